@@ -1,0 +1,84 @@
+"""A saved file's bytes as clean text, whichever way it was saved."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+
+from engine.errors import InputError
+
+MAX_BYTES = 20 * 2**20
+
+_GZIP_MAGIC = b"\x1f\x8b"
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+_ODD_SPACE = re.compile("[\x0b\x0c\xa0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\x1a\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
+
+
+def unpack(data: bytes) -> bytes:
+    """The bytes themselves, or their content if they are gzipped. Refuses more than `MAX_BYTES`."""
+    if data.startswith(_GZIP_MAGIC):
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+                data = stream.read(MAX_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("The gzip file is damaged or cut short. Compress it again.") from None
+    _check_size(len(data))
+    return data
+
+
+def as_text(source: str | bytes) -> str:
+    r"""Text with `\n` line ends, ordinary spaces and no invisible characters. Line numbers are kept.
+
+    >>> as_text("вход\xa0a\r\n".encode("cp1251"))
+    'вход a\n'
+    """
+    text = source if isinstance(source, str) else _decode(unpack(source))
+    _check_size(len(text))
+    if _NOT_TEXT.search(text):
+        raise InputError("This is not a text file. Save it as plain text and try again.")
+    return _INVISIBLE.sub("", _ODD_SPACE.sub(" ", _LINE_END.sub("\n", text)))
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"The input is larger than the limit of {MAX_BYTES // 2**20} MB after decompression."
+        )
+
+
+def _decode(data: bytes) -> str:
+    if encoding := _wide_encoding(data):
+        return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as zero bytes on one side of each pair.
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 10 and min(even, odd) * 10 < max(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """Cyrillic letters stand beside one another; accented Latin ones stand among plain letters."""
+    together = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", data))
+    among_latin = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", data))
+    return "cp1251" if together > among_latin else "cp1252"

@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.needs import skip_unless
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=60, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of public benchmark files."""
+    folder = os.environ.get("FAULTLAB_CORPUS")
+    skip_unless(folder, "FAULTLAB_CORPUS does not name the benchmark corpus")
+    return Path(folder)
