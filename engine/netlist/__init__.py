@@ -1,5 +1,6 @@
 """Netlists as text or bytes, to and from a `Circuit`."""
 
-from engine.netlist.reading import Netlist, read_netlist
+from engine.netlist.draft import Netlist
+from engine.netlist.reading import read_netlist
 
 __all__ = ["Netlist", "read_netlist"]

@@ -1,33 +1,110 @@
-"""The ISCAS `.bench` format."""
+"""The ISCAS `.bench` format, with ABC's look-up tables and constants."""
 
 import re
 
-from engine.circuit import Circuit, CircuitBuilder, Op
+from engine.circuit import Op
 from engine.errors import did_you_mean, quoted
+from engine.netlist.draft import Draft, Netlist, counted
+from engine.netlist.functions import (
+    MAX_TABLE_INPUTS,
+    MUX_ORDER,
+    all_ones,
+    from_table,
+    gate_type,
+    not_a_gate_type,
+)
 
-_PORT = re.compile(r"(INPUT|OUTPUT)\s*\(\s*([^\s()]+)\s*\)", re.IGNORECASE)
-_GATE = re.compile(r"([^\s=]+)\s*=\s*(\w+)\s*\(([^()]*)\)")
-_OPS = {op.value: op for op in Op if op is not Op.COVER} | {"BUFF": Op.BUF, "INV": Op.NOT}
+_NAME = r"[^\s=(),;]++"
+_GATE = re.compile(rf"({_NAME})\s*+=\s*+(\w++)\s*+(0[xX][0-9a-fA-F]++)?\s*+\(([^()=;]*+)\)")
+_PORT = re.compile(r"(\w++)\s*+\(([^()=;]*+)\)")
+_ALIAS = re.compile(rf"({_NAME})\s*+=\s*+({_NAME})")
+_EMPTY_PLACE = re.compile(r"^\s*+,|,\s*+(?:,|$)")
+_CONSTANTS = {"VDD": True, "VCC": True, "CONST1": True, "GND": False, "CONST0": False}
 
 
-def read_bench(text: str) -> Circuit:
+def read_bench(text: str) -> Netlist:
     """Read ports and gates, in any order and letter case."""
-    builder = CircuitBuilder()
+    draft = Draft()
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.partition("#")[0].strip()
-        if gate := _GATE.fullmatch(line):
-            _add_gate(builder, gate[1], gate[2], gate[3].replace(",", " ").split(), number)
-        elif port := _PORT.fullmatch(line):
-            (builder.add_input if port[1].upper() == "INPUT" else builder.add_output)(port[2], number)
-        elif line:
-            builder.report(f"{quoted(line)} is not a port or a gate such as y = AND(a, b).", number)
-    return builder.build()
+        if line and not line.startswith("//"):
+            _read_line(draft, line.partition(" //")[0].rstrip("; \t"), number)
+    return draft.finish(".bench")
 
 
-def _add_gate(builder: CircuitBuilder, name: str, kind: str, sources: list[str], line: int) -> None:
-    if kind.upper() in _OPS:
-        builder.add_gate(name, _OPS[kind.upper()], sources, line)
-    elif kind.upper() == "DFF" and len(sources) == 1:
-        builder.add_flip_flop(name, sources[0], line)
+def _read_line(draft: Draft, text: str, line: int) -> None:
+    if gate := _GATE.fullmatch(text):
+        name, kind, table, inside = gate.groups()
+        sources = _names(draft, inside, line)
+        if table or kind.upper() == "LUT":
+            _add_table(draft, name, kind, table, sources, line)
+        else:
+            _add_gate(draft, name, kind, sources, line)
+    elif port := _PORT.fullmatch(text):
+        _add_ports(draft, port[1], _names(draft, port[2], line), line)
+    elif alias := _ALIAS.fullmatch(text):
+        if alias[2].upper() in _CONSTANTS:
+            draft.add_constant(alias[1], _CONSTANTS[alias[2].upper()], line)
+        else:
+            draft.add_alias(alias[1], alias[2], line)
     else:
-        builder.report(f"{quoted(kind)} is not a gate type.{did_you_mean(kind, _OPS)}", line, defines=name)
+        target, equals, _ = text.partition("=")
+        draft.report(f"{quoted(text)} {_fault_in(text)}", line, defines=target.strip() if equals else None)
+
+
+def _fault_in(text: str) -> str:
+    if text.count("(") > text.count(")"):
+        return "lacks a closing bracket."
+    if "=" in text:
+        return "is not a gate. A .bench line holds one gate, such as y = AND(a, b)."
+    return "is not a port such as INPUT(a) or a gate such as y = AND(a, b). A comment begins with #."
+
+
+def _names(draft: Draft, inside: str, line: int) -> list[str]:
+    if _EMPTY_PLACE.search(inside):
+        draft.report(f"A name is missing beside a comma in {quoted(f'({inside})')}.", line)
+    return inside.replace(",", " ").split()
+
+
+def _add_ports(draft: Draft, keyword: str, names: list[str], line: int) -> None:
+    add = {"INPUT": draft.add_input, "OUTPUT": draft.add_output}.get(keyword.upper().removesuffix("S"))
+    if add is None:
+        hint = did_you_mean(keyword, ["INPUT", "OUTPUT"])
+        message = f"{quoted(keyword)} is not INPUT or OUTPUT.{hint or ' A gate is written y = AND(a, b).'}"
+        draft.report(message, line, defines=names[0] if names and "INPUT" in hint else None)
+    elif not names:
+        draft.report(f"{keyword}() needs a name in its brackets.", line)
+    else:
+        for name in names:
+            add(name, line)
+
+
+def _add_gate(draft: Draft, name: str, kind: str, sources: list[str], line: int) -> None:
+    if op := gate_type(kind, len(sources)):
+        draft.add_gate(name, op, sources, line)
+        if op is Op.MUX:
+            draft.note(MUX_ORDER)
+    elif kind.upper() in ("DFF", "DFFRSE"):
+        # ABC writes a plain flip-flop as DFFRSE(d, gnd, gnd, gnd, gnd).
+        if sources and set(sources[1:]) <= {"gnd"}:
+            draft.add_flip_flop(name, sources[0], line)
+        else:
+            draft.report(f"{kind} takes 1 input, its data, not {len(sources)}.", line, defines=name)
+    elif kind.upper() in _CONSTANTS and not sources:
+        draft.add_constant(name, _CONSTANTS[kind.upper()], line)
+    else:
+        draft.report(not_a_gate_type(kind, len(sources)), line, defines=name)
+
+
+def _add_table(draft: Draft, name: str, kind: str, table: str | None, sources: list[str], line: int) -> None:
+    width = len(sources)
+    if table is None or kind.upper() != "LUT":
+        fault = "A look-up table is written as in y = LUT 0x8 (a, b)."
+    elif width > MAX_TABLE_INPUTS:
+        fault = f"A look-up table has at most {MAX_TABLE_INPUTS} inputs, but this has {width}."
+    elif int(table, 16) > all_ones(width):
+        fault = f"The table {quoted(table)} is too long for {counted(width, 'input')}."
+    else:
+        draft.add_function(name, from_table(int(table, 16), width), sources, line)
+        return
+    draft.report(fault, line, defines=name)

@@ -1,0 +1,76 @@
+"""What every reader fills in, and the `Netlist` that comes of it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from engine.circuit import Circuit, CircuitBuilder, Cover, Op
+from engine.errors import quoted
+
+MAX_NESTING = 100
+_MAX_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Netlist:
+    """A circuit, and how its source was read."""
+
+    circuit: Circuit
+    format: str
+    notes: tuple[str, ...] = ()
+    """What was ignored or assumed, a sentence each."""
+    cells: tuple[tuple[str, str], ...] = ()
+    """Each library cell used, with the function assumed for it."""
+
+
+class Draft(CircuitBuilder):
+    """A circuit being read, with what the reader has to tell the user about it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cells: dict[str, str] = {}
+        self._notes: dict[str, None] = {}
+
+    def note(self, sentence: str) -> None:
+        """Tell the user, once, of something ignored or assumed."""
+        self._notes[sentence] = None
+
+    def constant(self, value: bool) -> str:
+        """A net tied to `value`. No format's names hold a space, so this one is free."""
+        name = f"constant {value:d}"
+        if name not in self:
+            self.add_constant(name, value)
+        return name
+
+    def add_function(
+        self, name: str, function: Op | Cover, sources: Sequence[str], line: int | None, *, cell: str = ""
+    ) -> None:
+        """Add a gate, or a constant if `function` is a cover of no inputs."""
+        if isinstance(function, Cover) and not sources:
+            self.add_constant(name, bool(function.cubes) == function.value, line)
+        else:
+            self.add_gate(name, function, sources, line, cell=cell)
+
+    def finish(self, format_name: str) -> Netlist:
+        """The finished netlist, or an `InputError` with everything wrong with it."""
+        return Netlist(self.build(), format_name, tuple(self._notes), tuple(sorted(self.cells.items())))
+
+
+def listed(names: Collection[str]) -> str:
+    """Names for a sentence, cut short if there are many.
+
+    >>> listed(["a", "b"])
+    "'a', 'b'"
+    """
+    shown = ", ".join(map(quoted, islice(names, _MAX_LISTED)))
+    return shown if len(names) <= _MAX_LISTED else f"{shown} and {len(names) - _MAX_LISTED:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun, as in '1 input' and '2 inputs'."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def whole_number(word: str) -> int | None:
+    """The value of a count or index in a file, or None if `word` is not one of a sane length."""
+    return int(word) if word.isascii() and word.isdigit() and len(word) <= 18 else None
