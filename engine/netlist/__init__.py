@@ -2,5 +2,6 @@
 
 from engine.netlist.draft import Netlist
 from engine.netlist.reading import read_netlist
+from engine.netlist.writing import write_netlist
 
-__all__ = ["Netlist", "read_netlist"]
+__all__ = ["Netlist", "read_netlist", "write_netlist"]

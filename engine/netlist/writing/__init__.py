@@ -1,0 +1,21 @@
+"""A `Circuit` as text that other tools read."""
+
+from engine.circuit import Circuit
+from engine.errors import InputError, quoted
+from engine.netlist.writing.bench import write_bench
+from engine.netlist.writing.blif import write_blif
+from engine.netlist.writing.verilog import write_verilog
+
+_WRITERS = {"bench": write_bench, "verilog": write_verilog, "blif": write_blif}
+
+
+def write_netlist(circuit: Circuit, format: str) -> str:
+    r"""The circuit in the format "bench", "verilog" or "blif". Flip-flops that were cut are put back.
+
+    >>> from engine.netlist import read_netlist
+    >>> write_netlist(read_netlist("y = a NAND b").circuit, "bench")
+    'INPUT(a)\nINPUT(b)\nOUTPUT(y)\n\ny = NAND(a, b)\n'
+    """
+    if format not in _WRITERS:
+        raise InputError(f"{quoted(format)} is not a format we write: use {', '.join(_WRITERS)}.", "format")
+    return "\n".join(_WRITERS[format](circuit)) + "\n"
