@@ -1,0 +1,102 @@
+"""Any law as one line of text, for form fields and links. Writing and reading back loses no digit."""
+
+import re
+from dataclasses import asdict, fields
+
+from engine.errors import InputError, did_you_mean, quoted
+from engine.numerals import parse_number
+from engine.phase.diagram import QUOTED, Diagram, name_text
+from engine.phase.expressions import number_text
+from engine.phase.laws import FAMILIES, ClassicalLaw, Law, PhaseLaw
+from engine.text import as_text
+
+_CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
+_START_AND_REST = re.compile(rf'((?:{QUOTED}|[^;">→])*+);(.*)', re.DOTALL)
+_ABBREVIATIONS = {"exp": "exponential", "lognorm": "lognormal"}
+
+
+def parse_law(text: str) -> Law:
+    """Read a law. Parameters go by name or in order, and an exponential law may be given by its `mean`.
+
+    >>> parse_law("Weibull(1.5, scale=100)")
+    Weibull(shape=1.5, scale=100.0)
+    >>> parse_law("phase(new: 1; new -> worn: 0.5; worn -> failed: 0.25)").mean
+    6.0
+    """
+    call = _CALL.fullmatch(as_text(text).strip())
+    if not call:
+        raise InputError(
+            f"{quoted(text.strip())} is not a law. Write one such as weibull(shape=1.5, scale=100), "
+            "lognormal(median=10, sigma=0.8) or exponential(rate=0.01)."
+        )
+    name = _ABBREVIATIONS.get(call[1].lower(), call[1].lower())
+    if name == PhaseLaw.family:
+        parts = _START_AND_REST.fullmatch(call[2])
+        return Diagram.parse(*(parts.groups() if parts else ("", call[2]))).law()
+    return classical_law(name, _arguments(name, call[2]))
+
+
+def classical_law(family: str, parameters: dict[str, float]) -> ClassicalLaw:
+    """The law of a named family, if the parameters are exactly those that it takes."""
+    expected = _parameter_names(family)
+    if family == "exponential" and list(parameters) == ["mean"]:
+        if not parameters["mean"] > 0:
+            raise InputError("The mean of the exponential law must be above zero.")
+        parameters = {"rate": 1 / parameters["mean"]}
+    takes = f"The {family} law takes {' and '.join(expected)}"
+    for name in parameters:
+        if name not in expected:
+            raise InputError(f"{takes}, not {quoted(name)}.{did_you_mean(name, expected)}")
+    if missing := [name for name in expected if name not in parameters]:
+        raise InputError(f"{takes}. Give its {missing[0]}.")
+    return FAMILIES[family](**parameters)
+
+
+def law_text(law: Law) -> str:
+    """The text that `parse_law` reads back.
+
+    >>> law_text(parse_law("exp(mean=8)"))
+    'exponential(rate=0.125)'
+    """
+    if isinstance(law, PhaseLaw):
+        initial, transitions = diagram_text(law)
+        return f"phase({'; '.join([initial, *transitions.splitlines()])})"
+    return f"{law.family}({', '.join(f'{name}={number_text(value)}' for name, value in asdict(law).items())})"
+
+
+def diagram_text(law: PhaseLaw) -> tuple[str, str]:
+    """The start probabilities on one line, and the transitions one a line, as `Diagram.parse` reads them."""
+    # A phase that no earlier one leads to is named even at probability 0, or it would read back as isolated.
+    starts = [
+        f"{name_text(name)}: {number_text(law.initial[position])}"
+        for position, name in enumerate(law.phases)
+        if law.initial[position] or not law.rates[:position, position].any()
+    ]
+    stuck = [name for name, outflow in zip(law.phases, law.generator.diagonal(), strict=True) if not outflow]
+    arrows = [*law.transitions, *((name, law.modes[0], 0.0) for name in stuck)]
+    lines = [f"{name_text(start)} -> {name_text(end)}: {number_text(rate)}" for start, end, rate in arrows]
+    return ", ".join(starts), "\n".join(lines)
+
+
+def _parameter_names(family: str) -> list[str]:
+    if family not in FAMILIES:
+        known = [*FAMILIES, PhaseLaw.family]
+        hint = did_you_mean(family, known) or f" The families are {', '.join(known)}."
+        raise InputError(f"There is no family of laws named {quoted(family)}.{hint}")
+    return [parameter.name for parameter in fields(FAMILIES[family])]
+
+
+def _arguments(family: str, text: str) -> dict[str, float]:
+    expected = _parameter_names(family)
+    # Where commas may be decimal marks, only a semicolon, a space or a name after one makes it a separator.
+    items = re.split(r";|,(?![0-9])", text)
+    if len(items) < len(expected) and "=" not in text:
+        items = text.split(",")
+    values: dict[str, float] = {}
+    for position, item in enumerate(item for item in items if item.strip()):
+        name, _, value = item.replace(":", "=").rpartition("=")
+        name = name.strip().lower() or expected[min(position, len(expected) - 1)]
+        if name in values:
+            raise InputError(f"The {family} law takes {' and '.join(expected)}, once each.")
+        values[name] = float(parse_number(value))
+    return values
