@@ -1,0 +1,24 @@
+"""Which gates matter: observabilities and the sensitivity coefficient, exact or sampled."""
+
+from engine.sensitivity.analysis import (
+    CircuitAnalysis,
+    GateMeasures,
+    OutputProbability,
+    SignalProbabilities,
+    analyse_circuit,
+    signal_probabilities,
+    warm_up,
+)
+from engine.sensitivity.choice import MAX_SAMPLES, METHODS
+
+__all__ = [
+    "MAX_SAMPLES",
+    "METHODS",
+    "CircuitAnalysis",
+    "GateMeasures",
+    "OutputProbability",
+    "SignalProbabilities",
+    "analyse_circuit",
+    "signal_probabilities",
+    "warm_up",
+]

@@ -1,0 +1,71 @@
+"""The kernel from Python: a network with the memory to run it in."""
+
+from typing import Self
+
+import numpy as np
+
+from engine.sensitivity.kernel.cones import MEMBER, STEP, Tracer
+from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows
+from engine.sensitivity.kernel.network import Indices, Network
+from engine.sensitivity.kernel.sweep import CONE, Memory, sweep
+from engine.sensitivity.kernel.vectors import Floats, Vectors
+
+MAX_KEPT_STEPS = 4_000_000
+"""Cones that do not fit in this much code are compiled afresh for each block."""
+
+
+class Machine:
+    """Runs one network, on one thread at a time. It gets quicker as it learns the cones, but its answers
+    never depend on what it has run before."""
+
+    def __init__(self, network: Network, *, observe: bool = True, limits: Indices | None = None) -> None:
+        self.network = network
+        self.observe = observe
+        size = len(network.nodes)
+        tracer = Tracer(np.empty(size, MEMBER), *np.zeros((5, size + 1), np.int32))
+        code = np.empty(_kept_steps(size) + 2 * size, STEP)
+        self._memory = Memory(empty_rows(network.rows + size), np.zeros(size, CONE), code, tracer)
+        if limits is not None:
+            self._memory.cones["limit"] = limits
+
+    @property
+    def rows(self) -> Words:
+        """The rows as the last block left them."""
+        return self._memory.rows
+
+    @property
+    def limits(self) -> Indices:
+        """How much of each cone it has needed, as a head start for another machine."""
+        return np.array(self._memory.cones["limit"])
+
+    def twin(self) -> Self:
+        """A machine for another thread, which knows the cones that this one does."""
+        twin = type(self)(self.network, observe=self.observe)
+        used = self._memory.cones[0]["stop"]
+        twin._memory.cones[:] = self._memory.cones
+        twin._memory.code[:used] = self._memory.code[:used]
+        return twin
+
+    def run(self, vectors: Vectors, first: int, stop: int) -> Floats:
+        """The sums over blocks `first` to `stop` - 1; `sweep` names the columns."""
+        sums = self.no_sums()
+        sweep(self.network, vectors, self._memory, (first, stop), (0, len(sums) - 1), self.observe, sums)
+        return sums
+
+    def run_nodes(self, vectors: Vectors, first: int, stop: int, sums: Floats) -> None:
+        """Add part of block 0 to `sums`: nodes `first` to `stop` - 1, all later ones being done."""
+        sweep(self.network, vectors, self._memory, (0, 1), (first, stop), self.observe, sums)
+
+    def no_sums(self) -> Floats:
+        """The sums over no vectors."""
+        return np.zeros((len(self.network.nodes) + 1, 4))
+
+
+def megabytes_needed(network: Network) -> float:
+    """About what one machine takes. Its spare rows are left out, since few are ever touched."""
+    size = len(network.nodes)
+    return (8 * WORDS * network.rows + STEP.itemsize * _kept_steps(size) + 200 * size) / 2**20
+
+
+def _kept_steps(size: int) -> int:
+    return min(size * size, MAX_KEPT_STEPS)

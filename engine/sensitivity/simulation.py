@@ -1,0 +1,194 @@
+"""A circuit on the kernel: what a run would cost, and the run itself, by sampling or by enumeration."""
+
+import math
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.budget import Budget
+from engine.circuit import Circuit
+from engine.errors import InputError
+from engine.sensitivity import chunks
+from engine.sensitivity.intervals import Interval, mean_interval
+from engine.sensitivity.kernel.lanes import BLOCK
+from engine.sensitivity.kernel.machine import Machine, megabytes_needed
+from engine.sensitivity.kernel.network import Indices, network_of
+from engine.sensitivity.kernel.sweep import GROUP_COUNT, GROUP_SQUARES, IS_0, SEEN_AT_0, STEPS, VISITS
+from engine.sensitivity.kernel.vectors import BLOCK_BITS, Floats, Vectors, enumerated, sampled
+
+Flags = NDArray[np.bool_]
+
+# A model of one core, in seconds a block. Choices made by it are the same on every machine and every day.
+_STEP_SECONDS = 12e-9
+_NODE_SECONDS = 40e-9
+_VISIT_SECONDS = 60e-9
+_WEIGHING_SECONDS = 1.2e-6
+
+_CHUNK_SECONDS = (0.001, 0.1)
+_CHUNKS_WANTED = 64
+_TRIAL_NODE_PAIRS = 20_000_000
+_SETTLING_SHARE = 0.15
+
+
+class OutOfTimeError(Exception):
+    """A run cannot end within its budget. `seconds` is about what it needs."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(seconds)
+        self.seconds = seconds
+
+
+@dataclass(frozen=True)
+class Measures:
+    """What a method found. The arrays by gate are empty when only the outputs were asked for."""
+
+    method: str
+    outputs: Floats
+    p_one: Floats
+    stuck_at_0: Floats
+    stuck_at_1: Floats
+    samples: int | None = None
+    sensitivity_interval: Interval | None = None
+    observability_bounds: Floats | None = None
+    """With a sample, what the wiring alone says: (0, 0) for a dead gate, (1, 1) for an output, or (0, 1)."""
+    notes: tuple[str, ...] = ()
+
+
+class Simulation:
+    """One circuit with its input probabilities. `counted` marks the gates that make up the coefficient;
+    None asks for the outputs' probabilities alone."""
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        ones: Sequence[Fraction],
+        counted: Flags | None,
+        *,
+        memory_mb: int,
+        threads: int | None = None,
+        executor: Executor | None = None,
+    ) -> None:
+        self.circuit, self.ones, self.counted, self.executor = circuit, ones, counted, executor
+        network = network_of(circuit)
+        self._gates = network.nets[circuit.first_gate :]
+        if counted is None:
+            self._gates = self._gates[:0]
+            network.nodes["measured"] = network.nodes["output"]
+        else:
+            network.nodes["weight"] = np.bincount(self._gates[counted] >> 1, minlength=len(network.nodes))
+        needed = megabytes_needed(network)
+        if needed > memory_mb:
+            raise InputError(
+                f"Simulating this circuit takes about {needed:,.0f} MB, and the limit is {memory_mb:,} MB. "
+                "Analyse it in parts.",
+                "netlist",
+            )
+        self.threads = min(threads or chunks.available_cores(), max(int(memory_mb / 2 / needed), 1))
+        self._machine = Machine(network, observe=counted is not None)
+        # An input that nothing reads need not be enumerated.
+        read = np.zeros(len(network.nodes), np.bool_)
+        for literals in (network.nodes["left"], network.nodes["right"], network.outputs, self._gates):
+            read[literals >> 1] = True
+        self._needed_ones = [p if used else Fraction(0) for p, used in zip(ones, read[1:], strict=False)]
+        self.free_inputs = sum(p.denominator > 1 for p in self._needed_ones)
+        self.steps = 0
+        """Operations on rows in the backward pass of one block, once `try_out` has run."""
+        self.block_seconds = _NODE_SECONDS * len(network.nodes)
+
+    def try_out(self, budget: Budget, *, patient: bool) -> None:
+        """Run one block, to learn the cones and the cost. Unless `patient`, give up at the deadline."""
+        vectors, sums = sampled(self.ones, 0, BLOCK), self._machine.no_sums()
+        size = len(sums) - 1
+        stride = max(_TRIAL_NODE_PAIRS // size, 1) if self._machine.observe else size
+        for stop in range(size, 0, -stride):
+            if stop < size and not patient and budget.expired():
+                raise OutOfTimeError(budget.seconds * size / (size - stop))
+            budget.report(1 - stop / size, "Tracing the paths of faults")
+            self._machine.run_nodes(vectors, max(stop - stride, 0), stop, sums)
+        self.steps = int(sums[-1, STEPS])
+        self.block_seconds += _STEP_SECONDS * self.steps + _VISIT_SECONDS * sums[-1, VISITS]
+
+    def enumeration_seconds(self) -> float:
+        """What enumeration would take on one core, by the model."""
+        return math.ldexp(self._enumerated_block_seconds(), min(max(self.free_inputs - BLOCK_BITS, 0), 900))
+
+    def enumerate(self, budget: Budget) -> Measures:
+        """Exact measures, or `OutOfTimeError` as soon as it is plain that they would come too late."""
+        vectors = enumerated(self._needed_ones)
+        stage = f"Trying all {vectors.size:,} input vectors"
+        started, sums = time.monotonic(), self._machine.no_sums()
+        with closing(self._run(vectors, self._enumerated_block_seconds(), sums)) as progress:
+            for done in progress:
+                budget.report(done / vectors.blocks, stage)
+                spent = time.monotonic() - started
+                needed = spent * vectors.blocks / max(done, 1)
+                settled = done > 0 and spent > _SETTLING_SHARE * budget.seconds
+                late = settled and needed - spent > 1.5 * budget.remaining()
+                if done < vectors.blocks and (late or budget.expired()):
+                    budget.mark_clock_decided()
+                    raise OutOfTimeError(max(needed, budget.seconds))
+        return Measures("exhaustive", *self._columns(np.minimum(sums, 1)))
+
+    def sample(self, samples: int, seed: int, budget: Budget, *, patient: bool) -> Measures:
+        """Estimates from `samples` vectors. Unless `patient`, from those done by the deadline."""
+        vectors = sampled(self.ones, seed, samples)
+        sums, done = self._machine.no_sums(), 0
+        with closing(self._run(vectors, self.block_seconds, sums)) as progress:
+            for done in progress:
+                budget.report(done / vectors.blocks, f"Sampling {samples:,} input vectors")
+                if 0 < done < vectors.blocks and not patient and budget.expired():
+                    break
+        drawn = min(done * BLOCK, samples)
+        notes = () if drawn == samples else (f"Time ran out after {drawn:,} of {samples:,} vectors.",)
+        columns = self._columns(sums / drawn)
+        if self.counted is None:
+            return Measures("sample", *columns, drawn, notes=notes)
+        nodes = self._machine.network.nodes[self._gates >> 1]
+        bounds = np.column_stack([nodes["output"], nodes["live"]]).astype(np.float64)
+        lowest, highest = bounds[self.counted].sum(axis=0).tolist()
+        mean = math.fsum((columns[2] + columns[3])[self.counted].tolist())
+        groups, squares = int(sums[-1, GROUP_COUNT]), float(sums[-1, GROUP_SQUARES])
+        interval = mean_interval(mean, (lowest, highest), drawn, groups, squares)
+        return Measures("sample", *columns, drawn, interval, bounds, notes)
+
+    def _enumerated_block_seconds(self) -> float:
+        fair = sum(p.denominator == 2 for p in self._needed_ones)
+        if fair >= min(self.free_inputs, BLOCK_BITS):
+            return self.block_seconds
+        return self.block_seconds + _WEIGHING_SECONDS * int(self._machine.network.nodes["measured"].sum())
+
+    def _run(self, vectors: Vectors, block_seconds: float, sums: Floats) -> Generator[int, None, None]:
+        """Add all blocks to `sums`, yielding how many are done several times a second."""
+        shortest, longest = _CHUNK_SECONDS
+        seconds = min(max(block_seconds * vectors.blocks / _CHUNKS_WANTED, shortest), longest)
+        length = math.ceil(seconds / block_seconds)
+        starts = range(0, vectors.blocks, length)
+        spans = ((first, min(first + length, vectors.blocks)) for first in starts)
+        if self.executor and len(starts) > 1:
+            results = chunks.on_executor(self._machine, vectors, spans, self.executor)
+        elif (threads := min(self.threads, len(starts))) > 1:
+            results = chunks.on_threads(self._machine, vectors, spans, threads)
+        else:
+            results = chunks.on_this_thread(self._machine, vectors, spans)
+        done = 0
+        with closing(results):
+            for result in results:
+                if result is not None:
+                    sums += result
+                    done = min(done + length, vectors.blocks)
+                yield done
+
+    def _columns(self, shares: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        def where_one(literals: Indices, column: int) -> Floats:
+            picked: Floats = shares[literals >> 1, column + 1 - (literals & 1)]
+            return picked
+
+        outputs, gates = self._machine.network.outputs, self._gates
+        stuck_at_0, stuck_at_1 = where_one(gates, SEEN_AT_0), where_one(gates ^ 1, SEEN_AT_0)
+        return where_one(outputs, IS_0), where_one(gates, IS_0), stuck_at_0, stuck_at_1
