@@ -1,0 +1,109 @@
+"""Simulation with no loop over pulses: a stage's toggles are one binomial draw."""
+
+import math
+
+import numpy as np
+
+from engine.budget import Budget
+from engine.counter.model import Counter, Counts, Floats, Stages, checked_pulses, stages_of, whole_number
+
+DEFAULT_SAMPLES = 10_000
+MAX_SAMPLES = 10**7
+
+_CHUNK = 1 << 15
+_TAIL = 0.025
+_Z = 1.959963984540054
+# NumPy's binomial loses about trials · 1e-16 in its acceptance test, so it is trusted only this far.
+_MANY_TRIALS = 1 << 30
+# A Poisson law is within p of the binomial in total variation.
+_RARE = 1e-9
+
+
+def simulate(
+    counter: Counter,
+    pulses: int,
+    *,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+    budget: Budget | None = None,
+) -> Counts:
+    """The reading at the end of each of `samples` independent runs.
+
+    A reading never exceeds the pulses, so even with 64 triggers it is below 2^53.
+
+    >>> simulate(Counter(64, 1, 1), 10**15, samples=2).tolist()
+    [1000000000000000, 1000000000000000]
+    """
+    pulses, samples = checked_pulses(pulses), whole_number(samples, "samples", 1, MAX_SAMPLES)
+    generator, budget = generator_for(seed), budget or Budget()
+    readings = np.empty(samples, np.int64)
+    for start in range(0, samples, _CHUNK):
+        budget.report(start / samples, "Simulating")
+        chunk = readings[start : start + _CHUNK]
+        chunk[:] = run(stages_of(counter), np.full(len(chunk), pulses), generator)
+    return readings
+
+
+def generator_for(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole_number(seed, "seed", 0, 2**64 - 1))
+
+
+def run(stages: Stages, pulses: Counts, generator: np.random.Generator) -> Counts:
+    """One reading for each entry of `pulses`."""
+    readings = np.zeros_like(pulses)
+    for stage, (passes, loses) in enumerate(zip(*stages, strict=True)):
+        if not pulses.any():
+            break
+        # The rarer outcome is the one drawn, since its probability has all its digits.
+        rarer = binomial(pulses, min(passes, loses), generator)
+        toggles = rarer if passes < loses else pulses - rarer
+        readings |= (toggles & 1) << stage
+        pulses = toggles >> 1
+    return readings
+
+
+def binomial(trials: Counts, chance: float | Floats, generator: np.random.Generator) -> Counts:
+    """Binomial draws that stay true up to 10^15 trials, for chances up to about 1/2."""
+    many = trials > _MANY_TRIALS
+    if not many.any():
+        return np.asarray(generator.binomial(trials, chance))
+    chances, draws = np.broadcast_to(chance, trials.shape), np.empty_like(trials)
+    few, rare, common = ~many, many & (chances <= _RARE), many & (chances > _RARE)
+    draws[few] = generator.binomial(trials[few], chances[few])
+    draws[rare] = generator.poisson(trials[rare] * chances[rare])
+    draws[common] = _split_binomial(trials[common], chances[common], generator)
+    return draws
+
+
+def _split_binomial(trials: Counts, chances: Floats, generator: np.random.Generator) -> Counts:
+    """Count the uniform numbers below a chance: draw the one expected there, then count those between."""
+    rank = (trials * chances).astype(np.int64) + 1
+    pivot = generator.beta(rank, trials + 1 - rank)
+    below = pivot <= chances
+    room = np.where(below, 1 - pivot, pivot)
+    between = binomial(np.where(below, trials - rank, rank - 1), np.abs(chances - pivot) / room, generator)
+    return np.where(below, rank + between, rank - 1 - between)
+
+
+def proportion_intervals(hits: Counts, samples: int) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's 95% limits, which give an outcome never seen an upper bound and not a zero."""
+    from scipy.special import betaincinv
+
+    seen, where = np.unique(hits, return_inverse=True)
+    low = np.where(seen > 0, betaincinv(seen, samples - seen + 1, _TAIL), 0.0)
+    high = np.where(seen < samples, betaincinv(seen + 1, samples - seen, 1 - _TAIL), 1.0)
+    return low[where], high[where]
+
+
+def mean_error_interval(counter: Counter, pulses: int, errors: Counts) -> tuple[float, float]:
+    """The normal 95% interval, widened for outcomes too rare to have been seen.
+
+    Rare faults of high triggers carry much of the mean. What they can add is bounded by the expected loss.
+    """
+    mean, largest = float(errors.mean()), min(pulses, (1 << counter.triggers) - 1)
+    spread, unseen = _Z * float(errors.std()) / math.sqrt(len(errors)), -math.log(_TAIL) / len(errors)
+    lost = 0.0
+    for loses in stages_of(counter).losses.tolist():
+        lost += (1 - lost) * loses
+    ceiling = max(min(pulses * lost, largest), mean)
+    return max(mean - spread - unseen * mean, 0.0), float(min(mean + spread + unseen * largest, ceiling))
