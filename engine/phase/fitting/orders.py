@@ -1,0 +1,33 @@
+"""The fits to one sample at orders 1, 2, ..., each grown from the one before."""
+
+from engine.budget import Budget
+from engine.errors import InputError
+from engine.phase.fitting.search import Found, Search
+
+MAX_ORDER = 20
+
+
+def check_order(order: int) -> None:
+    if not 1 <= order <= MAX_ORDER:
+        raise InputError(f"The order is a whole number from 1 to {MAX_ORDER}, but this is {order}.", "order")
+
+
+class Orders:
+    """Keeps what it has fitted. Threads may share it: two that race compute the same stage."""
+
+    def __init__(self, search: Search, *, loops: bool) -> None:
+        self.search, self._loops = search, loops
+        self._stages = {1: search.first()}
+
+    def up_to(self, order: int, budget: Budget, *, of: int | None = None) -> list[Found]:
+        """The fits of orders 1 to `order`. Progress is told as if the work ended at order `of`."""
+        for reached in range(1, order):
+            if reached + 1 not in self._stages:
+                self._grow(reached, budget, of or order)
+        return [self._stages[reached].best for reached in range(1, order + 1)]
+
+    def _grow(self, order: int, budget: Budget, last: int) -> None:
+        def report(done: float) -> None:
+            budget.report(((order - 1 + done) / (last - 1)) ** 2, f"Fitting {order + 1} phases")
+
+        self._stages[order + 1] = self.search.after(self._stages[order], report, loops=self._loops)
