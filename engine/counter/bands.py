@@ -18,6 +18,7 @@ _NEGLIGIBLE = 1e-28
 _LOG_NEGLIGIBLE = -math.log(_NEGLIGIBLE)
 _NANOSECONDS_PER_PRODUCT = 1.0
 _NANOSECONDS_PER_TERM = 6.0
+_NANOSECONDS_PER_ENTRY = 15.0
 _NANOSECONDS_PER_STAGE = 6000.0
 
 
@@ -42,7 +43,7 @@ def banded_cost(stages: Stages, pulses: int, view: Counts) -> float:
     for passes, loses, wanted in zip(*(part.tolist() for part in (*stages, view)), strict=True):
         own = mean * passes * loses
         band = min(_likely_values(own), mean + 2)
-        cost += _NANOSECONDS_PER_STAGE
+        cost += _NANOSECONDS_PER_STAGE + rows * (width + band) * _NANOSECONDS_PER_ENTRY
         cost += width * band * (_NANOSECONDS_PER_TERM + rows * _NANOSECONDS_PER_PRODUCT)
         mean, variance = mean * passes / 2, (variance * passes**2 + own) / 4
         width = min((width + band) / 2, _likely_values(variance) + 1)

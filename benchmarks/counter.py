@@ -1,0 +1,78 @@
+"""Speed and memory of the counter engine: `python -m benchmarks.counter`."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from engine.counter import Counter, analyze, distribution, transition_matrix
+
+
+def reliable(triggers: int, one_fault_in: int) -> Counter:
+    chance = 1 - Fraction(1, one_fault_in)
+    return Counter(triggers, chance, chance)
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least CPU time of a few runs, so that compiling is not counted."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def wide_counter() -> tuple[float, float]:
+    """The slowest analysis of 20 triggers and 10^9 pulses from poor to perfect, and the process's peak MB."""
+    counters = [reliable(20, 10**digits) for digits in (1, 3, 5, 6, 7, 8, 9, 12)] + [Counter(20, 1)]
+    slowest = max(seconds(lambda counter=counter: analyze(counter, 10**9), 2) for counter in counters)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return slowest, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def speed_up_over_matrix_power() -> float:
+    counter, pulses = reliable(11, 10**6), 10**6
+    matrix = transition_matrix(counter)
+    start = time.process_time()
+    by_power = np.linalg.matrix_power(matrix, pulses)[0]
+    baseline = time.process_time() - start
+    np.testing.assert_allclose(distribution(counter, pulses).probabilities, by_power, rtol=0, atol=1e-9)
+    return baseline / seconds(lambda: distribution(counter, pulses), 20)
+
+
+def growth_with_pulses() -> float:
+    """The transform's slowest time over its fastest, with about three faults a run so that no branch fades."""
+    times = [
+        seconds(lambda n=10**digits: distribution(reliable(16, n), n, method="transform"))
+        for digits in (7, 9, 11, 13, 15)
+    ]
+    return max(times) / min(times)
+
+
+def main() -> None:
+    with multiprocessing.get_context("spawn").Pool(1) as fresh:
+        slowest, megabytes = fresh.apply(wide_counter)
+    widest = seconds(lambda: analyze(reliable(22, 10**14), 10**15), 2)
+    rows = [
+        ("20 triggers, 10^9 pulses: slowest of nine reliabilities", f"{slowest:.2f} s", "1 s"),
+        ("The same: peak memory of the process", f"{megabytes:.0f} MB", "500 MB"),
+        (
+            "11 triggers, 10^6 pulses: against `matrix_power`",
+            f"{speed_up_over_matrix_power():,.0f}x",
+            "1,000x",
+        ),
+        ("16 triggers, 10^7 to 10^15 pulses: slowest over fastest", f"{growth_with_pulses():.2f}", "about 1"),
+        ("22 triggers, 10^15 pulses", f"{widest:.2f} s", ""),
+    ]
+    print("| Counter | Measured | Target |\n|---|---|---|")
+    for row in rows:
+        print(f"| {' | '.join(row)} |")
+
+
+if __name__ == "__main__":
+    main()
