@@ -1,5 +1,6 @@
 """What a long computation may spend, and how it tells its caller where it stands."""
 
+import copy
 import math
 import time
 from collections.abc import Callable
@@ -74,3 +75,10 @@ class Budget:
         )
         part._whole = self
         return part
+
+    def offering(self, convert: Callable[[Any], object]) -> "Budget":
+        """This budget, with each interim answer passed through `convert` on its way out."""
+        twin = copy.copy(self)
+        twin._on_interim = lambda result: self.offer(convert(result))
+        twin._whole = self
+        return twin

@@ -1,0 +1,81 @@
+// Line numbers, error marks and file drops for a plain textarea. Only the visible numbers are drawn.
+import { on, whenPresent } from "./dom.js";
+
+whenPresent(".editor", (editor) => {
+  const area = editor.querySelector("textarea");
+  const count = () => {
+    editor.dataset.lines = area.value.split("\n").length;
+    drawGutter(editor);
+  };
+  area.addEventListener("input", count);
+  area.addEventListener("scroll", () => drawGutter(editor));
+  new ResizeObserver(count).observe(area);
+  acceptDrops(editor);
+});
+
+whenPresent(".field:has(.editor) .problems", (list) => {
+  const editor = list.closest(".field").querySelector(".editor");
+  const line = +list.firstElementChild?.dataset.line;
+  if (line && !list.closest(".live")) scrollToLine(editor.querySelector("textarea"), line);
+  drawGutter(editor);
+});
+
+on("click", ".problems .line", (button) => {
+  const area = button.closest(".field").querySelector("textarea");
+  if (!area) return;
+  const line = +button.parentElement.dataset.line;
+  const lines = area.value.split("\n", line);
+  const end = lines.join("\n").length;
+  area.focus();
+  area.setSelectionRange(end - lines.at(-1).length, end);
+  scrollToLine(area, line);
+});
+
+// The server decodes the file, whichever way it was saved, and sends its text back into the editor.
+on("change", "#request:not(.live) [type=file]", (input) => input.files.length && input.form.requestSubmit());
+
+on("keydown", "#request textarea", (area, event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) area.form.requestSubmit();
+});
+
+function drawGutter(editor) {
+  const area = editor.querySelector("textarea");
+  const gutter = editor.querySelector(".gutter");
+  const [row, lines] = [rowHeight(area), +editor.dataset.lines || 1];
+  const faulty = new Set([...editor.parentElement.querySelectorAll(".problems li")].map((item) => +item.dataset.line));
+  const first = Math.floor(area.scrollTop / row) + 1;
+  const length = Math.max(Math.min(Math.ceil(area.clientHeight / row) + 1, lines - first + 1), 0);
+  const numbers = Array.from({ length }, (_, offset) => {
+    const line = first + offset;
+    return Object.assign(document.createElement("span"), { textContent: line, className: faulty.has(line) ? "faulty" : "" });
+  });
+  editor.style.setProperty("--gutter", `${Math.max(String(lines).length, 2) + 1.5}ch`);
+  gutter.style.translate = `0 ${-(area.scrollTop % row)}px`;
+  gutter.replaceChildren(...numbers);
+}
+
+function scrollToLine(area, line) {
+  area.scrollTop = (line - 1) * rowHeight(area) - area.clientHeight / 2;
+}
+
+function rowHeight(area) {
+  return parseFloat(getComputedStyle(area).lineHeight);
+}
+
+function acceptDrops(editor) {
+  const picker = editor.parentElement.querySelector("[type=file]");
+  if (!picker) return;
+  editor.addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    editor.classList.add("dropping");
+  });
+  editor.addEventListener("dragleave", () => editor.classList.remove("dropping"));
+  editor.addEventListener("drop", (event) => {
+    editor.classList.remove("dropping");
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    picker.files = event.dataTransfer.files;
+    for (const type of ["input", "change"]) picker.dispatchEvent(new Event(type, { bubbles: true }));
+  });
+}

@@ -1,0 +1,9 @@
+// What every lab page does. Each module looks after one thing.
+import "./updates.js";
+import "./live.js";
+import "./sliders.js";
+import "./editor.js";
+import "./charts.js";
+import "./tables.js";
+import "./toolbar.js";
+import "./tabs.js";

@@ -1,0 +1,74 @@
+"""What holds for every row of the table of analyses, on every example of its gallery."""
+
+import csv
+import io
+import math
+
+import pytest
+from plotly.graph_objects import Figure
+
+from engine import Budget
+from webapp.analyses import ANALYSES
+from webapp.orders import Order
+from webapp.results import Keep, to_json
+
+LISTED = [row for row in ANALYSES.values() if row.page.listed]
+EXAMPLES = [pytest.param(row, name, id=f"{row.kind}-{name}") for row in LISTED for name in row.page.examples]
+
+
+def order_of(row, values):
+    return Order.of({**row.request.from_form(values), "kind": row.kind})
+
+
+def example_order(row, name):
+    return order_of(row, {**row.page.defaults, **row.page.examples[name].values})
+
+
+def numbers_in(value):
+    if isinstance(value, dict | list):
+        return {
+            n for item in (value.values() if isinstance(value, dict) else value) for n in numbers_in(item)
+        }
+    return {value} if isinstance(value, float) and math.isfinite(value) else set()
+
+
+@pytest.mark.parametrize(("row", "name"), EXAMPLES)
+def test_the_form_of_a_stored_request_spells_the_same_request(row, name):
+    order = example_order(row, name)
+    stored = Order.parse(order.canonical)
+    assert stored.id == order.id
+    assert order_of(row, stored.request.to_form()).id == order.id
+
+
+@pytest.mark.parametrize(
+    ("row", "name"), [example for example in EXAMPLES if not example.values[0].page.waits_for_submit]
+)
+def test_an_example_has_a_sound_view_and_python_that_reproduces_it(row, name):
+    order = example_order(row, name)
+    result = order.compute(Budget(order.seconds))
+    view = row.view(order.request, result.data)
+    assert view.headline.sentence.endswith(".")
+    assert view.method
+    for chart in view.charts.values():
+        Figure(chart.figure())  # raises on anything that Plotly does not know
+        assert chart.description
+
+    scope = {}
+    exec(row.python(order.request), scope)
+    reproduced, shown = numbers_in(to_json(scope["result"])), numbers_in(result.data)
+    if result.keep is not Keep.TIMED:
+        assert reproduced <= shown
+
+
+@pytest.mark.parametrize("row", LISTED, ids=lambda row: row.kind)
+def test_the_page_opens_with_an_example_and_everything_on_it_downloads(row, open_page, client):
+    page = open_page(row.page.path)
+    assert page.status_code == 200
+    assert 'id="sentence"' in page.text
+    result = client.get(f"{row.page.path}?download=result.json").json
+    view = row.view(example_order(row, next(iter(row.page.examples))).request, result)
+    for name, table in view.tables.items():
+        text = client.get(f"{row.page.path}?download={name}.csv").text
+        assert len(list(csv.reader(io.StringIO(text)))) == 1 + len(table.rows)
+    for name in [*view.files, *(f"{chart}-chart.csv" for chart in view.charts)]:
+        assert client.get(f"{row.page.path}?download={name}").text.count("\n") > 1

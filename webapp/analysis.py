@@ -1,0 +1,72 @@
+"""What one row of the table of analyses holds."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from engine import Budget
+from webapp.fields import FormValues, Request
+from webapp.results import Json
+from webapp.views import View
+
+R = TypeVar("R", bound=Request)
+
+
+@dataclass(frozen=True)
+class Example:
+    """A filled-in form. `?example=<name>` is a permanent link, so a released example never changes."""
+
+    title: str
+    values: FormValues
+
+
+@dataclass(frozen=True)
+class Page:
+    """Where an analysis lives. Its templates are `<lab>/<kind>_form.html` and `<lab>/<kind>_result.html`."""
+
+    path: str
+    title: str
+    """A word or two, for the tab."""
+    question: str
+    """The question that the page answers."""
+    examples: Mapping[str, Example] = field(default_factory=dict)
+    """The gallery. The page opens with the first."""
+    defaults: FormValues = field(default_factory=dict)
+    """Form values for the fields that a query string leaves out."""
+    inherits: tuple[str, ...] = ()
+    """The form fields it takes over from another kind's page."""
+    live: bool = False
+    """Updates as the form changes, keeps its request in the query string, and stores nothing."""
+    listed: bool = True
+    """Has a tab and a form. An unlisted page serves a part of another one."""
+    waits_for_submit: bool = False
+    """Is slow or needs more input, so arriving from another tab only fills in the form."""
+    scripts: tuple[str, ...] = ()
+    """JavaScript modules and style sheets under static/."""
+    button: str = "Analyse"
+
+    @property
+    def lab(self) -> str:
+        """The lab's name, which is also its folder in templates/ and static/."""
+        return self.path.split("/")[1]
+
+
+@dataclass(frozen=True)
+class Analysis(Generic[R]):
+    """One kind of analysis: its request, its function and its view."""
+
+    kind: str
+    request: type[R]
+    run: Callable[[R, Budget], object]
+    """Calls the engine, in a worker process. What it returns becomes the JSON result."""
+    view: Callable[[R, Json], View]
+    """Presents the JSON result, in the web process, so it must be quick."""
+    python: Callable[[R], str]
+    """The lines that reproduce the result with `engine`, leaving it in `result`."""
+    page: Page
+    revision: int = 1
+    """Raised when results change, which makes cached ones be computed again."""
+    kill_after: float | None = None
+    """Seconds after which the worker is killed, for work that cannot watch a deadline itself."""
+    warm_up: Callable[[], None] | None = None
+    """Compiles what `run` needs. `faultlab warm` calls it."""

@@ -1,0 +1,15 @@
+"""The `faultlab` command."""
+
+import click
+
+from webapp.cli.analyse import circuit, fit, run
+from webapp.cli.serve import serve, warm
+
+
+@click.group(invoke_without_command=True, commands=[serve, circuit, fit, run, warm])
+@click.version_option(package_name="faultlab")
+@click.pass_context
+def main(context: click.Context) -> None:
+    """A laboratory for reliability. With no command, serve it."""
+    if context.invoked_subcommand is None:
+        context.invoke(serve)

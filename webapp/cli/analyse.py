@@ -1,0 +1,114 @@
+"""The commands that run one analysis with no server."""
+
+import json
+import sys
+from collections.abc import Callable
+from typing import Any, BinaryIO
+
+import click
+
+from engine import Budget, InputError
+from engine.text import MAX_BYTES, as_text
+from webapp.cli.serve import read_settings
+
+BAD_INPUT = 2
+
+_file = click.argument("file", type=click.File("rb"))
+_json = click.option("--json", "as_json", is_flag=True, help="Print the result alone, as JSON.")
+
+
+@click.command()
+@_file
+@click.option("--method", help="auto, exhaustive, bdd or sample.")
+@click.option("--samples", help="How many random vectors, such as 2^20.")
+@click.option("--seed", help="The seed of the random vectors.")
+@click.option("--seconds", help="The time budget: 10 unless given.")
+@click.option("--input-probabilities", help='P(1) of the inputs: "0.9", or "a=0.2; b=0.7".')
+@click.option("--top", help="The top module of a Verilog or BLIF file.")
+@click.option("--library", type=click.File("rb"), help="A Liberty or Verilog file that defines cells.")
+@_json
+def circuit(file: BinaryIO, library: BinaryIO | None, as_json: bool, **options: str | None) -> None:
+    """Rank the gates of the netlist in FILE; - is standard input."""
+    _analyse_files(
+        "circuit", {"netlist": file, **({"library": library} if library else {})}, options, as_json
+    )
+
+
+@click.command()
+@_file
+@click.option("--order", help="The number of phases; chosen by BIC unless given.")
+@_json
+def fit(file: BinaryIO, as_json: bool, **options: str | None) -> None:
+    """Fit a phase-type law to the life data in FILE; - is standard input."""
+    _analyse_files("fit", {"data": file}, options, as_json)
+
+
+@click.command()
+@_file
+@_json
+def run(file: BinaryIO, as_json: bool) -> None:
+    """Run the JSON request in FILE; - is standard input."""
+    from webapp.orders import Order
+
+    # A line inside one of the request's texts is not a line of this file.
+    def place(field: str | None, line: int | None) -> str:
+        if field is None:
+            return _place(file, line)
+        return f"{_place(file, None)}: {field}" + (f", line {line}" if line else "")
+
+    _analyse(lambda: Order.parse(as_text(file.read(MAX_BYTES + 1))), place, as_json)
+
+
+def _analyse_files(
+    kind: str, files: dict[str, BinaryIO], options: dict[str, str | None], as_json: bool
+) -> None:
+    from webapp.fields import Upload
+    from webapp.orders import Order
+
+    uploads = {field: Upload.of(field, file.read(MAX_BYTES + 1)) for field, file in files.items()}
+    given = {name: value for name, value in options.items() if value is not None}
+    main_file = next(iter(files.values()))
+
+    def place(field: str | None, line: int | None) -> str:
+        option = (field or "").partition(".")[0]
+        return (
+            f"--{option.replace('_', '-')}" if option in given else _place(files.get(option, main_file), line)
+        )
+
+    _analyse(lambda: Order.of({"kind": kind, **uploads, **given}), place, as_json)
+
+
+def _analyse(
+    make_order: Callable[[], Any], place: Callable[[str | None, int | None], str], as_json: bool
+) -> None:
+    from webapp.cli.summary import summary
+
+    memory_mb = read_settings().max_memory_mb
+    try:
+        order = make_order()
+        if order.analysis.warm_up and order.seconds < float("inf"):
+            order.analysis.warm_up()  # compiling is no part of a time budget
+        progress = _show_progress if sys.stderr.isatty() else None
+        try:
+            result = order.compute(Budget(order.seconds, memory_mb=memory_mb, on_progress=progress))
+        finally:
+            if progress:
+                click.echo("\r\x1b[K", err=True, nl=False)
+    except InputError as error:
+        for problem in error.problems:
+            click.echo(f"{place(problem.field, problem.line)}: {problem.message}", err=True)
+        sys.exit(BAD_INPUT)
+    click.echo(
+        json.dumps(result.data, indent=1)
+        if as_json
+        else summary(order.analysis.view(order.request, result.data))
+    )
+
+
+def _place(file: BinaryIO, line: int | None) -> str:
+    name = getattr(file, "name", "<stdin>")
+    return f"{name}:{line}" if line else name
+
+
+def _show_progress(fraction: float, stage: str) -> None:
+    click.echo(f"\r\x1b[K{fraction:4.0%} {stage}", err=True, nl=False)

@@ -1,0 +1,163 @@
+"""The base of all request models, and the field types they share.
+
+Each type takes a JSON value or the text a person would type, so one model serves the API and the form.
+"""
+
+import base64
+import binascii
+import math
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    field_validator,
+)
+
+from engine import InputError
+from engine.numerals import parse_count, parse_number, parse_probability
+
+FormValues = Mapping[str, "str | Upload"]
+"""What a form holds, by field name."""
+
+
+class Model(BaseModel):
+    """An immutable JSON object with no unknown fields."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Upload(Model):
+    """A file's exact bytes. Its content decides its format."""
+
+    filename: str = Field("upload", max_length=255)
+    base64: str
+
+    @field_validator("base64")
+    @classmethod
+    def _normalise(cls, encoded: str) -> str:
+        try:
+            return base64.b64encode(base64.b64decode("".join(encoded.split()), validate=True)).decode()
+        except (binascii.Error, ValueError):
+            raise InputError("The upload is not valid base64.") from None
+
+    @classmethod
+    def of(cls, filename: str, data: bytes) -> Self:
+        """The upload of a file with this name and content."""
+        return cls(filename=filename[-255:], base64=base64.b64encode(data).decode())
+
+
+class Request(Model):
+    """What a user asks of one kind of analysis.
+
+    Defaults are left out of the stored form, so a released default must never change.
+    """
+
+    @classmethod
+    def from_form(cls, values: FormValues) -> dict[str, Any]:
+        """The JSON request that a form spells. Override this where the two differ in shape."""
+        return {
+            name: value for name, value in values.items() if name in cls.model_fields and not is_blank(value)
+        }
+
+    def to_form(self) -> dict[str, str | Upload]:
+        """The form that spells this request: the inverse of `from_form`."""
+        return {name: form_value(value) for name, value in self}
+
+
+def is_blank(value: str | Upload) -> bool:
+    """Whether a form field was left empty."""
+    return isinstance(value, str) and not value.strip()
+
+
+def form_value(value: object) -> str | Upload:
+    """A field's value as a form shows it."""
+    match value:
+        case None:
+            return ""
+        case Upload():
+            return value
+        case bool():
+            return str(int(value))
+        case float():
+            return re.sub(r"\.0$|(?<=e)\+?0*(?=\d)|(?<=e-)0+", "", repr(value))
+        case list() | tuple():
+            return "; ".join(str(form_value(item)) for item in value)
+    return str(value)
+
+
+def split_list(value: object) -> object:
+    """Typed text as a list. Items part at semicolons, line ends, or a comma that is not a decimal mark."""
+    if not isinstance(value, str):
+        return value
+    separator = r"[;\n]|,(?!\d)|(?<!\d)," if "." not in value else r"[;\n,]"
+    return [item.strip() for item in re.split(separator, value) if item.strip()]
+
+
+def content(text: str | Upload) -> str | bytes:
+    """A text field as the engine takes it."""
+    return text if isinstance(text, str) else base64.b64decode(text.base64)
+
+
+def exact(probability: float | str) -> Fraction:
+    """The value of an `ExactProbability`: a number is that double, and text is what it says."""
+    return parse_probability(probability) if isinstance(probability, str) else Fraction(probability)
+
+
+def _text(value: object) -> str | Upload:
+    if isinstance(value, str):
+        return value.replace("\r\n", "\n")
+    if isinstance(value, Upload | dict):
+        return Upload.model_validate(value)
+    raise InputError('Give text, or an upload such as {"filename": "c17.bench", "base64": "..."}.')
+
+
+def _number(value: object) -> float:
+    if isinstance(value, str):
+        return float(parse_number(value))
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= 1e308:
+        raise InputError("Give a finite number.")
+    return float(value)
+
+
+def _count(value: object) -> int:
+    if isinstance(value, str):
+        return parse_count(value)
+    if isinstance(value, bool) or not isinstance(value, int | float) or value % 1 or abs(value) == math.inf:
+        raise InputError("Give a whole number.")
+    return int(value)
+
+
+def _probability(value: object) -> float:
+    number = float(parse_probability(value)) if isinstance(value, str) else _number(value)
+    if not 0 <= number <= 1:
+        raise InputError(f"A probability lies between 0 and 1, but this is {form_value(number)}.")
+    return number
+
+
+def _exact_probability(value: object) -> float | str:
+    number = _probability(value)
+    return value.strip() if isinstance(value, str) and exact(value) != Fraction(number) else number
+
+
+Text = Annotated[str | Upload, PlainValidator(_text, json_schema_input_type=str | Upload)]
+Name = Annotated[str, Field(max_length=1000), AfterValidator(str.strip)]
+Number = Annotated[float, BeforeValidator(_number)]
+Count = Annotated[int, BeforeValidator(_count)]
+Seed = Annotated[Count, Field(ge=0, lt=2**63)]
+Probability = Annotated[
+    float, BeforeValidator(_probability), Field(json_schema_extra={"minimum": 0, "maximum": 1})
+]
+ExactProbability = Annotated[
+    float | str, PlainValidator(_exact_probability, json_schema_input_type=float | str)
+]
+"""A probability that stays text when a double would lose its complement. Read it with `exact`."""
+Listed = BeforeValidator(split_list)
+"""Lets a list field be typed as text: `Annotated[tuple[Number, ...], Listed]`."""

@@ -1,0 +1,1 @@
+"""Running analyses: in killable worker processes, each once, quick ones first."""

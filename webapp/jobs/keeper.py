@@ -1,0 +1,129 @@
+"""The thread that keeps the database in step with this server's jobs."""
+
+import logging
+import secrets
+import threading
+import time
+from contextlib import suppress
+from http import HTTPStatus
+
+from webapp.jobs.job import Job
+from webapp.jobs.status import State
+from webapp.results import Result
+from webapp.store import Store, StoreError
+
+_BEAT_SECONDS = 0.3
+_TIDY_SECONDS = 30.0
+_VIEWER_SECONDS = 10.0
+
+
+class Keeper:
+    """Renews claims, publishes progress, stores results and tidies up. What fails is tried at the next beat."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._name = secrets.token_hex(8)
+        self._jobs: dict[str, Job] = {}
+        self._published: dict[str, Result | None] = {}
+        self._viewers: dict[tuple[str, str], float] = {}
+        self._used: set[str] = set()
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def holds(self, id: str) -> bool:
+        """Whether the job of this id is ours."""
+        return id in self._jobs
+
+    def adopt(self, job: Job) -> None:
+        """Claim a job for this server. If another was first, ours is left to be dropped as unwatched."""
+        if self._jobs.get(job.order.id) is job:
+            return
+        try:
+            job.linked = job.linked or self._store.claims.take(job.order.id, self._name)
+        except StoreError:
+            job.linked = True
+        if job.linked:
+            with self._lock:
+                self._jobs[job.order.id] = job
+
+    def note_viewer(self, id: str, viewer: str) -> None:
+        """Record that someone is waiting for a job, without a write for every poll."""
+        if time.monotonic() > self._viewers.get((id, viewer), 0):
+            self._viewers[id, viewer] = time.monotonic() + _VIEWER_SECONDS
+            with suppress(StoreError):
+                self._store.watchers.touch(id, viewer)
+
+    def forget_viewer(self, id: str, viewer: str) -> None:
+        """Make the next `note_viewer` write again."""
+        self._viewers.pop((id, viewer), None)
+
+    def note_use(self, id: str) -> None:
+        """Record that a cached result was wanted, which delays its eviction."""
+        with self._lock:
+            self._used.add(id)
+
+    def close(self) -> None:
+        """Store what has finished, and release the rest."""
+        self._closing.set()
+        self._thread.join()
+        self._beat()
+        with suppress(StoreError):
+            for id in self._jobs:
+                self._store.claims.release(id, self._name)
+
+    def _run(self) -> None:
+        next_tidy = 0.0
+        while not self._closing.wait(_BEAT_SECONDS):
+            self._beat()
+            if time.monotonic() > next_tidy or self._store.links.is_overfull():
+                next_tidy = time.monotonic() + _TIDY_SECONDS
+                with suppress(StoreError):
+                    self._tidy()
+
+    def _beat(self) -> None:
+        for id, job in list(self._jobs.items()):
+            try:
+                if job.finished.is_set():
+                    self._settle(id, job)
+                else:
+                    self._renew(id, job)
+            except StoreError as error:
+                logging.getLogger(__name__).warning("%s", error)
+
+    def _renew(self, id: str, job: Job) -> None:
+        status = job.status
+        if not status.pending:
+            return
+        fresh = status.result if status.result is not self._published.get(id) else None
+        claims = self._store.claims
+        if not (claims.renew(id, self._name, status, fresh) or claims.take(id, self._name)):
+            job.linked = False
+            self._drop(id, job)
+            return
+        self._published[id] = status.result
+        if self._store.watchers.all_cancelled(id):
+            job.stop()
+
+    def _settle(self, id: str, job: Job) -> None:
+        status = job.status
+        if status.result:
+            self._store.links.save_result(id, status.result)
+        if status.state is State.FAILED and status.http_code != HTTPStatus.SERVICE_UNAVAILABLE:
+            self._store.claims.fail(id, self._name, status)
+        else:
+            self._store.claims.release(id, self._name)
+        self._drop(id, job)
+
+    def _drop(self, id: str, job: Job) -> None:
+        with self._lock:
+            if self._jobs.get(id) is job:
+                del self._jobs[id]
+                self._published.pop(id, None)
+
+    def _tidy(self) -> None:
+        with self._lock:
+            used, self._used = self._used, set()
+        self._viewers = {}
+        self._store.tidy(used)

@@ -1,0 +1,54 @@
+"""Lanes keep quick work from waiting behind long work.
+
+Nobody can tell a job's length beforehand. So each starts in the first lane, and moves to the next when it
+has used its lane's share of processor time. Each lane has its own places and its own queue.
+"""
+
+import math
+import os
+import threading
+from collections import deque
+from dataclasses import dataclass, field
+
+from webapp.settings import Settings, variable_of
+
+
+@dataclass
+class Lane:
+    """A number of places, handed out in order of arrival."""
+
+    places: int
+    cpu_seconds: float
+    max_waiting: int
+    setting: str
+    """The variable that sets `max_waiting`."""
+    _tickets: deque[threading.Event] = field(default_factory=deque)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def join(self) -> threading.Event | None:
+        """A ticket that is set when its holder has a place, or None if the queue is full."""
+        with self._lock:
+            if len(self._tickets) >= self.places + self.max_waiting:
+                return None
+            self._tickets.append(ticket := threading.Event())
+            if len(self._tickets) <= self.places:
+                ticket.set()
+            return ticket
+
+    def leave(self, ticket: threading.Event) -> None:
+        """Give up a place, or a turn in the queue."""
+        with self._lock:
+            self._tickets.remove(ticket)
+            if len(self._tickets) >= self.places:
+                self._tickets[self.places - 1].set()
+
+
+def lanes_for(settings: Settings) -> tuple[Lane, Lane, Lane]:
+    """The quick, middling and long lanes."""
+    cores = max(os.cpu_count() or 1, 2)
+    queue = (settings.max_queue, variable_of("max_queue"))
+    return (
+        Lane(min(2 * cores, 8), 0.4, *queue),
+        Lane(min(cores + 1, 8), 4.0, *queue),
+        Lane(settings.long_jobs, math.inf, settings.max_long_queue, variable_of("max_long_queue")),
+    )

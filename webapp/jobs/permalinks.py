@@ -1,0 +1,104 @@
+"""Analyses with stored links, followed and cancelled from any server that shares the database."""
+
+import time
+from contextlib import suppress
+from http import HTTPStatus
+
+from webapp.jobs.job import Job
+from webapp.jobs.keeper import Keeper
+from webapp.jobs.scheduler import PATIENCE, Scheduler
+from webapp.jobs.status import CRASHED, State, Status
+from webapp.orders import Order
+from webapp.results import Keep
+from webapp.store import Store, StoreError
+
+MAX_ATTEMPTS = 3
+# A job this quick is stored with its result in one write, and bad input is not stored at all.
+_UNCLAIMED_SECONDS = 0.4
+_CANCEL_SECONDS = 2.0
+
+
+class Permalinks:
+    """Joins the scheduler to the store. A request is always stored before its link is handed out."""
+
+    def __init__(self, store: Store, scheduler: Scheduler) -> None:
+        self._store, self._scheduler = store, scheduler
+        self._keeper = Keeper(store)
+
+    def order(self, id: str) -> Order | None:
+        """The request behind a link."""
+        request = self._store.links.request(id)
+        return None if request is None else Order.parse(request)
+
+    def submit(self, order: Order, viewer: str) -> Status:
+        """Start an analysis at a user's word, which also overrides an earlier failure or their own Cancel."""
+        if (known := self._scheduler.recent.get(order.id)) and known.state is State.FAILED:
+            self._scheduler.recent.forget(order.id)
+        if self._store.claims.status(order.id) or self._store.watchers.has_cancelled(order.id, viewer):
+            self._store.claims.forgive(order.id)
+            self._store.watchers.note(order.id, viewer, cancelled=False)
+        return self.follow(order, viewer)
+
+    def follow(self, order: Order, viewer: str) -> Status:
+        """The status of an analysis, started if nobody is computing it."""
+        stored = self._store.links.has(order.id)
+        if stored and (done := self._stored_result(order)):
+            return done
+        claim = self._store.claims.status(order.id) if stored else None
+        if stored and self._store.watchers.has_cancelled(order.id, viewer):
+            return Status(State.CANCELLED, result=claim.status.result if claim else None)
+        if claim and claim.is_live and not self._keeper.holds(order.id):
+            status = claim.status
+        elif claim and not claim.is_live and claim.attempts >= MAX_ATTEMPTS:
+            status = CRASHED
+        else:
+            status = self._compute(order, stored=stored)
+        if status.pending:
+            self._keeper.note_viewer(order.id, viewer)
+        return status
+
+    def cancel(self, order: Order, viewer: str) -> Status:
+        """Withdraw one viewer's interest. The job stops only if nobody else is waiting for it."""
+        if done := self._stored_result(order):
+            return done
+        self._keeper.forget_viewer(order.id, viewer)
+        self._store.watchers.note(order.id, viewer, cancelled=True)
+        deadline = time.monotonic() + _CANCEL_SECONDS
+        while time.monotonic() < deadline and self._store.watchers.all_cancelled(order.id):
+            claim = self._store.claims.status(order.id)
+            if not (claim and claim.is_live and claim.status.pending):
+                break
+            time.sleep(0.05)
+        return self.follow(order, viewer)
+
+    def close(self) -> None:
+        """Give up this server's jobs, so that they start again when next viewed."""
+        self._keeper.close()
+
+    def _stored_result(self, order: Order) -> Status | None:
+        if (known := self._scheduler.recent.get(f"stored {order.id}")) is None:
+            result = self._store.links.result(order.id)
+            if result is None or (
+                result.revision < order.analysis.revision and result.keep is not Keep.TIMED
+            ):
+                return None
+            self._scheduler.recent.put(f"stored {order.id}", known := Status.done(result))
+        self._keeper.note_use(order.id)
+        return known
+
+    def _compute(self, order: Order, *, stored: bool) -> Status:
+        job = self._scheduler.start(order)
+        status = job.wait(_UNCLAIMED_SECONDS) if isinstance(job, Job) else job
+        if isinstance(job, Job) and status.pending:
+            if not stored:
+                self._store.links.save(order.id, order.canonical)
+            self._keeper.adopt(job)
+            stored, status = True, job.wait(PATIENCE)
+        if status.state is State.DONE:
+            # A link that is already out opens even while nothing can be written.
+            with suppress(*([StoreError] if stored else [])):
+                self._store.links.save(order.id, order.canonical, status.result)
+        elif status.state is State.CANCELLED:
+            message = "The analysis was stopped just as you asked for it. Try again."
+            return Status.failed(message, HTTPStatus.SERVICE_UNAVAILABLE)
+        return status

@@ -1,0 +1,140 @@
+"""The server's side of the worker processes.
+
+Each worker has a pipe of its own, so killing one at any moment disturbs no other.
+"""
+
+import multiprocessing
+import os
+import sys
+import threading
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import psutil
+
+from webapp.settings import MEGABYTE
+
+if TYPE_CHECKING:
+    from webapp.jobs.status import Status
+    from webapp.jobs.worker import Task
+
+_REUSE_BELOW_MB = 600
+_LOW_PRIORITY = 15
+
+
+def start_template_process() -> None:
+    """Start the process that workers are forked from. Forking the threaded server itself is unsafe."""
+    # Jobs already fill the cores, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.platform != "win32":
+        from multiprocessing import forkserver
+
+        forkserver.set_forkserver_preload(["webapp.jobs.template"])
+        forkserver.ensure_running()
+
+
+class WorkerDiedError(Exception):
+    """The worker process ended without an answer."""
+
+
+class Worker:
+    """One worker process."""
+
+    def __init__(self) -> None:
+        from webapp.jobs.worker import serve
+
+        if sys.platform == "win32":
+            context = multiprocessing.get_context("spawn")
+        else:
+            context = multiprocessing.get_context("forkserver")
+        self._pipe, far_end = context.Pipe()
+        self._process = context.Process(target=serve, args=(far_end,), name="faultlab-worker", daemon=True)
+        self._demoted = False
+        try:
+            with far_end:
+                self._process.start()
+            self._usage = psutil.Process(self._process.pid)
+        except (EOFError, OSError, psutil.Error) as error:
+            raise WorkerDiedError from error
+
+    def send(self, task: "Task") -> None:
+        """Give it work."""
+        try:
+            self._pipe.send(task)
+        except OSError as error:
+            raise WorkerDiedError from error
+
+    def receive(self, seconds: float) -> "Status | None":
+        """Its next message, if one comes in time."""
+        try:
+            return self._pipe.recv() if self._pipe.poll(seconds) else None
+        except (EOFError, OSError) as error:
+            raise WorkerDiedError from error
+
+    def cpu_seconds(self) -> float:
+        """The processor time it has used since it started."""
+        with suppress(psutil.Error):
+            return sum(self._usage.cpu_times()[:2])
+        return 0.0
+
+    def memory_mb(self) -> float:
+        """The memory it holds now."""
+        with suppress(psutil.Error):
+            return self._usage.memory_info().rss / MEGABYTE
+        return 0.0
+
+    def demote(self) -> None:
+        """Let pages and quick jobs go first. This cannot be undone."""
+        self._demoted = True
+        with suppress(psutil.Error, OSError):
+            if sys.platform == "win32":
+                self._usage.nice(psutil.IDLE_PRIORITY_CLASS)
+            else:
+                self._usage.nice(_LOW_PRIORITY)
+            if sys.platform == "linux":  # where each thread has a priority of its own
+                for thread in self._usage.threads():
+                    os.setpriority(os.PRIO_PROCESS, thread.id, _LOW_PRIORITY)
+
+    def is_reusable(self) -> bool:
+        """Whether it is as good as a new one. An idle worker's pipe speaks only when it has died."""
+        return not self._demoted and not self._pipe.poll() and self.memory_mb() < _REUSE_BELOW_MB
+
+    def kill(self) -> None:
+        """End it now."""
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+
+class WorkerPool:
+    """Keeps up to `size` idle workers, and makes more on demand."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._idle: list[Worker] = []
+        self._lock = threading.Lock()
+
+    def take(self) -> Worker:
+        """The worker used last, which has the most code loaded, or a new one."""
+        with self._lock:
+            while self._idle:
+                worker = self._idle.pop()
+                if worker.is_reusable():
+                    return worker
+                worker.kill()
+        return Worker()
+
+    def give_back(self, worker: Worker) -> None:
+        """Return a worker that has finished its task."""
+        with self._lock:
+            if len(self._idle) < self._size and worker.is_reusable():
+                self._idle.append(worker)
+                return
+        worker.kill()
+
+    def close(self) -> None:
+        """End the idle workers, and keep no more."""
+        with self._lock:
+            self._size = 0
+            while self._idle:
+                self._idle.pop().kill()

@@ -1,0 +1,78 @@
+"""The jobs of one server process. Nothing here is stored; `Permalinks` adds that."""
+
+import logging
+import threading
+from contextlib import suppress
+from http import HTTPStatus
+
+from webapp.jobs.job import Job
+from webapp.jobs.lanes import lanes_for
+from webapp.jobs.pool import WorkerDiedError, WorkerPool, start_template_process
+from webapp.jobs.recent import Recent
+from webapp.jobs.status import CRASHED, State, Status
+from webapp.orders import Order
+from webapp.settings import Settings, variable_of
+
+PATIENCE = 1.0
+"""A job that ends within this many seconds answers in the request that started it."""
+
+
+class Scheduler:
+    """Starts each distinct request once."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.recent = Recent()
+        self.ready = threading.Event()
+        """Set once workers can be started."""
+        self._settings = settings
+        self._lanes = lanes_for(settings)
+        self._pool = WorkerPool(self._lanes[0].places)
+        self._jobs: dict[str, Job] = {}
+        self._lock = threading.Lock()
+        start_template_process()
+        threading.Thread(target=self._get_ready, daemon=True).start()
+
+    def compute(self, order: Order) -> Status:
+        """The status of an analysis that has no stored link, started if need be."""
+        job = self.start(order)
+        return job.wait(PATIENCE) if isinstance(job, Job) else job
+
+    def start(self, order: Order) -> Job | Status:
+        """The job that computes `order`, or its final status if that is known already."""
+        limit = self._settings.max_seconds
+        if "seconds" in order.request.model_fields_set and order.seconds > limit:
+            message = f"This server allows at most {limit} seconds ({variable_of('max_seconds')})."
+            return Status.failed(message, field="seconds")
+        with self._lock:
+            if known := self._jobs.get(order.id) or self.recent.get(order.id):
+                return known
+            job = self._jobs[order.id] = Job(order, self._pool, self._lanes, self._settings)
+        threading.Thread(target=self._see_through, args=(job,), daemon=True).start()
+        return job
+
+    def close(self) -> None:
+        """Stop every job and worker."""
+        self._pool.close()
+        jobs = list(self._jobs.values())
+        for job in jobs:
+            job.stop()
+        for job in jobs:
+            job.finished.wait(PATIENCE)
+
+    def _get_ready(self) -> None:
+        with suppress(WorkerDiedError):
+            self._pool.give_back(self._pool.take())
+        self.ready.set()
+
+    def _see_through(self, job: Job) -> None:
+        try:
+            ending = job.run()
+        except Exception:
+            logging.getLogger(__name__).exception("A job could not be run")
+            ending = CRASHED
+        with self._lock:
+            if ending.state is not State.CANCELLED and ending.http_code != HTTPStatus.SERVICE_UNAVAILABLE:
+                self.recent.put(job.order.id, ending)
+            del self._jobs[job.order.id]
+            job.status = ending
+        job.finished.set()

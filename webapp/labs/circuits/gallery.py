@@ -1,0 +1,41 @@
+"""The example circuits that the pages offer."""
+
+from engine.circuit import Circuit, examples
+from engine.netlist import write_netlist
+from webapp.analysis import Example
+
+
+def _example(title: str, circuit: Circuit) -> Example:
+    return Example(title, {"netlist": write_netlist(circuit, "bench")})
+
+
+_EXAMPLE_4 = """\
+# Makarov's example 4: a tree
+ab = A & B
+cde = C | D | E
+fg = F & G
+any = ab | cde
+Z = any & fg
+"""
+_EXAMPLE_8 = """\
+# Makarov's example 8
+Z = ~A & (~B & C | B & ~C) | ~D & (A & B | ~C) | A & ~B & D
+"""
+
+GALLERY = {
+    "c17": _example("c17", examples.c17()),
+    "full-adder": _example("Full adder", examples.ripple_adder(1)),
+    "ripple-adder": _example("4-bit ripple adder", examples.ripple_adder(4)),
+    "lookahead-adder": _example("4-bit lookahead adder", examples.lookahead_adder(4)),
+    "multiplier": _example("4×4 multiplier", examples.multiplier(4)),
+    "multiplexer": _example("4-to-1 multiplexer", examples.multiplexer(2)),
+    "majority": _example("Majority voter", examples.majority_voter(3)),
+    "parity": _example("8-bit parity", examples.parity(8)),
+    "example-4": Example("Makarov's example 4", {"netlist": _EXAMPLE_4}),
+    "example-8": Example("Makarov's example 8", {"netlist": _EXAMPLE_8}),
+}
+
+
+def gallery(*names: str) -> dict[str, Example]:
+    """Some of the examples, in this order."""
+    return {name: GALLERY[name] for name in names}

@@ -1,0 +1,168 @@
+"""How the `circuit` result is presented."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator
+from operator import itemgetter
+
+from webapp.labs.circuits.netlists import NetlistRequest, basis_of
+from webapp.results import Json
+from webapp.views import Chart, Column, Figure, Headline, Table, View
+from webapp.views.charts import MUTED, axis, bars, colour, line, points
+from webapp.views.formatting import counted, interval, number, percent, probability
+
+_RANKED = 20
+_MAX_POINTS = 1500
+_OBSERVABILITY = itemgetter("observability")
+_METHODS = {
+    "exhaustive": "Every input vector was simulated and weighted by its probability. On each, every gate was "
+    "flipped in turn and the change followed to the outputs.",
+    "bdd": "For every gate, the set of input vectors on which flipping it changes an output was built as a binary "
+    "decision diagram, and its probability read off. No vector was left out, and none was sampled.",
+    "sample": "Input vectors were drawn at random from the seed. On each, every gate was flipped in turn and the "
+    "change followed to the outputs. Gates share their vectors, so the interval of α comes from the spread "
+    "between independent groups of vectors. A gate never seen to matter has an upper bound, not a zero.",
+}
+
+
+def view(_: NetlistRequest, result: Json) -> View:
+    """The headline, the ranking, the tiers and the tables."""
+    gates = result["gates"]
+    return View(
+        _headline(result),
+        charts={"ranking": _ranking(result), "tiers": _tiers(gates)} if gates else {},
+        tables={"gates": _gate_table(result), "outputs": _output_table(result)},
+        method=[
+            "A gate's observability is the probability that flipping its value changes at least one output. The "
+            "sensitivity coefficient α is the sum over the gates: if each fails independently with a small "
+            "probability p, an output is wrong with probability about αp. Inputs are taken to be independent.",
+            _METHODS[result["method"]],
+            *result["notes"],
+        ],
+    )
+
+
+def _headline(result: Json) -> Headline:
+    count, alpha, exact = result["counted_gates"], result["sensitivity"], result["exact"]
+    if count:
+        share = f"{'' if exact else 'about '}{percent(alpha / count, 2)}"
+        sentence = f"A single gate fault reaches an output {share} of the time{_leader(result)}."
+    else:
+        sentence = "No gate is counted, so no gate fault can reach an output."
+    spread = (
+        "the sum of all observabilities"
+        if exact
+        else f"95% interval {interval(result['sensitivity_interval'])}"
+    )
+    left_out = len(result["gates"]) - count
+    figures = [
+        Figure("Sensitivity coefficient α", number(float(alpha), 10 if exact else 5), spread),
+        Figure(
+            "Gates counted", number(count), f"{left_out:,} left out" if left_out else "the most α could be"
+        ),
+    ]
+    return Headline(sentence, exact, basis_of(result), figures)
+
+
+def _leader(result: Json) -> str:
+    """A gate that drives an output is always seen, so the inner gates are the news."""
+    inner = [gate for gate in _inner_gates(result) if gate["counted"]]
+    top = max(map(_OBSERVABILITY, inner), default=0)
+    leaders = [gate["name"] for gate in inner if gate["observability"] >= top * (1 - 1e-12)]
+    if not top:
+        return ""
+    if len(leaders) == len(inner) > 1:
+        return "; all inner gates matter equally"
+    if len(leaders) > 2:
+        return f"; of the inner gates, {leaders[0]} and {counted(len(leaders) - 1, 'other')} matter most"
+    return (
+        f"; of the inner gates, {' and '.join(leaders)} {'matters' if len(leaders) == 1 else 'matter'} most"
+    )
+
+
+def _inner_gates(result: Json) -> list[Json]:
+    outer = set(result["netlist"]["output_gates"])
+    return [gate for gate in result["gates"] if gate["name"] not in outer]
+
+
+def _ranking(result: Json) -> Chart:
+    gates = result["gates"]
+    # In a large circuit the top would be nothing but output gates, all at 1.
+    pool = (len(gates) > _RANKED and _inner_gates(result)) or gates
+    top = heapq.nlargest(_RANKED, pool, key=_OBSERVABILITY)
+    names = [gate["name"] for gate in top]
+    kinds = {"stuck_at_0": "Stuck at 0", "stuck_at_1": "Stuck at 1"}
+    traces = [
+        bars(title, [gate[key] for gate in top], names, colour(series), orientation="h", ids=names)
+        for series, (key, title) in enumerate(kinds.items())
+    ]
+    which = (
+        "Every gate"
+        if len(top) == len(gates)
+        else f"The top {len(top)} of {counted(len(pool), 'inner gate')}"
+    )
+    return Chart(
+        "Ranked gates",
+        f"{which}. A bar's two parts are the probabilities of an output error with the gate stuck at 0 and stuck "
+        "at 1. Together they are its observability.",
+        traces,
+        axis("Probability of an output error", rangemode="tozero"),
+        axis("Gate", type="category", autorange="reversed", dtick=1, showgrid=False),
+        {"barmode": "stack", "height": max(130 + 20 * len(top), 320)},
+        selects="gate",
+    )
+
+
+def _tiers(gates: list[Json]) -> Chart:
+    by_tier = defaultdict(list)
+    for gate in gates:
+        by_tier[gate["tier"]].append(gate["observability"])
+    tiers = sorted(by_tier)[:: -(-len(by_tier) // _MAX_POINTS)]
+    shown = gates[:: -(-len(gates) // _MAX_POINTS)]
+    names = [gate["name"] for gate in shown]
+    dots = points(
+        "A gate",
+        [gate["tier"] for gate in shown],
+        [gate["observability"] for gate in shown],
+        MUTED,
+        ids=names,
+        text=names,
+        marker={"opacity": 0.55, "size": 9 if len(shown) < 100 else 4},
+        hovertemplate="%{text}: %{y:.4g}<extra></extra>",
+    )
+    mean = line("Mean of the tier", tiers, [sum(by_tier[t]) / len(by_tier[t]) for t in tiers], colour(0))
+    some = "" if len(shown) == len(gates) else f" Dots show {len(shown):,} of the {len(gates):,} gates."
+    return Chart(
+        "Importance by tier",
+        "A gate's tier is its longest distance from the inputs. Faults far from the outputs pass more gates that "
+        f"can mask them.{some}",
+        [dots, mean],
+        axis("Tier", dtick=1 if tiers[-1] < 12 else None),
+        axis("Observability", range=[-0.03, 1.05]),
+        selects="gate",
+    )
+
+
+def _gate_table(result: Json) -> Table:
+    return Table(
+        "Gates", list(_gate_columns(result["exact"])), result["gates"], "-observability", selects="gate"
+    )
+
+
+def _gate_columns(exact: bool) -> Iterator[Column]:
+    yield Column("name", "Gate", str)
+    yield Column("type", "Type", str)
+    yield Column("tier", "Tier")
+    yield Column("p_one", "P(1)", probability, "the probability that the gate gives 1")
+    yield Column("observability", "Observability", probability, "that flipping it changes an output")
+    if not exact:
+        yield Column("observability_interval", "95% interval", interval)
+    yield Column("stuck_at_0", "Stuck at 0", probability, "an output error with the gate held at 0")
+    yield Column("stuck_at_1", "Stuck at 1", probability, "an output error with the gate held at 1")
+    yield Column("blame", "Blame", percent, "that this gate is the cause, given an output error")
+
+
+def _output_table(result: Json) -> Table:
+    columns = [Column("name", "Output", str), Column("p_one", "P(1)", probability)]
+    spread = [] if result["exact"] else [Column("p_one_interval", "95% interval", interval)]
+    return Table("Outputs", columns + spread, result["outputs"])

@@ -1,0 +1,112 @@
+"""A checked request, with the canonical text and the id that make its link permanent."""
+
+import base64
+import hashlib
+import json
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from engine import Budget, InputError, Problem
+from engine.errors import MAX_PROBLEMS, did_you_mean, quoted
+from webapp.analyses import ANALYSES
+from webapp.analysis import Analysis
+from webapp.fields import Request
+from webapp.results import Keep, Result
+
+ID_PATTERN = "[a-z2-7]{20}"
+_COSTLY_SHARE = 0.1
+_BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+
+
+@dataclass(frozen=True)
+class Order:
+    """One request for one analysis."""
+
+    analysis: Analysis[Any]
+    request: Request
+
+    @classmethod
+    def of(cls, document: object) -> Self:
+        """Check a JSON request, or raise an `InputError` with all that is wrong."""
+        if not isinstance(document, dict):
+            raise InputError(
+                'A request is a JSON object such as {"kind": "circuit", "netlist": "y = a & b"}.'
+            )
+        values = dict(document)
+        analysis = _analysis(values.pop("kind", None))
+        try:
+            return cls(analysis, analysis.request.model_validate(values))
+        except ValidationError as error:
+            found = error.errors(include_url=False)[:MAX_PROBLEMS]
+            raise InputError.of(
+                p for details in found for p in _problems(details, analysis.request)
+            ) from None
+
+    @classmethod
+    def parse(cls, text: str | bytes) -> Self:
+        """Check a request given as JSON text."""
+        try:
+            document = json.loads(text)
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"This is not JSON: {error.msg}, column {error.colno}.", line=error.lineno
+            ) from None
+        except (ValueError, RecursionError):
+            raise InputError("This is not JSON in UTF-8, or is nested too deeply.") from None
+        return cls.of(document)
+
+    @cached_property
+    def canonical(self) -> bytes:
+        """The request as it is stored. Defaults are left out, so that new fields leave old ids alone."""
+        values = self.request.model_dump(mode="json", exclude_defaults=True, warnings=False)
+        return json.dumps({"kind": self.analysis.kind, **values}, separators=(",", ":")).encode()
+
+    @cached_property
+    def id(self) -> str:
+        """100 bits of the request's hash: the same for the same request, and impossible to guess."""
+        ordered = json.dumps(json.loads(self.canonical), separators=(",", ":"), sort_keys=True)
+        return base64.b32encode(hashlib.sha256(ordered.encode()).digest())[:20].decode().lower()
+
+    @property
+    def seconds(self) -> float:
+        """The time budget, for the kinds that have one."""
+        return getattr(self.request, "seconds", math.inf)
+
+    def compute(self, budget: Budget) -> Result:
+        """Run the analysis in this process."""
+        value = self.analysis.run(self.request, budget)
+        costly = budget.remaining() < budget.seconds * (1 - _COSTLY_SHARE)
+        keep = Keep.TIMED if budget.clock_decided else Keep.COSTLY if costly else Keep.CACHE
+        return Result.of(value, self.analysis.revision, keep)
+
+
+def _analysis(kind: object) -> Analysis[Any]:
+    if isinstance(kind, str) and kind in ANALYSES:
+        return ANALYSES[kind]
+    known = ", ".join(name for name, row in ANALYSES.items() if row.page.listed)
+    fault = f"There is no kind {quoted(kind)}.{did_you_mean(kind, ANALYSES)}" if isinstance(kind, str) else ""
+    raise InputError(f"{fault} Give as kind one of: {known}.".strip(), "kind")
+
+
+def _problems(details: ErrorDetails, model: type[Request]) -> list[Problem]:
+    """Pydantic's finding, in our words."""
+    field = ".".join(map(str, details["loc"])) or None
+    context = details.get("ctx", {})
+    if isinstance(cause := context.get("error"), InputError):
+        return [replace(problem, field=field or problem.field) for problem in cause.problems]
+    name = str(details["loc"][-1]) if field else "request"
+    bound = next((key for key in _BOUNDS if key in context), None)
+    if details["type"] == "missing":
+        message = f"{quoted(name)} is needed, but is missing or empty."
+    elif details["type"] == "extra_forbidden":
+        message = f"There is no field {quoted(name)}.{did_you_mean(name, model.model_fields)}"
+    elif bound:
+        message = f"{quoted(name)} must be {_BOUNDS[bound]} {context[bound]:,}.".replace(".0.", ".")
+    else:
+        message = f"{quoted(name)}: {details['msg'].removeprefix('Value error, ').rstrip('.')}."
+    return [Problem(message, field)]

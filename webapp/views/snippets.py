@@ -1,0 +1,29 @@
+"""Pieces of the Python that reproduces a result."""
+
+from webapp.fields import Upload
+
+_MAX_INLINE = 1500
+_LINE_LENGTH = 88
+
+
+def input_file(field: str) -> str:
+    """The name under which a text field of the request is offered for download."""
+    return f"{field}.input"
+
+
+def literal(text: str | Upload, field: str) -> str:
+    """An expression for a text field: the text itself if short, else the reading of its download."""
+    if not isinstance(text, str) or len(text) > _MAX_INLINE:
+        return f'open("{input_file(field)}", "rb").read()'
+    if "\n" in text and text.replace("\n", "").isprintable() and not set(text) & set('\\"'):
+        return f'"""\\\n{text}"""'
+    return repr(text)
+
+
+def call(function: str, *arguments: str, **options: object) -> str:
+    """A call, wrapped if long. `arguments` are code; `options` are values, left out when None."""
+    parts = [*arguments, *(f"{name}={value!r}" for name, value in options.items() if value is not None)]
+    one_line = f"{function}({', '.join(parts)})"
+    if len(one_line) <= _LINE_LENGTH - len("result = ") or len(parts) == 1:
+        return one_line
+    return f"{function}(\n" + "".join(f"    {part},\n" for part in parts) + ")"

@@ -1,0 +1,1 @@
+"""HTTP: the Flask application, its pages and its API."""

@@ -1,0 +1,76 @@
+"""A result to take away. File names are ours, never the user's."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import PurePosixPath
+
+import segno
+from flask import Response, abort
+
+from webapp.fields import Upload, content
+from webapp.jobs.status import State
+from webapp.views import View
+from webapp.views.snippets import input_file
+from webapp.web.api import problems_reply
+from webapp.web.visit import Visit
+
+_TYPES = {".json": "application/json", ".csv": "text/csv", ".input": "application/octet-stream"}
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def download(visit: Visit, name: str) -> Response:
+    """The named file of a visit; or, while there is no result, its status as JSON."""
+    status = visit.status or abort(404)
+    if name == "qr.svg":
+        return _qr_code(visit.link())
+    if status.state is State.FAILED:
+        return problems_reply(status.problems, status.http_code)
+    if not (visit.view and status.result):
+        waiting = {"status": status.state, "progress": status.progress, "stage": status.stage}
+        return Response(json.dumps(waiting), status.http_code, mimetype="application/json")
+    body = status.result.body if name == "result.json" else _input(visit, name) or _output(visit.view, name)
+    response = Response(body, mimetype=_TYPES.get(PurePosixPath(name).suffix, "text/plain"))
+    response.headers.set("Content-Disposition", "attachment", filename=name)
+    return response
+
+
+def as_csv(rows: Iterable[Sequence[object]]) -> str:
+    """CSV that spreadsheets open as UTF-8, and in which text cannot pass for a formula."""
+    stream = io.StringIO()
+    csv.writer(stream).writerows([_cell(value) for value in row] for row in rows)
+    return "\ufeff" + stream.getvalue()
+
+
+def _cell(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value
+
+
+def _input(visit: Visit, name: str) -> str | bytes | None:
+    if not visit.order:
+        return None
+    if name == "request.json":
+        return visit.order.canonical
+    texts = {
+        input_file(field): value for field, value in visit.order.request if isinstance(value, str | Upload)
+    }
+    return content(texts[name]) if name in texts else None
+
+
+def _output(view: View, name: str) -> str:
+    if name in view.files:
+        return view.files[name]()
+    if table := {f"{key}.csv": table for key, table in view.tables.items()}.get(name):
+        return as_csv(table.all_rows())
+    chart = {f"{key}-chart.csv": chart for key, chart in view.charts.items()}.get(name) or abort(404)
+    return as_csv(chart.rows())
+
+
+def _qr_code(link: str) -> Response:
+    picture = io.BytesIO()
+    try:
+        segno.make(link, micro=False).save(picture, kind="svg", light="#fff", omitsize=True)
+    except segno.DataOverflowError:
+        abort(404)
+    return Response(picture.getvalue(), mimetype="image/svg+xml")

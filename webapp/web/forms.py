@@ -1,0 +1,79 @@
+"""Reading a form's values from the query string or the posted body."""
+
+import re
+from typing import Any
+
+from flask import abort, request
+from pydantic import ValidationError
+
+from engine import InputError
+from engine.text import as_text
+from webapp.analysis import Analysis
+from webapp.fields import FormValues, Upload, content, is_blank
+from webapp.settings import MEGABYTE
+from webapp.web.services import services
+
+KEPT_ARGUMENTS = ("present", "lesson", "step")
+"""Query fields that say how a page is shown, and stay as the user moves on."""
+PASSING_ARGUMENTS = (
+    "view",
+    "shown",
+    "download",
+    "table",
+    "table_sort",
+    "table_search",
+    "table_page",
+    "table_find",
+)
+"""Query fields that ask for one part or form of a page."""
+_NOT_FORM_FIELDS = {*KEPT_ARGUMENTS, *PASSING_ARGUMENTS, "from", "example", "switch"}
+
+_MAX_EDITABLE = 2 * MEGABYTE
+_BINARY = re.compile(r"\Aaig \d|[\x00-\x08\x0e-\x19\x1b-\x1f\ufffd]")
+
+
+def query_values() -> dict[str, str]:
+    """The form fields in the query string. Of a checkbox's two values, the last counts."""
+    return {name: values[-1] for name, values in request.args.lists() if name not in _NOT_FORM_FIELDS}
+
+
+def posted_values() -> dict[str, str | Upload]:
+    """The posted fields. For a text field, a new file outranks its text, which outranks an earlier file."""
+    texts = {name: values[-1] for name, values in request.form.lists() if name not in _NOT_FORM_FIELDS}
+    values: dict[str, str | Upload] = {
+        name: text for name, text in texts.items() if not name.endswith(":upload")
+    }
+    for name, text in texts.items():
+        field = name.removesuffix(":upload")
+        if field != name and text and is_blank(values.get(field, "")):
+            try:
+                values[field] = Upload.model_validate_json(text)
+            except ValidationError:
+                abort(400, "The attached file was damaged on its way. Choose it again.")
+    for name, file in request.files.items():
+        if file.filename:
+            values[name.removesuffix(":file")] = Upload.of(file.filename, file.read())
+    return values
+
+
+def inherited(analysis: Analysis[Any], values: FormValues) -> dict[str, str | Upload]:
+    """Those of another page's values that this analysis takes over."""
+    return {name: value for name, value in values.items() if name in analysis.page.inherits}
+
+
+def values_of_link(analysis: Analysis[Any], id: str) -> FormValues:
+    """The values that `from=<id>` stands for."""
+    order = services().permalinks.order(id) or abort(404)
+    values = order.request.to_form()
+    return values if order.analysis is analysis else inherited(analysis, values)
+
+
+def editable(value: str | Upload) -> str | None:
+    """A text field as the editor shows it, or None for a file that is binary or too large to edit."""
+    if isinstance(value, str):
+        return value
+    try:
+        text = as_text(content(value)) if len(value.base64) < 2 * _MAX_EDITABLE else None
+    except InputError:
+        return None
+    return None if text is None or len(text) > _MAX_EDITABLE or _BINARY.search(text) else text

@@ -1,0 +1,141 @@
+"""The routes of the pages. Every analysis gets the same two: a query string to GET and a form to POST."""
+
+from collections.abc import Callable
+from functools import partial
+from http import HTTPStatus
+from typing import Any
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from werkzeug import Response
+
+from engine import InputError
+from webapp.analyses import ANALYSES
+from webapp.analysis import Analysis
+from webapp.fields import FormValues, Upload, is_blank
+from webapp.jobs.status import State, Status
+from webapp.orders import Order
+from webapp.store import StoreError
+from webapp.web import forms
+from webapp.web.replies import is_htmx, reply
+from webapp.web.services import services, viewer
+from webapp.web.visit import MAX_ADDRESS, Visit, address, kept_arguments, page_url
+
+blueprint = Blueprint("pages", __name__)
+blueprint.add_app_template_global(page_url)
+blueprint.add_app_template_global(kept_arguments)
+
+
+@blueprint.get("/")
+def home() -> str:
+    """What this is."""
+    return render_template("home.html")
+
+
+@blueprint.get("/r/<id:id>")
+def permalink(id: str) -> Response:
+    """A stored analysis, with its form filled in."""
+    visit = _visit_of_link(id)
+    return reply(_with_status(visit, lambda order: services().permalinks.follow(order, viewer())))
+
+
+@blueprint.post("/r/<id:id>/cancel")
+def cancel(id: str) -> Response:
+    """Stop waiting for an analysis."""
+    visit = _with_status(_visit_of_link(id), lambda order: services().permalinks.cancel(order, viewer()))
+    return reply(visit) if is_htmx() else redirect(visit.here(), HTTPStatus.SEE_OTHER)
+
+
+def _open(analysis: Analysis[Any]) -> Response:
+    """The page that a query string describes."""
+    page, given = analysis.page, forms.query_values()
+    source, example = request.args.get("from"), request.args.get("example")
+    if not (source or example or given):
+        example = next(iter(page.examples), None)
+    if example:
+        base = (page.examples.get(example) or abort(404)).values
+    else:
+        base = forms.values_of_link(analysis, source) if source else {}
+    filled = {
+        name: text for name, text in given.items() if text.strip() or name in base or name in page.defaults
+    }
+    visit = Visit(
+        analysis,
+        {**page.defaults, **base, **given},
+        url_for(f"pages.{analysis.kind}"),
+        {**({"example": example} if example else {"from": source} if source else {}), **filled},
+        example=example or "",
+    )
+    if page.waits_for_submit and not example:
+        return reply(visit)
+    if request.args.get("view") == "stopped":
+        return reply(_with_status(visit, lambda _: Status(State.CANCELLED)))
+    return reply(
+        _with_status(visit, services().scheduler.compute if page.live else partial(_follow_or_compute, visit))
+    )
+
+
+def _follow_or_compute(visit: Visit, order: Order) -> Status:
+    """A page opened by its address still shows its result while no link can be stored."""
+    try:
+        status = services().permalinks.follow(order, viewer())
+    except StoreError:
+        return services().scheduler.compute(order)
+    visit.stored = status.state is not State.FAILED
+    return status
+
+
+def _submit(analysis: Analysis[Any]) -> Response:
+    """A posted form, which ends at the address of its result."""
+    page, values = analysis.page, forms.posted_values()
+    if "switch" in request.form:
+        values = {**page.defaults, **forms.inherited(analysis, values)}
+    visit = Visit(analysis, values, url_for(f"pages.{analysis.kind}"))
+    if "switch" in request.form and page.waits_for_submit:
+        return reply(visit)
+    if page.live and not is_htmx() and (readable := _as_query(analysis, values)):
+        return redirect(readable, HTTPStatus.SEE_OTHER)
+    _with_status(visit, lambda order: services().permalinks.submit(order, viewer()))
+    if visit.order and not visit.problems:
+        visit.path, visit.stored = url_for("pages.permalink", id=visit.order.id), True
+        if not is_htmx():
+            return redirect(visit.here(), HTTPStatus.SEE_OTHER)
+    return reply(visit)
+
+
+def _as_query(analysis: Analysis[Any], values: FormValues) -> str | None:
+    if any(isinstance(value, Upload) for value in values.values()):
+        return None
+    filled = {
+        name: value for name, value in values.items() if not is_blank(value) or name in analysis.page.defaults
+    }
+    readable = address(url_for(f"pages.{analysis.kind}"), {**filled, **kept_arguments()})
+    return readable if len(readable) <= MAX_ADDRESS else None
+
+
+def _visit_of_link(id: str) -> Visit:
+    order = services().permalinks.order(id) or abort(404)
+    path = url_for("pages.permalink", id=id)
+    return Visit(order.analysis, order.request.to_form(), path, forms.query_values(), order, stored=True)
+
+
+def _with_status(visit: Visit, status_of: Callable[[Order], Status]) -> Visit:
+    """Check the form and ask how its analysis stands. Whatever goes wrong is shown beside the intact input."""
+    analysis = visit.analysis
+    try:
+        visit.order = visit.order or Order.of(
+            {**analysis.request.from_form(visit.values), "kind": analysis.kind}
+        )
+        visit.status = status_of(visit.order)
+    except InputError as error:
+        visit.status = Status(State.FAILED, problems=error.problems)
+    except StoreError as error:
+        visit.status = Status.failed(str(error), HTTPStatus.SERVICE_UNAVAILABLE)
+    return visit
+
+
+def _lab_page(analysis: Analysis[Any]) -> Response:
+    return _submit(analysis) if request.method == "POST" else _open(analysis)
+
+
+for _row in ANALYSES.values():
+    blueprint.add_url_rule(_row.page.path, _row.kind, partial(_lab_page, _row), methods=["GET", "POST"])

@@ -1,0 +1,60 @@
+"""A visit as the browser asked for it: the whole page, one part of it, or a download."""
+
+from http import HTTPStatus
+
+from flask import Response, abort, make_response, render_template, request
+
+from webapp.web.downloads import download
+from webapp.web.visit import Visit
+
+_TEMPLATES = {"embed": "lab/embed.html", "part": "lab/part.html"}
+
+
+def is_htmx() -> bool:
+    """Whether a page is updating itself."""
+    return "HX-Request" in request.headers
+
+
+def reply(visit: Visit) -> Response:
+    """Answer as the query fields `download` and `view` say."""
+    view = request.args.get("view", "")
+    if name := request.args.get("download"):
+        return download(visit, name)
+    if view == "table" and is_htmx() and visit.view:
+        return _render("lab/table.html", visit, name=_table_name(visit))
+    if (
+        view == "progress"
+        and visit.status
+        and visit.status.pending
+        and request.args.get("shown") == visit.shown
+    ):
+        return _render("lab/progress.html", visit)
+    if not visit.analysis.page.listed:
+        return _render(_TEMPLATES["part"], visit)
+    if not is_htmx():
+        return _render(_TEMPLATES.get(view, "lab/page.html"), visit)
+    return _update(visit, view)
+
+
+def _update(visit: Visit, view: str) -> Response:
+    """A new result for a page that is open. The form comes along for the parts of it that may be refreshed."""
+    # A poll leaves the form out, as it may hold megabytes, unless there are errors to put in it.
+    response = _render("lab/update.html", visit, with_form=view != "progress" or bool(visit.problems))
+    response.headers.update({"HX-Retarget": "#result", "HX-Reselect": "#result", "HX-Reswap": "outerHTML"})
+    history = request.headers.get("Faultlab-History")
+    if history in ("Push", "Replace") and not visit.problems:
+        response.headers[f"HX-{history}-Url"] = visit.here()
+    return response
+
+
+def _table_name(visit: Visit) -> str:
+    name = request.args.get("table", "")
+    return name if visit.view and name in visit.view.tables else abort(404)
+
+
+def _render(template: str, visit: Visit, **context: object) -> Response:
+    code = visit.status.http_code if visit.status and visit.problems else HTTPStatus.OK
+    # To a page in use, bad input is an ordinary answer; browsers log any other status as an error.
+    if is_htmx() and code == HTTPStatus.UNPROCESSABLE_ENTITY:
+        code = HTTPStatus.OK
+    return make_response(render_template(template, visit=visit, **context), code)

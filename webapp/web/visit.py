@@ -1,0 +1,149 @@
+"""One look at a lab page: its form, its analysis, and the addresses that lead on from it."""
+
+import hashlib
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+from flask import request, url_for
+
+from engine import Problem
+from webapp.analyses import ANALYSES
+from webapp.analysis import Analysis
+from webapp.fields import FormValues, Upload
+from webapp.jobs.status import Status
+from webapp.orders import Order
+from webapp.results import Json
+from webapp.views import Table, View
+from webapp.views.tables import TablePage
+from webapp.web.forms import KEPT_ARGUMENTS, inherited
+from webapp.web.services import absolute
+
+MAX_ADDRESS = 3500
+"""The longest address we make, leaving room under gunicorn's 4,094 bytes."""
+
+
+def address(path: str, arguments: Mapping[str, object]) -> str:
+    """A path with a query string that a person can read."""
+    query = urlencode({name: value for name, value in arguments.items() if value is not None}, safe="/:,()*")
+    return f"{path}?{query}" if query else path
+
+
+def page_url(kind: str, **arguments: object) -> str:
+    """The address of an analysis's page, shown as the present one is."""
+    return address(url_for(f"pages.{kind}"), arguments | kept_arguments())
+
+
+def kept_arguments() -> dict[str, str]:
+    """How the present page is being shown."""
+    return {name: request.values[name] for name in KEPT_ARGUMENTS if request.values.get(name)}
+
+
+@dataclass
+class Visit:
+    """What the templates know as `visit`."""
+
+    analysis: Analysis[Any]
+    values: FormValues
+    """What the form shows."""
+    path: str
+    arguments: Mapping[str, object] = field(default_factory=dict)
+    """With `path`, the address that reproduces this page."""
+    order: Order | None = None
+    status: Status | None = None
+    """None while the form waits to be submitted."""
+    stored: bool = False
+    """Whether the request has a permanent link."""
+    example: str = ""
+
+    @cached_property
+    def result(self) -> Json | None:
+        """The final result, or the best so far."""
+        return self.status.result.data if self.status and self.status.result else None
+
+    @cached_property
+    def view(self) -> View | None:
+        """The result, made ready to show."""
+        return self.analysis.view(self.order.request, self.result) if self.order and self.result else None
+
+    @property
+    def shown(self) -> str:
+        """A mark of the interim result on show, which tells a poll whether there is a newer one."""
+        result = self.status and self.status.result
+        return hashlib.sha256(result.body).hexdigest()[:8] if result else ""
+
+    @staticmethod
+    def mark_of(upload: Upload) -> str:
+        """The key that puts a file into the editor: new each time it is sent, and none when it is only kept."""
+        return (
+            secrets.token_hex(4)
+            if any(file.filename == upload.filename for file in request.files.values())
+            else ""
+        )
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """All that is wrong."""
+        return self.status.problems if self.status else ()
+
+    def problems_in(self, name: str) -> list[Problem]:
+        """What is wrong with one field, or with anything inside it."""
+        return [problem for problem in self.problems if f"{problem.field}.".startswith(f"{name}.")]
+
+    def here(self, **changes: object) -> str:
+        """This page's address, with some query fields changed."""
+        return address(self.path, {**self.arguments, **kept_arguments(), **changes})
+
+    def link(self, **changes: object) -> str:
+        """The address to share."""
+        if not (self.stored and self.order):
+            return absolute(address(self.path, {**self.arguments, **changes}))
+        return absolute(address(url_for("pages.permalink", id=self.order.id), {**self.selection, **changes}))
+
+    @property
+    def link_is_local(self) -> bool:
+        """Whether that address works on this machine alone."""
+        host = urlsplit(self.link()).hostname or ""
+        return host in ("localhost", "::1", "0.0.0.0") or host.startswith("127.")
+
+    @property
+    def selection(self) -> dict[str, object]:
+        """The query fields that pick something out of the result, such as a gate."""
+        not_selection = {"from", "example", *self.analysis.request.model_fields}
+        return {name: value for name, value in self.arguments.items() if name not in not_selection}
+
+    def related(self, kind: str, **values: object) -> str:
+        """The address of another analysis of the same input."""
+        target = ANALYSES[kind]
+        if self.stored and self.order:
+            carried = {
+                "from": self.order.id,
+                **inherited(target, {k: str(v) for k, v in self.selection.items()}),
+            }
+        elif "from" in self.arguments:
+            carried = {
+                k: str(v) for k, v in self.arguments.items() if k == "from" or k in target.page.inherits
+            }
+        else:
+            carried = {k: v for k, v in inherited(target, self.values).items() if v and isinstance(v, str)}
+        if not target.page.inherits or len(address("", carried)) > MAX_ADDRESS:
+            carried = {}
+        return page_url(kind, **{**carried, **values})
+
+    def table_page(self, name: str, table: Table) -> TablePage:
+        """The page of a table that the query string asks for; at first, the one with the selected row."""
+        asked = (
+            request.args
+            if request.args.get("table") == name
+            else {"table_find": self.arguments.get(table.selects)}
+        )
+        number = str(asked.get("table_page", ""))
+        return table.page(
+            sort=str(asked.get("table_sort", "")),
+            search=str(asked.get("table_search", "")),
+            number=int(number) if number.isdecimal() and len(number) < 10 else 1,
+            find=str(asked.get("table_find") or ""),
+        )
