@@ -109,7 +109,9 @@ def analyze(
 
 
 def _exact(counter: Counter, pulses: int, found: Distribution) -> Analysis:
-    law, truth = found.probabilities, counter.true_reading(pulses)
+    # No reading exceeds the pulses, so most of a long law may be zeros that need no work.
+    law = found.probabilities[: 1 << max(pulses.bit_length(), MAX_LISTED_TRIGGERS)]
+    truth = counter.true_reading(pulses)
     errors = np.concatenate((law[truth::-1], law[:truth:-1]))
     return Analysis(
         exact=True,
@@ -122,25 +124,25 @@ def _exact(counter: Counter, pulses: int, found: Distribution) -> Analysis:
         entropy=float(entropies(law[np.newaxis])[0]),
         entropy_limit=entropy_limit(counter),
         resolution=found.resolution,
-        probabilities=law if counter.triggers <= MAX_LISTED_TRIGGERS else None,
+        probabilities=found.probabilities if counter.triggers <= MAX_LISTED_TRIGGERS else None,
         readings=law_histogram(law, bins_for_law(law, truth)),
         errors=law_histogram(errors, bins_for_law(errors)),
-        bits=_exact_bit_errors(law, truth),
+        bits=_exact_bit_errors(law, truth, counter.triggers),
     )
 
 
-def _exact_bit_errors(law: Floats, truth: int) -> tuple[BitError, ...]:
-    errors: list[BitError] = []
-    while len(law) > 1:
-        wrong = 1 - (truth >> len(errors) & 1)
-        errors.append(BitError(len(errors), min(float(law[wrong::2].sum()), 1.0), None))
-        law = law[0::2] + law[1::2]
+def _exact_bit_errors(law: Floats, truth: int, triggers: int) -> tuple[BitError, ...]:
+    errors = []
+    for bit in range(triggers):
+        wrong = 1 - (truth >> bit & 1)
+        errors.append(BitError(bit, min(float(law[wrong::2].sum()), 1.0), None))
+        law = law[0::2] + law[1::2] if len(law) > 1 else law
     return tuple(errors)
 
 
 def _estimated(counter: Counter, pulses: int, readings: Counts, seed: int) -> Analysis:
     truth, size = counter.true_reading(pulses), 1 << counter.triggers
-    errors = counting_errors(counter, pulses, readings)
+    errors = _counting_errors(counter, pulses, readings)
     simulation = _simulation(readings, truth, bins_for_sample(readings, size, truth), seed)
     listed = counter.triggers <= MAX_LISTED_TRIGGERS
     return Analysis(
@@ -161,7 +163,7 @@ def _estimated(counter: Counter, pulses: int, readings: Counts, seed: int) -> An
     )
 
 
-def counting_errors(counter: Counter, pulses: int, readings: Counts) -> Counts:
+def _counting_errors(counter: Counter, pulses: int, readings: Counts) -> Counts:
     # Readings never exceed the pulses, so bits that a signed mask cannot hold are 0 anyway.
     return (pulses - readings) & ((1 << min(counter.triggers, 63)) - 1)
 

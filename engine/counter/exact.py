@@ -16,7 +16,7 @@ from engine.counter.model import (
     Floats,
     Stages,
     checked_pulses,
-    stages_of,
+    stages_reached,
 )
 from engine.counter.transform import Transform
 from engine.counter.view import restrict, size_of, whole_law
@@ -53,7 +53,8 @@ def distribution(
     """
     pulses, budget = checked_pulses(pulses), budget or Budget()
     _check_method(counter, pulses, method)
-    stages, view = stages_of(counter), whole_law(counter.triggers)
+    stages = stages_reached(counter, pulses)
+    view = whole_law(len(stages.passes))
     chosen = _most_accurate_affordable(stages, pulses, view) if method == "auto" else method
     budget.report(0, "Computing the readings")
     if chosen == "transform":
@@ -67,7 +68,9 @@ def distribution(
     else:
         law, resolution = formula.closed_form_law(counter, pulses), formula.RESOLUTION
     law[law < resolution] = 0
-    return Distribution(np.minimum(law, 1, out=law), chosen, resolution)
+    probabilities = np.zeros(1 << counter.triggers)
+    np.minimum(law, 1, out=probabilities[: len(law)])
+    return Distribution(probabilities, chosen, resolution)
 
 
 def viewed_law(stages: Stages, pulses: int, view: Counts, budget: Budget) -> Floats:
@@ -125,14 +128,16 @@ def _check_method(counter: Counter, pulses: int, method: str) -> None:
 
 
 def _obstacle(counter: Counter, pulses: int, method: str) -> str | None:
-    stages, triggers = stages_of(counter), counter.triggers
+    stages, triggers = stages_reached(counter, pulses), counter.triggers
     if method == "closed_form" and triggers > formula.MAX_CLOSED_FORM_TRIGGERS:
         return f"Closed forms are written for up to {formula.MAX_CLOSED_FORM_TRIGGERS} triggers."
     if method == "matrices" and (pulses > MAX_MATRIX_PULSES or triggers > _MAX_MATRIX_TRIGGERS):
         return f"Whole matrices serve up to {MAX_MATRIX_PULSES:,} pulses and {_MAX_MATRIX_TRIGGERS} triggers."
     if method == "chain" and (pulses > _MAX_CHAIN_PULSES or _chain_cost(stages, pulses) > _MOST_PATIENCE):
-        most = min(_MAX_CHAIN_PULSES, int(_MOST_PATIENCE / _chain_cost(stages, 0)) - 1)
-        return f"With {triggers} triggers the chain is stepped for up to {most:,} pulses."
-    if method == "bands" and bands.banded_cost(stages, pulses, whole_law(triggers)) > _MOST_PATIENCE / 10:
+        return f"Stepping {triggers} triggers through {pulses:,} pulses one by one would take too long."
+    if (
+        method == "bands"
+        and bands.banded_cost(stages, pulses, whole_law(len(stages.passes))) > _MOST_PATIENCE / 10
+    ):
         return "This counter loses too many pulses for its matrices to have narrow bands."
     return None

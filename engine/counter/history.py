@@ -23,10 +23,10 @@ MAX_ENTROPY_TRIGGERS = 12
 RUNS_PER_POINT = 500
 
 _FEWEST_PULSES = 16
-_EVERY_PULSE_UP_TO = 128
+_EVERY_PULSE_UP_TO = 64
 _CURVE_POINTS = 40
 _COLUMNS = 32
-_ROW_BITS = 6
+_ROW_BITS = 5
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def curve(counter: Counter, pulses: int, *, seed: int = 0, budget: Budget | None
 
 
 def heat_map(counter: Counter, pulses: int, *, seed: int = 0, budget: Budget | None = None) -> HeatMap:
-    """The readings, in up to 64 bins, at evenly spaced pulse counts on the way to `pulses`.
+    """The readings, in up to 32 bins, at evenly spaced pulse counts on the way to `pulses`.
 
     >>> heat_map(Counter(1, 0.75), 3).probabilities[:2].tolist()
     [[1.0, 0.0], [0.25, 0.75]]
@@ -102,7 +102,7 @@ def heat_map(counter: Counter, pulses: int, *, seed: int = 0, budget: Budget | N
 
 
 def _curve_counts(pulses: int) -> tuple[int, ...]:
-    if pulses <= _EVERY_PULSE_UP_TO // 2:
+    if pulses <= _EVERY_PULSE_UP_TO:
         return tuple(range(max(2 * pulses, _FEWEST_PULSES) + 1))
     horizon = min(10 * pulses, MAX_PULSES)
     return tuple(

@@ -87,6 +87,11 @@ def stages_of(counter: Counter) -> Stages:
     return counter._stages
 
 
+def stages_reached(counter: Counter, pulses: int) -> Stages:
+    """The stages that so many pulses can set. The others stay 0: no reading exceeds the pulses."""
+    return stages_of(counter).part(0, max(pulses.bit_length(), 1))
+
+
 def whole_number(value: object, field: str, lowest: int, highest: int) -> int:
     """The value as an int, or an error that names the range."""
     if not isinstance(value, Integral) or not lowest <= int(value) <= highest:

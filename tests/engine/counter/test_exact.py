@@ -141,7 +141,7 @@ def test_the_joint_law_of_a_bit_and_its_carries():
     [
         (4, 5, "closed_form", "method"),
         (3, 10**9, "chain", "method"),
-        (22, 10**5, "chain", "method"),
+        (22, 10**6, "chain", "method"),
         (3, 2001, "matrices", "method"),
         (8, 10**15, "bands", "method"),
         (23, 5, "transform", "triggers"),
