@@ -24,7 +24,7 @@ def test_paste_see_the_chart_and_open_the_link_elsewhere(new_page):
     expect(page.locator("#sentence")).to_contain_text(
         "75% of the time; of the inner gates, inner matters most"
     )
-    expect(page.locator("[data-chart=ranking] .ytick")).to_have_text(["y", "inner"])
+    expect(page.locator("[data-chart=ranking] .ytick")).to_have_text(["inner", "y"])
     expect(page).to_have_url(PERMALINK)
     page.get_by_role("button", name="Copy link").click()
     assert page.evaluate("navigator.clipboard.readText()") == page.url
