@@ -3,7 +3,8 @@
 network   the circuit as two-input nodes, ordered output by output
 lanes     a row of words as one value, in the processor's vector registers
 vectors   where input vectors come from: seeded, enumerated or given
-cones     the code that follows one flipped node to where its effect is known
+cones     how far the flip of one node must be followed
+steps     the code that follows it, and its interpreter
 sweep     the forward and backward passes, and the counting
 machine   the memory those need, and the Python face of it all
 """

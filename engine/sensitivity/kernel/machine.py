@@ -4,9 +4,10 @@ from typing import Self
 
 import numpy as np
 
-from engine.sensitivity.kernel.cones import MEMBER, STEP, Tracer
+from engine.sensitivity.kernel.cones import MEMBER, Tracer
 from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows
 from engine.sensitivity.kernel.network import Indices, Network
+from engine.sensitivity.kernel.steps import STEP
 from engine.sensitivity.kernel.sweep import CONE, Memory, sweep
 from engine.sensitivity.kernel.vectors import Floats, Vectors
 
@@ -22,9 +23,12 @@ class Machine:
         self.network = network
         self.observe = observe
         size = len(network.nodes)
-        tracer = Tracer(np.empty(size, MEMBER), *np.zeros((5, size + 1), np.int32))
+        scratch = np.zeros((5, size + 1), np.int32)
+        tracer = Tracer(np.empty(size, MEMBER), scratch[0], scratch[1], scratch[2])
         code = np.empty(_kept_steps(size) + 2 * size, STEP)
-        self._memory = Memory(empty_rows(network.rows + size), np.zeros(size, CONE), code, tracer)
+        self._memory = Memory(
+            empty_rows(network.rows + size), np.zeros(size, CONE), code, tracer, scratch[3:]
+        )
         if limits is not None:
             self._memory.cones["limit"] = limits
 

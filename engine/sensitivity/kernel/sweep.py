@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.compiled import compiled
-from engine.sensitivity.kernel.cones import Tracer, compile_cone, run_cone
+from engine.sensitivity.kernel.cones import Tracer, trace_cone
 from engine.sensitivity.kernel.lanes import (
     GROUPS,
     WORDS,
     Records,
     Words,
     count_bits,
+    lean,
     load,
     load_literal,
     repeat,
@@ -19,7 +19,8 @@ from engine.sensitivity.kernel.lanes import (
     total,
     word_at,
 )
-from engine.sensitivity.kernel.network import AND, XOR, ZERO_ROW, Network
+from engine.sensitivity.kernel.network import AND, XOR, ZERO_ROW, Indices, Network
+from engine.sensitivity.kernel.steps import run_steps, write_steps
 from engine.sensitivity.kernel.vectors import Floats, Vectors, fill_block
 
 # Columns of the sums, a row for each node: the weight of the vectors on which it is 0, is 1, is 0 and seen,
@@ -42,9 +43,10 @@ class Memory(NamedTuple):
     cones: Records
     code: Records
     tracer: Tracer
+    spares: Indices
 
 
-@compiled
+@lean
 def sweep(
     network: Network,
     vectors: Vectors,
@@ -70,7 +72,7 @@ def sweep(
             _backward(network, memory, span, observe, weight, sums)
 
 
-@compiled
+@lean
 def _forward(nodes: Records, rows: Words) -> None:
     for node in nodes:
         left = nodes[node.left >> 1].value ^ (node.left & 1)
@@ -81,7 +83,7 @@ def _forward(nodes: Records, rows: Words) -> None:
             store(rows, node.value >> 1, load_literal(rows, left ^ (right & 1)) ^ load(rows, right >> 1))
 
 
-@compiled
+@lean
 def _backward(
     network: Network, memory: Memory, span: tuple[int, int], observe: bool, weight: float, sums: Floats
 ) -> None:
@@ -96,7 +98,7 @@ def _backward(
         if seen_row != ZERO_ROW and node.fanout > 1:
             cone, taken = cones[index], -1
             if cone.stop:
-                taken = run_cone(code, cone.start, cone.stop, rows, mask_row, seen_row)
+                taken = run_steps(code[cone.start : cone.stop], rows, mask_row, seen_row)
             steps += taken if taken >= 0 else _learn_cone(network, memory, index, totals)
         elif seen_row != ZERO_ROW and node.fanout and nodes[readers[node.first_reader]].kind == AND:
             reader = nodes[readers[node.first_reader]]
@@ -123,18 +125,16 @@ def _backward(
             totals[GROUP_SQUARES] += float(word_at(errors, group)) ** 2 / word_at(sizes, group)
 
 
-@compiled
+@lean
 def _learn_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> int:
     """Compile more and more of a stem's cone until its guards hold. Keep the code if there is room."""
-    nodes, code = network.nodes, memory.code
+    nodes, code, tracer = network.nodes, memory.code, memory.tracer
     cone, kept = memory.cones[stem], memory.cones[0]
     cone.limit = 2 * cone.limit if cone.stop else max(cone.limit, _FIRST_LIMIT)
     while True:
-        length, visits = compile_cone(
-            nodes, network.readers, stem, cone.limit, memory.tracer, network.rows, code[kept.stop :]
-        )
-        stop = kept.stop + length
-        taken = run_cone(code, kept.stop, stop, memory.rows, network.inputs + 1, nodes[stem].seen)
+        members = tracer.members[: trace_cone(nodes, network.readers, stem, cone.limit, tracer)]
+        stop = kept.stop + write_steps(nodes, members, network.rows, memory.spares, code[kept.stop :])
+        taken = run_steps(code[kept.stop : stop], memory.rows, network.inputs + 1, nodes[stem].seen)
         if taken >= 0:
             break
         cone.limit *= 2
@@ -142,11 +142,11 @@ def _learn_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> 
         cone.start, cone.stop, kept.stop = kept.stop, stop, stop
     else:
         cone.stop = 0
-        totals[VISITS] += visits
+        totals[VISITS] += len(members)
     return taken
 
 
-@compiled
+@lean
 def _weigh(nodes: Records, rows: Words, observe: bool, weights: Floats, weight: float, sums: Floats) -> None:
     """Sum vectors of unequal weights. Nothing is subtracted, so tiny probabilities keep all their digits."""
     for index, node in enumerate(nodes):
@@ -164,7 +164,7 @@ def _weigh(nodes: Records, rows: Words, observe: bool, weights: Floats, weight: 
                     )
 
 
-@compiled
+@lean
 def _word_weight(word: np.int64, weights: Floats) -> float:
     result = 0.0
     if word:

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compiled import compiled
-from engine.sensitivity.kernel.lanes import BLOCK, WORDS, Records, Words, any_set, places, repeat, store
+from engine.sensitivity.kernel.lanes import BLOCK, WORDS, Records, Words, any_set, lean, places, repeat, store
 
 Floats = NDArray[np.float64]
 
@@ -105,7 +104,7 @@ def _joint(ones: Sequence[Fraction]) -> Floats:
     return weights
 
 
-@compiled
+@lean
 def fill_block(vectors: Vectors, block: int, rows: Words) -> float:
     """Write the constant, the inputs and the mask of vectors in use into the first rows.
 
@@ -134,7 +133,7 @@ def fill_block(vectors: Vectors, block: int, rows: Words) -> float:
     return weight
 
 
-@compiled
+@lean
 def _draw(key: int, digits: int, block: int, rows: Words, row: int) -> None:
     """Compare a uniform number with P(1) in every lane, digit by digit, until all lanes are decided."""
     state = ((places() + block * WORDS) << 6) * _GAMMA + key

@@ -1,0 +1,144 @@
+"""A cone as straight-line code over rows, and the interpreter that runs it.
+
+A step computes one node's faulty value in registers. Stores are the bottleneck, so a value that only the next
+step reads is never stored, and a spare row is reused once it has been read for the last time.
+
+The code stops as soon as the fault has been seen on every vector. If the cone was cut at a limit, it ends in
+guards, which check that the fault has died wherever it has not been seen. When one fails, the caller raises
+the limit and tries again, so the answer is always exact.
+"""
+
+import numpy as np
+
+from engine.sensitivity.kernel.lanes import Records, Words, any_set, lean, load, load_literal, store
+from engine.sensitivity.kernel.network import COPY, XOR, Indices
+
+_HOLD, _STORE, _EXIT, _GUARD = range(4)
+
+STEP = np.dtype(
+    [
+        ("is_and", np.bool_),  # or else it is XOR, with any inversion on the left
+        ("chained", np.bool_),  # the left operand is the last step's value
+        ("then", np.int16),
+        ("left", np.int32),  # literals of rows
+        ("right", np.int32),
+        ("target", np.int32),  # the row to store in; at an exit, the literal of the good value
+        ("seen", np.int32),  # the row of an exit's observability
+    ]
+)
+
+
+@lean
+def write_steps(nodes: Records, members: Records, first_spare: int, spares: Indices, code: Records) -> int:
+    """Write the steps of a traced cone, at most two for each member, and return how many.
+
+    Faulty values go in the rows from `first_spare` on. `spares` is working memory: for each of those rows the
+    reads still to come, and a stack of the free ones.
+    """
+    reads_left, free_rows = spares[0], spares[1]
+    members[0].value = nodes[members[0].node].value ^ 1
+    length = free = used = 0
+    for place in range(1, len(members)):
+        member = members[place]
+        node = nodes[member.node]
+        left = _operand(nodes, members, node.left, member.left)
+        right = left if node.kind == COPY else _operand(nodes, members, node.right, member.right)
+        member.value = -1
+        if min(left, right) < 0:
+            continue
+        is_exit = member.escape >= place
+        if node.kind == COPY and not is_exit:
+            member.value = left
+            if left >> 1 >= first_spare:
+                reads_left[(left >> 1) - first_spare] += node.fanout - 1
+            continue
+        free = _release((left >> 1) - first_spare, reads_left, free_rows, free)
+        if node.kind != COPY:
+            free = _release((right >> 1) - first_spare, reads_left, free_rows, free)
+        step = code[length]
+        _set_operands(step, node.kind != XOR, left, right)
+        if length and code[length - 1].then == _STORE:
+            _chain(code[length - 1], step, reads_left[code[length - 1].target - first_spare])
+        length += 1
+        if is_exit:
+            step.then, step.target, step.seen = _EXIT, node.value, node.seen
+            continue
+        row = free_rows[free - 1] if free else used
+        free, used = max(free - 1, 0), max(used, row + 1)
+        reads_left[row] = node.fanout
+        step.then, step.target = _STORE, first_spare + row
+        member.value = 2 * step.target
+    return length + _write_guards(nodes, members, code[length:])
+
+
+@lean
+def _operand(nodes: Records, members: Records, literal: int, place: int) -> int:
+    """The literal of an operand's row; negative past an exit."""
+    value: int = nodes[literal >> 1].value if place < 0 else members[place].value
+    return value ^ (literal & 1)
+
+
+@lean
+def _release(row: int, reads_left: Indices, free_rows: Indices, free: int) -> int:
+    if row < 0:
+        return free
+    reads_left[row] -= 1
+    free_rows[free] = row
+    return free + int(reads_left[row] == 0)
+
+
+@lean
+def _set_operands(step: Records, is_and: bool, left: int, right: int) -> None:
+    moved = 0 if is_and else right & 1
+    step.is_and, step.chained, step.left, step.right = is_and, False, left ^ moved, right ^ moved
+
+
+@lean
+def _chain(last: Records, step: Records, later_reads: int) -> None:
+    """Take the last step's value from the registers, if this step reads it."""
+    if step.right >> 1 == last.target:
+        _set_operands(step, step.is_and, step.right, step.left)
+    step.chained = step.left >> 1 == last.target
+    if step.chained and step.right >> 1 != last.target and not later_reads:
+        last.then = _HOLD
+
+
+@lean
+def _write_guards(nodes: Records, members: Records, code: Records) -> int:
+    length = 0
+    for member in members:
+        if member.unread:
+            step, good = code[length], nodes[member.node].value
+            step.is_and, step.chained, step.then = False, False, _GUARD
+            step.left, step.right = member.value ^ (good & 1), good & ~1
+            length += 1
+    return length
+
+
+@lean
+def run_steps(code: Records, rows: Words, mask_row: int, target: int) -> int:
+    """Run a stem's steps and store its observability in row `target`.
+
+    Returns the number of steps taken, or -1 if a guard failed.
+    """
+    value = unseen = load(rows, mask_row)
+    taken = 0
+    for step in code:
+        taken += 1
+        if not step.chained:
+            value = load(rows, step.left >> 1)
+        value ^= -(step.left & 1)
+        if step.is_and:
+            value &= load_literal(rows, step.right)
+        else:
+            value ^= load(rows, step.right >> 1)
+        if step.then == _STORE:
+            store(rows, step.target, value)
+        elif step.then == _EXIT:
+            unseen &= ~((value ^ load_literal(rows, step.target)) & load(rows, step.seen))
+            if not any_set(unseen):
+                break
+        elif step.then == _GUARD and any_set(value & unseen):
+            return -1
+    store(rows, target, load(rows, mask_row) ^ unseen)
+    return taken
