@@ -4,7 +4,9 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import zlib
+from itertools import islice
 
 from engine.errors import InputError
 
@@ -18,9 +20,11 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+_LINE_END = re.compile("(?<!\r)\r++\n|[\r\x85\u2028\u2029]")
 _ODD_SPACE = re.compile("[\x0b\x0c\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\x1a\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_HIGH_LETTERS = re.compile(rb"[A-Za-z]?[\xc0-\xff]++[A-Za-z]?")
+_SAMPLE_WORDS = 10_000
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -45,8 +49,10 @@ def as_text(source: str | bytes) -> str:
     text = source if isinstance(source, str) else _decode(unpack(source))
     _check_size(len(text))
     if _NOT_TEXT.search(text):
-        raise InputError("This is not a text file. Save it as plain text and try again.")
-    return _INVISIBLE.sub("", _ODD_SPACE.sub(" ", _LINE_END.sub("\n", text)))
+        raise InputError("This is not a text file. Unpack it or save it as plain text, and try again.")
+    text = _INVISIBLE.sub("", _ODD_SPACE.sub(" ", _LINE_END.sub("\n", text)))
+    # macOS writes a letter and its accent as two characters.
+    return unicodedata.normalize("NFC", text)
 
 
 def _check_size(size: int) -> None:
@@ -78,7 +84,9 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Cyrillic letters stand beside one another; accented Latin ones stand among plain letters."""
-    together = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", data))
-    among_latin = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", data))
-    return "cp1251" if together > among_latin else "cp1252"
+    """Accented Latin letters stand among plain ones; Cyrillic letters stand alone or beside one another."""
+    words = [word[0] for word in islice(_HIGH_LETTERS.finditer(data), _SAMPLE_WORDS)]
+    words = [word for word in words if word != b"\xd7"]  # Alone, it is a multiplication sign.
+    apart = sum(len(word) for word in words if min(word) >= 0xC0)
+    among_latin = sum(min(word) < 0xC0 for word in words)
+    return "cp1251" if apart > among_latin else "cp1252"

@@ -89,7 +89,7 @@ class CircuitBuilder:
         op, cover = (Op.COVER, function) if isinstance(function, Cover) else (function, None)
         self._gate_count += 1
         if self._gate_count > MAX_GATES:
-            raise InputError(f"The circuit has more than the limit of {MAX_GATES:,} gates.", line=line)
+            raise too_many_gates(line)
         if fault := _fanin_fault(op, cover, len(sources)):
             self.report(f"Gate {quoted(name)}: {fault}.", line)
         if self._claim(name, line):
@@ -152,16 +152,20 @@ class CircuitBuilder:
             name += "_"
         return FlipFlop(state, name)
 
-    def _report_undriven(self) -> None:
+    def _undriven(self) -> dict[str, int | None]:
+        """Each net that is read but never driven, with the line that first reads it."""
         missing: dict[str, int | None] = {}
         for name, driver in self._drivers.items():
             for source in driver.sources:
                 if source not in self._lines:
                     missing.setdefault(source, self._lines[name])
-        for port in self._outputs.values():
+        for port in (*self._outputs.values(), *self._states.values()):
             if port.source not in self._lines:
                 missing.setdefault(port.source, port.line)
-        for count, (name, line) in enumerate(missing.items()):
+        return missing
+
+    def _report_undriven(self) -> None:
+        for count, (name, line) in enumerate(self._undriven().items()):
             hint = did_you_mean(name, self._lines) if count < _MAX_SUGGESTIONS else ""
             self.report(
                 f"Nothing drives {quoted(name)}: it is not an input, and no gate defines it.{hint}", line
@@ -193,6 +197,12 @@ class CircuitBuilder:
         more = f" → … ({len(loop):,} gates in all)" if len(loop) > _MAX_LOOP_NAMES else ""
         message = f"These gates form a loop: {' → '.join(shown)}{more}. Break it, or put a flip-flop in it."
         self.report(message, self._lines[loop[-1]])
+
+
+def too_many_gates(line: int | None = None) -> InputError:
+    """The refusal of a circuit beyond `MAX_GATES`."""
+    message = f"The circuit has more than the limit of {MAX_GATES:,} gates. Analyse it a block at a time."
+    return InputError(message, line=line)
 
 
 def _fanin_fault(op: Op, cover: Cover | None, count: int) -> str | None:

@@ -6,14 +6,35 @@ from engine.errors import InputError
 
 _LINE = r"^[ \t]*+"
 _HASH_COMMENT = re.compile(_LINE + "#.*", re.MULTILINE)
-_SIGNS = {
-    name: re.compile(pattern, re.MULTILINE)
-    for name, pattern in {
-        "bench": _LINE + r"(?i:(?:IN|OUT)PUTS?)[ \t]*+\(",
-        "plain": r"\A\s*+[0-9]++(?:[ \t][^\n=]*+)?\n\s*+[0-9]++[ \t][^\n=]*+$",
-        "equations": r"[=&|^~!¬∧∨⊕+*·']|\b(?i:n?and|n?or|xn?or|not)\b",
-    }.items()
+_SIGNS = (
+    ("aiger", r"\A\s*+a[ai]g[ \t]++[0-9]"),
+    ("verilog", _LINE + r"(?:macro)?module\s++(?:\\\S++|[\w$]++)\s*+(?:[(;#]|/[/*])"),
+    ("blif", _LINE + r"\.(?i:inputs|outputs|names|subckt|gate|latch)[ \t]++[^(\s]"),
+    ("pla", _LINE + r"\.(?:i|o|ilb|ob|mv)[ \t]"),
+    ("blif", _LINE + r"\.model\b"),
+    ("verilog", r"\bendmodule\b|" + _LINE + r"module[ \t]++\w"),
+    ("bench", _LINE + r"(?i:(?:IN|OUT)PUTS?)[ \t]*+\("),
+    ("isc", _LINE + r"[0-9]++[ \t]++\S++[ \t]++(?i:inpt)\b"),
+    ("VHDL", _LINE + r"(?i:entity[ \t]++\w++\s++is\b|library[ \t]++ieee\b)"),
+    ("EDIF", _LINE + r"\((?i:edif)\s"),
+    ("Liberty", _LINE + r"library[ \t]*+\([^()]*+\)\s*+\{|^GATE[ \t]++\S++[ \t]++[0-9]"),
+    ("SPICE", _LINE + r"\.(?i:ends)\b"),
+    ("JSON", r"\A\s*+\{\s*+\""),
+    ("XML or HTML", r"\A\s*+<[?!\w]"),
+    ("plain", r"\A\s*+[0-9]++(?:[ \t][^\n=]*+)?\n\s*+[0-9]++[ \t][^\n=]*+$"),
+    ("equations", r"[=&|^~!¬∧∨⊕+*·']|\b(?i:n?and|n?or|xn?or|not)\b"),
+)
+_PATTERNS = [(name, re.compile(pattern, re.MULTILINE)) for name, pattern in _SIGNS]
+_EXPORT = "Have the tool that made it write structural Verilog or BLIF."
+_WAYS_OUT = {
+    "VHDL": "Turn it into Verilog, for example with: ghdl synth --out=verilog design.vhd -e top",
+    "EDIF": _EXPORT,
+    "Liberty": "It defines cells: give it as the library, beside a netlist that uses them.",
+    "SPICE": _EXPORT,
+    "JSON": 'If Yosys wrote it, convert it with: yosys -p "read_json design.json; write_blif design.blif"',
+    "XML or HTML": f"{_EXPORT} If it is a web page, download the raw file.",
 }
+_FORMATS = "equations such as y = a & b, .bench, Verilog, BLIF, AIGER, PLA, .isc and plain gate lists"
 
 
 def format_of(text: str) -> str:
@@ -21,7 +42,11 @@ def format_of(text: str) -> str:
     text = _HASH_COMMENT.sub("", text)
     if not text.strip():
         raise InputError("The netlist is empty. Paste one, or choose a file or an example.")
-    for name, sign in _SIGNS.items():
-        if sign.search(text):
-            return name
-    raise InputError("This is not a netlist in a format we read. An equation looks like: y = a & b", line=1)
+    name = next((name for name, sign in _PATTERNS if sign.search(text)), None)
+    if name is None:
+        raise InputError(f"This is not a netlist in a format we read. Those are {_FORMATS}.", line=1)
+    if name in _WAYS_OUT:
+        raise InputError(
+            f"This looks like {name}, which is not a netlist format we read. {_WAYS_OUT[name]}", line=1
+        )
+    return name

@@ -7,7 +7,9 @@ from itertools import islice
 from engine.circuit import Circuit, CircuitBuilder, Cover, Op
 from engine.errors import quoted
 
-MAX_NESTING = 100
+MAX_NESTING = 200
+LOW, HIGH = "constant 0", "constant 1"
+"""The nets that `Draft.constant` ties. No name read from a file holds a space."""
 _MAX_LISTED = 8
 
 
@@ -30,14 +32,24 @@ class Draft(CircuitBuilder):
         super().__init__()
         self.cells: dict[str, str] = {}
         self._notes: dict[str, None] = {}
+        self._copies: dict[str, int] = {}
 
     def note(self, sentence: str) -> None:
         """Tell the user, once, of something ignored or assumed."""
         self._notes[sentence] = None
 
+    def fresh(self, name: str) -> str:
+        """`name` the first time it is asked for, and after that `name_2`, `name_3`, ..."""
+        unique = name
+        while unique in self._copies:
+            self._copies[name] += 1
+            unique = f"{name}_{self._copies[name]}"
+        self._copies[unique] = 1
+        return unique
+
     def constant(self, value: bool) -> str:
-        """A net tied to `value`. No format's names hold a space, so this one is free."""
-        name = f"constant {value:d}"
+        """A net tied to `value`."""
+        name = HIGH if value else LOW
         if name not in self:
             self.add_constant(name, value)
         return name

@@ -2,15 +2,28 @@
 
 from dataclasses import replace
 
-from engine.errors import in_field
+from engine.errors import InputError
+from engine.netlist.aiger import IS_BINARY_AIGER, read_aiger
 from engine.netlist.bench import read_bench
+from engine.netlist.blif import read_blif
 from engine.netlist.detection import format_of
-from engine.netlist.draft import Netlist
+from engine.netlist.draft import Netlist, counted
 from engine.netlist.equations import read_equations
+from engine.netlist.isc import read_isc
+from engine.netlist.pla import read_pla
 from engine.netlist.plain import read_plain
-from engine.text import as_text
+from engine.netlist.verilog import Library, read_verilog
+from engine.text import as_text, unpack
 
-_FLAT_READERS = {"bench": read_bench, "equations": read_equations, "plain": read_plain}
+_HIERARCHICAL_READERS = {"verilog": read_verilog, "blif": read_blif}
+_FLAT_READERS = {
+    "aiger": lambda text: read_aiger(text.encode()),
+    "bench": read_bench,
+    "equations": read_equations,
+    "isc": read_isc,
+    "pla": read_pla,
+    "plain": read_plain,
+}
 
 
 def read_netlist(
@@ -18,13 +31,45 @@ def read_netlist(
 ) -> Netlist:
     """Read a netlist, or raise an `InputError` that lists everything wrong with it.
 
+    `top` names the module to analyse. `library` defines cells: a Liberty or genlib file, or Verilog modules.
+
     >>> [gate.name for gate in read_netlist("y = a & ~b").circuit.gates]
     ['y.1', 'y']
     """
-    with in_field("netlist"):
-        text = as_text(source)
-        netlist = _FLAT_READERS[format_of(text)](text)
-    if top or library:
-        unused = "This format has no modules or cells, so the top module and the library were not used."
-        netlist = replace(netlist, notes=(*netlist.notes, unused))
+    try:
+        netlist = _read(source, (top or "").strip().removeprefix("\\") or None, library)
+    except InputError as error:
+        raise InputError.of(replace(p, field=p.field or "netlist") for p in error.problems) from None
+    if count := len(netlist.circuit.flip_flops):
+        cut = "each state is an input, and its next value an output such as 'q.next'. Clocks are ignored."
+        return _with_note(netlist, f"{counted(count, 'flip-flop')} cut: {cut}")
     return netlist
+
+
+def _read(source: str | bytes, top: str | None, library: str | bytes | None) -> Netlist:
+    content = source if isinstance(source, str) else unpack(source)
+    if (binary := _binary_aiger(content)) is not None:
+        netlist = read_aiger(binary)
+    else:
+        text = as_text(content)
+        format_key = format_of(text)
+        if format_key in _HIERARCHICAL_READERS:
+            return _HIERARCHICAL_READERS[format_key](text, top, Library(library))
+        netlist = _FLAT_READERS[format_key](text)
+    unused = "This format has no modules or cells, so the top module and the library were not used."
+    return _with_note(netlist, unused) if top or library else netlist
+
+
+def _binary_aiger(content: str | bytes) -> bytes | None:
+    """Binary AIGER must not be cleaned up as text is, and does not survive being pasted."""
+    if isinstance(content, bytes):
+        return content if IS_BINARY_AIGER.match(content) else None
+    if not IS_BINARY_AIGER.match(content[:200].lstrip().encode(errors="replace")):
+        return None
+    if not content.isascii() or content.partition("\n")[0].endswith("\r"):
+        raise InputError("Binary AIGER is damaged when it is pasted as text. Upload the file instead.")
+    return unpack(content.encode())
+
+
+def _with_note(netlist: Netlist, note: str) -> Netlist:
+    return replace(netlist, notes=(*netlist.notes, note))

@@ -26,9 +26,8 @@ def write_verilog(circuit: Circuit) -> Iterator[str]:
     )
     yield ");"
     yield from (f"  reg {_name(name)};" for name in states if name not in ports)
-    yield from (
-        f"  wire {_name(name)};" for name, *_ in (*layout.constants, *layout.gates) if name not in ports
-    )
+    wires = [name for name, _ in layout.constants] + [gate.name for gate in layout.gates]
+    yield from (f"  wire {_name(name)};" for name in wires if name not in ports)
     yield ""
     for state, data in states.items():
         yield f"  always @(posedge {_name(clock[0])}) {_name(state)} <= {_name(data)};"

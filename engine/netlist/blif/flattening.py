@@ -1,0 +1,88 @@
+"""BLIF models as one circuit."""
+
+from collections import Counter, deque
+from collections.abc import Callable
+
+from engine.errors import InputError, did_you_mean, quoted
+from engine.netlist.blif.parser import Instance, Model, parse_models
+from engine.netlist.draft import Netlist
+from engine.netlist.hierarchy import Outline, choose_top
+from engine.netlist.verilog import Library
+from engine.netlist.wiring import Wiring
+
+
+def read_blif(text: str, top: str | None, library: Library) -> Netlist:
+    """Read every model, and flatten the top one: by default the first that no other uses."""
+    wiring = Wiring()
+    models = {name: model for name, model in parse_models(text, wiring).items() if not model.is_blackbox}
+    if not models:
+        raise InputError("There is no model with any logic in this BLIF file.", line=1)
+    outlines = {name: _outline(model) for name, model in models.items()}
+    model = models[choose_top(outlines, top, wiring)]
+    ports = {name: wiring.new_net(name, line) for name, line in (model.inputs | model.outputs).items()}
+    for name, line in model.inputs.items():
+        wiring.add_input(name, line)
+    for name, line in model.outputs.items():
+        wiring.add_output(name, line)
+    _Flattener(models, library, wiring).flatten(model, ports)
+    return wiring.finish("BLIF")
+
+
+def _outline(model: Model) -> Outline:
+    gates = sum(table.function is not None and len(table.nets) > 1 for table in model.tables)
+    children = Counter(instance.kind for instance in model.instances)
+    return Outline(model.line, gates, children, frozenset(children), (-model.line,))
+
+
+class _Flattener:
+    def __init__(self, models: dict[str, Model], library: Library, wiring: Wiring) -> None:
+        self._models = models
+        self._library = library
+        self._wiring = wiring
+        self._waiting: deque[tuple[Model, str, dict[str, str]]] = deque()
+
+    def flatten(self, top: Model, ports: dict[str, str]) -> None:
+        self._waiting.append((top, "", ports))
+        while self._waiting:
+            self._add_model(*self._waiting.popleft())
+
+    def _add_model(self, model: Model, prefix: str, nets: dict[str, str]) -> None:
+        """`nets` begins as the outer net on each connected port."""
+        wiring = self._wiring
+
+        def net(name: str) -> str:
+            if name not in nets:
+                nets[name] = wiring.new_net(prefix + name, model.line)
+            return nets[name]
+
+        for function, names, line in model.tables:
+            wiring.spend(len(names), line)
+            *sources, target = map(net, names)
+            if function is None:
+                wiring.add_alias(target, sources[0], line)
+            else:
+                wiring.add_function(target, function, sources, line)
+        for data, state, clock, line in model.latches:
+            wiring.spend(2, line)
+            wiring.add_flip_flop(net(state), net(data), line)
+            wiring.add_clocks([net(clock)] if clock else [])
+        numbers: Counter[str] = Counter()
+        for instance in model.instances:
+            numbers[instance.kind] += 1
+            self._add_instance(instance, f"{prefix}{instance.kind}_{numbers[instance.kind]}", net)
+
+    def _add_instance(self, instance: Instance, name: str, net: Callable[[str], str]) -> None:
+        kind, pins, line = instance
+        self._wiring.spend_on_instance(name, line)
+        nets = {pin: net(outer) for pin, outer in pins.items() if outer}
+        if model := self._models.get(kind):
+            self._wiring.spend(len(pins), line)
+            for pin in pins:
+                if pin not in model.inputs and pin not in model.outputs:
+                    hint = did_you_mean(pin, [*model.inputs, *model.outputs])
+                    self._wiring.report(f"The model {quoted(kind)} has no port {quoted(pin)}.{hint}", line)
+            self._waiting.append((model, f"{name}.", nets))
+        elif cell := self._library.cell(kind, pins):
+            self._wiring.add_cell(cell, name, nets, line)
+        else:
+            self._wiring.abandon(self._library.catalogue.unknown(kind, pins, self._models, line), once=kind)

@@ -1,0 +1,54 @@
+"""Where a netlist's undefined cells are looked up: in the user's library first, then by naming rule."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from engine.errors import InputError, did_you_mean, quoted
+from engine.netlist.cells.cell import Cell
+from engine.netlist.cells.liberty import Group, cell_of
+from engine.netlist.cells.naming import TRI_STATE, cell_by_name
+from engine.netlist.draft import listed
+
+
+class UnknownCellError(InputError):
+    """A cell that nothing defines. It is reported once, however many instances it has."""
+
+
+class Catalogue:
+    """The cells of a Liberty or genlib file, and every cell that a naming rule knows."""
+
+    def __init__(self, defined: Mapping[str, Group] | None = None) -> None:
+        self._defined = defined or {}
+        self._found: dict[tuple[str, frozenset[str]], Cell | None] = {}
+
+    def defines(self, name: str) -> bool:
+        """Whether the user's library has this cell."""
+        return name in self._defined
+
+    def find(self, name: str, pins: Collection[str]) -> Cell | None:
+        """The cell called `name`, of which an instance names `pins`."""
+        key = name, frozenset(() if name in self._defined else pins)
+        if key not in self._found:
+            group = self._defined.get(name)
+            self._found[key] = cell_of(name, group) if group else cell_by_name(name, key[1])
+        return self._found[key]
+
+    def unknown(self, name: str, pins: Collection[str], modules: Iterable[str], line: int) -> InputError:
+        """The error for a cell that `find` does not know."""
+        if TRI_STATE.match(name):
+            message = f"{quoted(name)} is a tri-state cell, and nets here are only 0 or 1. Use a multiplexer."
+        else:
+            message = (
+                f"{quoted(name)} is not defined, and is not a known cell with the pins {listed(pins)}."
+                f"{did_you_mean(name, [*modules, *self._defined])} "
+                "Add its definition, or give a Liberty file or a Verilog module as the library."
+            )
+        return UnknownCellError(message, line=line)
+
+    def unordered(self, name: str, modules: Iterable[str], line: int) -> InputError:
+        """The error for connections by position to something that has no Verilog definition."""
+        hint = "" if name in self._defined else did_you_mean(name, modules)
+        message = (
+            f"No module {quoted(name)} is defined, so the order of its pins is unknown.{hint} "
+            "Add the module, or connect a library cell by name, as in .A(x)."
+        )
+        return UnknownCellError(message, line=line)

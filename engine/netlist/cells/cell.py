@@ -1,0 +1,61 @@
+"""A library cell, wherever its definition came from."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from engine.netlist.cells.logic import Logic, parse_logic
+
+STATE = "state"
+"""The pin through which a flip-flop's functions read its own state."""
+
+POWER_PIN = re.compile(r"V(?:DD|SS|CC)[A-Z0-9]{0,3}|V?GND|K?[AV]PWR|V[PN][BW]|VPWRIN|LOWLVPWR", re.IGNORECASE)
+
+
+class Storage(NamedTuple):
+    """A flip-flop or latch. `idle` gives each scan enable and asynchronous pin its inactive value."""
+
+    next_state: Logic
+    clocks: tuple[str, ...]
+    idle: Mapping[str, bool]
+    kind: str = "flip-flop"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`order` lists every pin as the definition does, and is empty if the cell is known only by name."""
+
+    name: str
+    outputs: Mapping[str, Logic]
+    storage: Storage | None = None
+    other_pins: frozenset[str] = frozenset()
+    order: tuple[str, ...] = ()
+
+    @cached_property
+    def inputs(self) -> frozenset[str]:
+        """The pins that some function reads."""
+        functions = [*self.outputs.values(), *([self.storage.next_state] if self.storage else [])]
+        return frozenset(pin for logic in functions for pin in logic.pins) - {STATE}
+
+    @cached_property
+    def pins(self) -> frozenset[str]:
+        """Every pin that may be connected."""
+        clocks = self.storage.clocks if self.storage else ()
+        return self.inputs | {*self.outputs, *self.other_pins, *self.order, *clocks}
+
+    @cached_property
+    def description(self) -> str:
+        """The function in words and formulas."""
+        parts = [f"{pin} = {logic}" for pin, logic in self.outputs.items()]
+        if self.storage:
+            working = self.storage.next_state.given(tuple(self.storage.idle.items()))
+            controls = f" with {', '.join(self.storage.idle)} inactive" if self.storage.idle else ""
+            parts.insert(0, f"{self.storage.kind}: next state = {working}{controls}")
+        return "; ".join(parts) or "ignored: it has no outputs"
+
+
+def with_set_and_clear(next_state: str, preset: str = "", clear: str = "") -> Logic:
+    """A next state that a preset overrides, and a clear overrides in turn."""
+    return parse_logic(f"(({next_state}) | ({preset or 0})) & !({clear or 0})")

@@ -1,0 +1,143 @@
+"""Cells from a Liberty file, or from a genlib file of ABC. Timing and power are skipped."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import product
+
+from engine.errors import InputError, quoted
+from engine.netlist.cells.cell import STATE, Cell, Storage, with_set_and_clear
+from engine.netlist.cells.logic import Logic, parse_logic
+
+IS_LIBERTY = re.compile(r"(?:^|[{}/])[ \t]*+(?:library|cell)\s*+\([^()]*+\)\s*+\{", re.MULTILINE)
+IS_GENLIB = re.compile(r"^[ \t]*+GATE\s++\S++\s++\S++\s++\w++\s*+=", re.MULTILINE)
+
+_ATTRIBUTES = (
+    "function|direction|three_state|next_state|clocked_on|clear|preset|data_in|enable|nextstate_type"
+)
+_PIECE = re.compile(
+    r"/\*(?s:.*?)(?:\*/|\Z)|//.*+|\"[^\"]*+\""
+    r"|\b(?P<group>\w++)\s*+\((?P<names>[^(){};]*+)\)\s*+\{"
+    rf"|\b(?P<key>{_ATTRIBUTES})\s*+:\s*+(?P<value>\"[^\"]*+\"|[^;\n}}]*+)"
+    r"|(?P<brace>[{}])"
+)
+_GENLIB_GATE = re.compile(r"#.*+|\bGATE\s++(\S++)\s++\S++\s++(\w++)\s*+=([^;=]*+);")
+_KEPT = {"cell", "pin", "ff", "latch", "bus", "bundle", "statetable", "ff_bank", "latch_bank"}
+_MAX_CONTROLS = 6
+
+
+@dataclass
+class Group:
+    """A Liberty group such as `pin (A) { ... }`, with only what bears on function."""
+
+    kind: str
+    names: list[str]
+    line: int
+    attributes: dict[str, str] = field(default_factory=dict)
+    members: list["Group"] = field(default_factory=list)
+
+
+def liberty_cells(text: str) -> dict[str, Group]:
+    """Each cell's group by name. A cell is interpreted only if it is used, by `cell_of`."""
+    cells = {}
+    path: list[Group | None] = []
+    for piece, line in _with_lines(_PIECE, text):
+        inside = path[-1] if path else None
+        if piece["group"] in _KEPT and (inside or piece["group"] == "cell"):
+            group = Group(piece["group"], re.findall(r'[^\s",]+', piece["names"]), line)
+            if inside:
+                inside.members.append(group)
+            else:
+                cells.update(dict.fromkeys(group.names, group))
+            path.append(group)
+        elif piece["group"] or piece["brace"] == "{":
+            path.append(None)
+        elif piece["brace"]:
+            del path[-1:]
+        elif piece["key"] and inside:
+            inside.attributes[piece["key"]] = piece["value"].replace("\\\n", "").strip('" \t')
+    if unclosed := next(filter(None, path), None):
+        raise InputError(
+            "The library ends inside this cell. It was cut short, or lacks a '}'.", line=unclosed.line
+        )
+    return cells
+
+
+def genlib_cells(text: str) -> dict[str, Group]:
+    """A genlib file's gates, as the Liberty groups that would define them."""
+    cells: dict[str, Group] = {}
+    for gate, line in _with_lines(_GENLIB_GATE, text):
+        if gate[1]:
+            name, function = gate[1].strip('"'), re.sub(r"\bCONST([01])\b", r"\1", gate[3])
+            output = Group("pin", [gate[2]], line, {"direction": "output", "function": function})
+            cells.setdefault(name, Group("cell", [name], line)).members.append(output)
+    return cells
+
+
+def cell_of(name: str, group: Group) -> Cell:
+    """The cell that a group defines, or an `InputError` that says why it cannot be used."""
+    try:
+        return _cell_of(name, group)
+    except InputError as error:
+        raise InputError(f"Cell {quoted(name)}: {error}", "library", group.line) from None
+
+
+def _cell_of(name: str, group: Group) -> Cell:
+    pins = {
+        pin: member.attributes for member in group.members if member.kind == "pin" for pin in member.names
+    }
+    stores = [member for member in group.members if member.kind != "pin"]
+    if any(store.kind not in ("ff", "latch") for store in stores) or len(stores) > 1:
+        raise InputError(
+            "Buses, banks and state tables are not supported. Define the cell by a Verilog module."
+        )
+    states = dict(zip(stores[0].names, (STATE, f"(!{STATE})"), strict=False)) if stores else {}
+    outputs: dict[str, Logic] = {}
+    for pin, attributes in pins.items():
+        if attributes.get("direction") == "output" or "function" in attributes:
+            if "three_state" in attributes or "function" not in attributes:
+                raise InputError(f"Its output {quoted(pin)} is tri-state, or has no function.")
+            if attributes.get("direction") != "internal":
+                outputs[pin] = parse_logic(_renamed(attributes["function"], states))
+    storage = _storage(stores[0], states, pins) if stores else None
+    cell = Cell(name, outputs, storage, frozenset(pins))
+    if inner := [p for p in cell.inputs if p in outputs or pins.get(p, {}).get("direction") == "internal"]:
+        raise InputError(f"A function reads {quoted(min(inner))}, which is not an input pin.")
+    return cell
+
+
+def _storage(store: Group, states: dict[str, str], pins: dict[str, dict[str, str]]) -> Storage:
+    formulas = {key: _renamed(formula, states) for key, formula in store.attributes.items()}
+    preset, clear = formulas.get("preset", ""), formulas.get("clear", "")
+    next_state = with_set_and_clear(
+        formulas.get("next_state") or formulas.get("data_in", STATE), preset, clear
+    )
+    idle = _inactive_values(with_set_and_clear(preset or "0", clear))
+    for pin, attributes in pins.items():
+        if pin in ("SE", "SCE") and attributes.get("nextstate_type", "scan_enable") == "scan_enable":
+            idle[pin] = False
+    clock = parse_logic(formulas.get("clocked_on") or formulas.get("enable") or "0")
+    return Storage(next_state, clock.pins, idle, "latch" if store.kind == "latch" else "flip-flop")
+
+
+def _inactive_values(forced: Logic) -> dict[str, bool]:
+    """The one setting of the set and clear pins that leaves a flip-flop alone, if there is just one."""
+    if len(forced.pins) > _MAX_CONTROLS:
+        return {}
+    settings = (
+        tuple(zip(forced.pins, bits, strict=True)) for bits in product((False, True), repeat=len(forced.pins))
+    )
+    quiet = [setting for setting in settings if not forced.given(setting).table]
+    return dict(quiet[0]) if len(quiet) == 1 else {}
+
+
+def _renamed(formula: str, names: dict[str, str]) -> str:
+    return re.sub(r"\w+", lambda word: names.get(word[0], word[0]), formula)
+
+
+def _with_lines(pattern: re.Pattern[str], text: str) -> Iterator[tuple[re.Match[str], int]]:
+    line, counted_to = 1, 0
+    for match in pattern.finditer(text):
+        line += text.count("\n", counted_to, match.start())
+        counted_to = match.start()
+        yield match, line

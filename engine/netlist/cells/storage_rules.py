@@ -1,0 +1,88 @@
+"""Flip-flops and latches by naming rule. The name says that a cell stores; its pins say how."""
+
+import re
+from collections.abc import Mapping
+
+from engine.netlist.cells.cell import STATE, Storage, with_set_and_clear
+from engine.netlist.cells.logic import parse_logic
+
+FLIP_FLOP = (
+    r"(?:AO)?S?E?DFF(?:POS|NEG|N)?(?:A?(?:SR|RS|R|S)S?|(?P<synchronous>SSR|TR)|RN|SN|RSN)?[HL]?(?:QN?)?"
+    r"|S?E?DF[XRSB][TB][PN]Q?|SDF[HL]|FS?D[PN](?:RB)?(?:SB)?(?:QB?)?|ASYNC_DFFH"
+)
+LATCH = r"D?LATCH|TLATN?(?:SR)?|DL[HL]|DH[L]|DL[XR][TB][PN]|LHQ"
+
+_YOSYS = re.compile(
+    r"\$_(?P<kind>FF|DFF|DFFE|SDFF|SDFFE|SDFFCE|DFFSR|DFFSRE|ALDFF|ALDFFE|DLATCH|DLATCHSR)_(?:(?P<signs>[NP01]+)_)?"
+)
+_CLOCKS = {"CK", "CLK", "C", "CP", "CKN", "CLKN", "CLK_N", "CLOCK"}
+_LATCH_CLOCKS = _CLOCKS | {"G", "GN", "GATE", "GATE_N", "E"}
+_ROLES = {
+    "clear": "RN RSTB RESET_B RESETN RD R RESET",
+    "preset": "SN SETB SET_B SETN SD S SET",
+    "enable": "E DE",
+    "scan enable": "SE SCE",
+    "scan data": "SI SCD",
+    "data": "D",
+}
+_ROLE_OF = {pin: role for role, pins in _ROLES.items() for pin in pins.split()}
+STATE_OUTPUTS = {"Q": STATE, "SO": STATE, "QN": f"!{STATE}", "Q_N": f"!{STATE}", "QB": f"!{STATE}"}
+
+
+def library_storage(name: re.Match[str], pins: Mapping[str, str], *, is_latch: bool) -> Storage | None:
+    """The storage of a foundry-style cell, or None if it has a pin whose meaning is unknown.
+
+    `pins` maps each pin in upper case to its own spelling.
+    """
+    clocks = [pin for pin in pins if pin in (_LATCH_CLOCKS if is_latch else _CLOCKS)]
+    others = [pin for pin in pins if pin not in clocks and pin not in STATE_OUTPUTS]
+    by_role = {_ROLE_OF.get(pin): pins[pin] for pin in others}
+    if len(clocks) > 1 or None in by_role or len(by_role) < len(others) or "data" not in by_role:
+        return None
+    # The OSU libraries' R and S are active low; those of Yosys's sample library, clocked by C, are not.
+    high = ("RESET", "SET", "R", "S") if clocks == ["C"] else ("RESET", "SET")
+    controls = {role: by_role[role] for role in ("preset", "clear") if role in by_role}
+    active = {role: "!" * (pin.upper() not in high) + pin for role, pin in controls.items()}
+    idle = {pin: pin.upper() not in high for pin in controls.values()}
+    formula = by_role["data"]
+    if "enable" in by_role:
+        formula = _either(by_role["enable"], formula, STATE)
+    if not is_latch and name["synchronous"]:
+        formula = f"({formula} | {active.get('preset', 0)}) & !{active.get('clear', 0)}"
+        active, idle = {}, {}
+    if "scan enable" in by_role:
+        formula = _either(by_role["scan enable"], by_role.get("scan data", "SI"), formula)
+        idle[by_role["scan enable"]] = False
+    elif "scan data" in by_role:
+        return None
+    kind = "latch" if is_latch else "flip-flop"
+    return Storage(with_set_and_clear(formula, **active), tuple(pins[pin] for pin in clocks), idle, kind)
+
+
+def yosys_storage(name: str) -> Storage | None:
+    """The storage of one of Yosys's own cells, whose name spells each pin's polarity: `$_DFFE_PN0P_`."""
+    match = _YOSYS.fullmatch(name)
+    if not match:
+        return None
+    kind, signs = match["kind"], match["signs"] or "P"
+    reset_value = signs.strip("NP")
+    controls = (
+        "SR" if "SR" in kind else "L" if "AL" in kind else "R" if reset_value else ""
+    ) + "E" * kind.endswith("E")
+    polarities = signs.replace(reset_value, "")[1:]
+    if len(polarities) != len(controls) or len(reset_value) > 1:
+        return None
+    active = {pin: "!" * (sign == "N") + pin for pin, sign in zip(controls, polarities, strict=True)}
+    loads = {"E": "", "S": "1", "R": reset_value or "0", "L": "AD"}
+    formula = "D"
+    for pin in "RE" if kind == "SDFFCE" else "ESRL":
+        if pin in active:
+            formula = _either(active[pin], *((loads[pin], formula) if loads[pin] else (formula, STATE)))
+    idle = {} if kind.startswith("S") else {pin: active[pin] != pin for pin in active if pin != "E"}
+    if "LATCH" in kind:
+        return Storage(parse_logic(formula), ("E",), idle, "latch")
+    return Storage(parse_logic(formula), ("C",), idle)
+
+
+def _either(select: str, when_1: str, when_0: str) -> str:
+    return f"({select} & ({when_1}) | !{select} & ({when_0}))"

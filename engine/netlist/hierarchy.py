@@ -1,0 +1,82 @@
+"""The top of a hierarchy of modules, and the checks that come before flattening it."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from engine.circuit.builder import MAX_GATES, too_many_gates
+from engine.errors import InputError, did_you_mean, quoted
+from engine.netlist.draft import MAX_NESTING, Draft, listed
+
+
+class Outline(NamedTuple):
+    """What a module holds."""
+
+    line: int
+    gates: int
+    """At least this many gates of its own."""
+    children: Counter[str]
+    """How many instances it certainly has of each module or cell."""
+    mentions: frozenset[str]
+    """Every module or cell that it may have an instance of."""
+    rank: tuple[int, ...]
+    """Of several modules that nothing uses, the highest ranked is the top."""
+
+
+def choose_top(outlines: Mapping[str, Outline], wanted: str | None, draft: Draft) -> str:
+    """The module to analyse, checked for size and for holding itself. The choice goes into the notes."""
+    if wanted and wanted not in outlines:
+        hint = did_you_mean(wanted, outlines) or f" There are: {listed(outlines)}."
+        raise InputError(f"There is no module {quoted(wanted)}.{hint}", "top")
+    used = {child for name, outline in outlines.items() for child in outline.mentions if child != name}
+    roots = [name for name in outlines if name not in used] or list(outlines)
+    top = wanted or max(roots, key=lambda name: outlines[name].rank)
+    _check_size(outlines, top)
+    if len(outlines) > 1:
+        draft.note(f"The top module is {quoted(top)}.")
+    inside = reachable(outlines, top)
+    if unused := [name for name in outlines if name not in inside]:
+        draft.note(
+            f"Not part of it, and so ignored: {listed(unused)}. Name one as the top module to analyse it."
+        )
+    return top
+
+
+def reachable(outlines: Mapping[str, Outline], top: str) -> set[str]:
+    """`top` and the modules that may be inside it."""
+    found, waiting = {top}, [top]
+    while waiting:
+        new = {name for name in outlines[waiting.pop()].mentions if name in outlines} - found
+        found |= new
+        waiting.extend(new)
+    return found
+
+
+def too_deep(name: str, line: int) -> InputError:
+    """The refusal of a hierarchy beyond `MAX_NESTING`."""
+    return InputError(f"At {quoted(name)}, modules nest more than {MAX_NESTING} levels deep.", line=line)
+
+
+def _check_size(outlines: Mapping[str, Outline], top: str) -> None:
+    sizes: dict[str, int] = {}
+    path: dict[str, Iterator[str]] = {top: iter(outlines[top].children)}
+    while path:
+        name = next(reversed(path))
+        outline = outlines[name]
+        child = next((child for child in path[name] if child in outlines and child not in sizes), None)
+        if child is None:
+            del path[name]
+            sizes[name] = outline.gates + sum(
+                n * sizes.get(child, 0) for child, n in outline.children.items()
+            )
+            if sizes[name] > MAX_GATES:
+                raise too_many_gates(outline.line)
+        elif child in path:
+            loop = [*list(path)[list(path).index(child) :], child]
+            raise InputError(
+                f"The module {quoted(child)} holds itself: {' → '.join(loop)}.", line=outline.line
+            )
+        elif len(path) > MAX_NESTING:
+            raise too_deep(child, outline.line)
+        else:
+            path[child] = iter(outlines[child].children)

@@ -1,0 +1,189 @@
+"""A module and all inside it as one circuit."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from math import prod
+
+from engine.errors import InputError, quoted
+from engine.netlist.cells import POWER_PIN, Cell, UnknownCellError
+from engine.netlist.draft import MAX_NESTING, listed
+from engine.netlist.hierarchy import too_deep
+from engine.netlist.verilog.bits import CONSTANTS, from_number
+from engine.netlist.verilog.connections import (
+    add_cells,
+    add_primitives,
+    by_name,
+    connect_ports,
+    copy_names,
+    port_nets,
+)
+from engine.netlist.verilog.evaluation import Evaluator
+from engine.netlist.verilog.operators import Value
+from engine.netlist.verilog.registers import add_registers
+from engine.netlist.verilog.scope import Scope, Signal, check_width, size_of
+from engine.netlist.verilog.syntax import (
+    PRIMITIVES,
+    Assignment,
+    Block,
+    Branch,
+    Clocked,
+    Instance,
+    Item,
+    Loop,
+    Module,
+    Parameter,
+)
+from engine.netlist.wiring import Wiring
+
+_MAX_ITERATIONS = 65_536
+
+
+class Flattener:
+    """Works through the hierarchy breadth first. `resolve` finds what an instance is of, or raises."""
+
+    def __init__(self, wiring: Wiring, resolve: Callable[[Instance], Module | Cell]) -> None:
+        self._wiring = wiring
+        self._resolve = resolve
+        self._waiting: deque[tuple[Block, Scope]] = deque()
+        self.ignored: set[str] = set()
+        """The kinds of thing passed over in the modules used."""
+
+    def flatten(self, top: Module) -> None:
+        """Add the top module's ports and logic."""
+        scope = Scope(top, "")
+        self._enter(scope, {})
+        two_way = self._add_ports(scope)
+        while self._waiting:
+            self._add_block(*self._waiting.popleft())
+        for net, line in two_way:
+            (self._wiring.add_output if self._wiring.drives(net) else self._wiring.add_input)(net, line)
+        if nets := [net for net, _ in two_way if not POWER_PIN.fullmatch(net)]:
+            self._wiring.note(
+                f"An inout port is an output if it is driven, and else an input: {listed(nets)}."
+            )
+
+    def _add_ports(self, scope: Scope) -> list[tuple[str, int]]:
+        """Declare inputs and outputs. The inout ports come back, to wait until drivers are known."""
+        directed = port_nets(Evaluator(self._wiring, scope, scope.module.line))
+        two_way = []
+        for net, declaration in (pair for port in directed for pair in port):
+            if declaration.direction == "output":
+                self._wiring.add_output(net, declaration.line)
+            elif declaration.supply is None and declaration.direction == "input":
+                self._wiring.add_input(net, declaration.line)
+            elif declaration.supply is None:
+                two_way.append((net, declaration.line))
+        return two_way
+
+    def _enter(self, scope: Scope, overrides: Mapping[str, Value]) -> None:
+        if scope.module.problems:
+            raise InputError.of(scope.module.problems)
+        self.ignored |= scope.module.ignored
+        self._declare(scope.module.body, scope, overrides)
+
+    def _declare(self, block: Block, scope: Scope, overrides: Mapping[str, Value]) -> None:
+        """Give a block its parameters and nets, and queue its statements."""
+        evaluator = Evaluator(self._wiring, scope, scope.module.line)
+        self._wiring.spend_on_instance(scope.prefix, evaluator.line)
+        for parameter in block.parameters:
+            evaluator.line = parameter.line
+            scope.signals[parameter.name] = _parameter(parameter, overrides.get(parameter.name), evaluator)
+        # Ports first, so that they keep their names if an escaped \a[0] meets bit 0 of a bus a.
+        for name, declaration in sorted(block.declarations.items(), key=lambda pair: not pair[1].direction):
+            evaluator.line = declaration.line
+            shapes = {evaluator.bounds(shape) for shape in declaration.shapes}
+            if len(shapes) > 1 or name in scope.signals:
+                raise InputError(
+                    f"{quoted(name)} is declared twice, in different ways.", line=declaration.line
+                )
+            signal = scope.declare(self._wiring, name, shapes.pop() if shapes else (), declaration.line)
+            signal.signed = declaration.signed
+            if declaration.supply is not None:
+                for net in evaluator.target(name):
+                    self._wiring.add_constant(net, declaration.supply, declaration.line)
+        self._waiting.append((block, scope))
+
+    def _add_block(self, block: Block, scope: Scope) -> None:
+        evaluator = Evaluator(self._wiring, scope, scope.module.line)
+        for item in block.items:
+            evaluator.line = item.line
+            try:
+                evaluator.spend(1)
+                self._add(item, evaluator)
+            except UnknownCellError as error:
+                self._wiring.abandon(
+                    _placed(error, scope), once=item.kind if isinstance(item, Instance) else ""
+                )
+            except InputError as error:
+                self._wiring.abandon(_placed(error, scope))
+
+    def _add(self, item: Item, evaluator: Evaluator) -> None:
+        match item:
+            case Instance() if item.kind in PRIMITIVES:
+                add_primitives(item, evaluator)
+            case Instance():
+                definition = self._resolve(item)
+                if isinstance(definition, Cell):
+                    add_cells(item, definition, evaluator)
+                else:
+                    self._add_modules(item, definition, evaluator)
+            case Assignment():
+                targets = evaluator.target(item.target)
+                for net, bit in zip(targets, evaluator.assigned(item.value, len(targets)), strict=True):
+                    evaluator.drive(net, bit)
+            case Clocked():
+                add_registers(item, evaluator)
+            case Branch():
+                block = item.when_true if evaluator.number(item.condition) else item.when_false
+                self._declare(block, evaluator.scope.inner(block.label), {})
+            case Loop():
+                self._add_loop(item, evaluator)
+
+    def _add_loop(self, loop: Loop, evaluator: Evaluator) -> None:
+        index = evaluator.number(loop.start)
+        for _ in range(_MAX_ITERATIONS + 1):
+            scope = evaluator.scope.inner(f"{loop.body.label}[{index}]")
+            scope.signals[loop.variable] = Signal(from_number(index, 32), ((31, 0),), signed=True)
+            inside = Evaluator(self._wiring, scope, loop.line)
+            if not inside.number(loop.condition):
+                return
+            index = inside.number(loop.step)
+            self._declare(loop.body, scope, {})
+        raise InputError(f"This loop runs more than the limit of {_MAX_ITERATIONS:,} times.", line=loop.line)
+
+    def _add_modules(self, instance: Instance, module: Module, evaluator: Evaluator) -> None:
+        outer = evaluator.scope
+        if outer.depth >= MAX_NESTING:
+            raise too_deep(module.name, instance.line)
+        names = [parameter.name for parameter in module.body.parameters if not parameter.is_local]
+        # With no parameters to take them, values by position are delays.
+        given = instance.parameters if names or isinstance(instance.parameters, dict) else []
+        values = by_name(given, names, f"{quoted(module.name)} has no parameter", instance.line)
+        overrides = {name: evaluator.value(value) for name, value in values.items()}
+        scopes = [Scope(module, f"{name}.", outer.depth + 1) for name in copy_names(instance, evaluator)]
+        try:
+            for scope in scopes:
+                self._enter(scope, overrides)
+            ports = [port_nets(Evaluator(self._wiring, scope, module.line)) for scope in scopes]
+        except InputError as error:
+            raise _placed(error, scopes[0]) from None
+        connect_ports(instance, scopes, ports, evaluator)
+
+
+def _parameter(parameter: Parameter, override: Value | None, evaluator: Evaluator) -> Signal:
+    value = override or evaluator.value(parameter.value)
+    dimensions = evaluator.bounds(parameter.shape) or ((value.width - 1, 0),)
+    width = prod(map(size_of, dimensions))
+    check_width(width, quoted(parameter.name), parameter.line)
+    bits = value.bits(width)
+    if not CONSTANTS.issuperset(bits):
+        raise InputError(f"The parameter {quoted(parameter.name)} must be a constant.", line=parameter.line)
+    return Signal(bits, dimensions, value.signed if parameter.signed is None else parameter.signed)
+
+
+def _placed(error: InputError, scope: Scope) -> InputError:
+    """A problem in a module from the library belongs to that field."""
+    if not scope.module.in_library:
+        return error
+    return InputError.of(replace(problem, field="library") for problem in error.problems)

@@ -1,0 +1,143 @@
+"""What an instance can be of: a module of the netlist, something in the user's library, or a known cell."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+
+from engine.errors import InputError, in_field, quoted
+from engine.netlist.cells import POWER_PIN, Catalogue, Cell, Logic, UnknownCellError
+from engine.netlist.cells.liberty import IS_GENLIB, IS_LIBERTY, genlib_cells, liberty_cells
+from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, input_tables, table_of
+from engine.netlist.verilog.flattening import Flattener
+from engine.netlist.verilog.parser import SWITCH_LEVEL, parse_modules
+from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
+from engine.netlist.verilog.tokens import tokenise
+from engine.netlist.wiring import Wiring
+from engine.text import as_text
+
+_MAX_CELL_INPUTS = 10
+
+
+class Library:
+    """The user's library: a Liberty file, a genlib file, Verilog modules, or nothing."""
+
+    def __init__(self, source: str | bytes | None) -> None:
+        self.catalogue = Catalogue()
+        self.modules: dict[str, Module] = {}
+        self._cells: dict[str, Cell | None] = {}
+        self._work = 0
+        with in_field("library"):
+            self._load(as_text(source or ""))
+
+    def cell(self, kind: str, pins: Collection[str]) -> Cell | None:
+        """The cell called `kind`, of which an instance names `pins`."""
+        module = self.modules.get(kind)
+        return self._as_cell(module) if module else self.catalogue.find(kind, pins)
+
+    def resolve(self, instance: Instance) -> Module | Cell:
+        """What to put in an instance's place."""
+        kind, given, line = instance.kind, instance.connections, instance.line
+        if module := self.modules.get(kind):
+            changed = instance.parameters and module.body.parameters
+            if cell := None if changed else self._as_cell(module):
+                return cell
+            if not is_stub(module):
+                return module
+            raise self.catalogue.unknown(kind, _port_names(module), (), line)
+        if isinstance(given, list) and any(value is not None for value in given):
+            raise self.catalogue.unordered(kind, [*self.modules, *PRIMITIVES], line)
+        pins = list(given) if isinstance(given, dict) else []
+        if instance.by_own_name or isinstance(instance.parameters, dict):
+            raise UnknownCellError(
+                f"{quoted(kind)} is not defined. Add its module, or give it as the library.", line=line
+            )
+        if cell := self.catalogue.find(kind, pins):
+            return cell
+        raise self.catalogue.unknown(kind, pins, self.modules, line)
+
+    def _load(self, text: str) -> None:
+        if IS_LIBERTY.search(text) and "endmodule" not in text:
+            self.catalogue = Catalogue(liberty_cells(text))
+        elif IS_GENLIB.search(text):
+            self.catalogue = Catalogue(genlib_cells(text))
+        elif "module" in text or "primitive" in text:
+            self.modules = parse_modules(tokenise(text))
+        elif text.strip():
+            raise InputError("The library is not a Liberty file, a genlib file or Verilog modules.", line=1)
+        for module in self.modules.values():
+            module.is_cell = module.in_library = True
+
+    def _as_cell(self, module: Module) -> Cell | None:
+        if module.name not in self._cells:
+            self._cells[module.name] = self._find_cell(module)
+        return self._cells[module.name]
+
+    def _find_cell(self, module: Module) -> Cell | None:
+        """A cell model's function if it can be read, and else what its name says."""
+        order = _port_names(module)
+        if module.table is not None:
+            if module.problems or not 1 < len(order) == len(module.body.declarations) <= MAX_TABLE_INPUTS:
+                return None
+            return Cell(
+                module.name, {order[0]: Logic(order[1:], table_of(module.table, len(order) - 1))}, order=order
+            )
+        is_readable = not is_stub(module) and (
+            module.is_cell or not module.problems or SWITCH_LEVEL.isdisjoint(module.words)
+        )
+        if is_readable:
+            if not module.is_cell or not _has_few_scalar_ports(module):
+                return None
+            with suppress(InputError):
+                return self._collapsed(module)
+        cell = self.catalogue.find(module.name, order)
+        # A body that we cannot read is overruled only for a flip-flop, whose models are seldom gate-level.
+        trusted = cell and (is_stub(module) or cell.storage or self.catalogue.defines(module.name))
+        return replace(cell, order=order) if cell and trusted else None
+
+    def _collapsed(self, module: Module) -> Cell | None:
+        """A small combinational module as one gate an output."""
+        wiring = Wiring()
+        wiring.work = self._work
+        try:
+            Flattener(wiring, self._resolve_inside_cell).flatten(module)
+        finally:
+            self._work = wiring.work
+        circuit = wiring.finish("").circuit
+        width = len(circuit.inputs)
+        if circuit.flip_flops or width > _MAX_CELL_INPUTS:
+            return None
+        tables = circuit.output_values(circuit.evaluate(input_tables(width), all_ones(width)))
+        outputs = {
+            out.name: Logic(circuit.inputs, t).given() for out, t in zip(circuit.outputs, tables, strict=True)
+        }
+        return Cell(module.name, outputs, order=_port_names(module))
+
+    def _resolve_inside_cell(self, instance: Instance) -> Module | Cell:
+        """Inner models are flattened, not collapsed in turn, so that nothing here recurses."""
+        module = self.modules.get(instance.kind)
+        return module if module and module.table is None and not is_stub(module) else self.resolve(instance)
+
+
+def is_stub(module: Module) -> bool:
+    """Whether a module only declares its ports, as a black box does."""
+    declarations = module.body.declarations.values()
+    is_empty = not (module.body.items or module.problems or any(d.supply is not None for d in declarations))
+    scalar_ports = all(isinstance(port.nets, str) and port.nets == port.name for port in module.ports)
+    return (
+        is_empty
+        and scalar_ports
+        and module.table is None
+        and any(d.direction == "output" for d in declarations)
+    )
+
+
+def _port_names(module: Module) -> tuple[str, ...]:
+    return tuple(port.name or "" for port in module.ports)
+
+
+def _has_few_scalar_ports(module: Module) -> bool:
+    ports = [
+        d for name, d in module.body.declarations.items() if d.direction and not POWER_PIN.fullmatch(name)
+    ]
+    plain = all(port.nets == port.name for port in module.ports) and not any(d.shapes for d in ports)
+    return plain and sum(d.direction != "output" for d in ports) <= _MAX_CELL_INPUTS

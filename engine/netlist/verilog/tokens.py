@@ -1,0 +1,136 @@
+"""Verilog text as tokens, with comments dropped and compiler directives obeyed."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from engine.errors import InputError, quoted
+
+_PIECE = re.compile(
+    r"""[^\W\d][\w$]*+ | [\n,;.)] | \\\S++ | [0-9][0-9_]*+(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++|[munpf]?s\b)?
+    | //[ \t]*+(?:synopsys|synthesis|pragma)[ \t]++translate_off(?s:.*?)(?:translate_on|\Z)
+    | //.*+ | /\*(?s:.*?)(?:\*/|\Z) | \(\*(?!\s*+\))(?:"[^"\n]*+"|[^*]|\*(?!\)))*+(?:\*\)|\Z)
+    | '[sS]?[bBoOdDhH][ \t]*+[\w?]++ | '[01xXzZ] | "(?:[^"\\\n]|\\.)*+"? | \$[\w$]++
+    | `define\b(?:\\\n|.)*+ | `(?:ifdef|ifndef|elsif|undef|default_nettype|unconnected_drive)[ \t]++\w++
+    | `(?:timescale|line|pragma|begin_keywords)\b(?:(?!module\b|/\*).)*+
+    | `include[ \t]*+["<][^">\n]*+[">] | `\w++
+    | <<<|>>>|===|!==|<<|>>|<=|>=|==|!=|&&|\|\||~&|~\||~\^|\^~|\*\*|\+:|-:|\+\+|--|[-+*]= | \S""",
+    re.VERBOSE,
+)
+_DEFINITION = re.compile(r"`define\s++(\w++)(\(?)(.*)", re.DOTALL)
+_MARKS_TOP = re.compile(r"[*,]\s*+top\s*+(?:=\s*+(?:1\b|[0-9]+'[bd]0*1\b)|[,*])")
+_HARMLESS = """
+timescale line pragma begin_keywords end_keywords default_nettype resetall nounconnected_drive
+suppress_faults nosuppress_faults enable_portfaults disable_portfaults delay_mode_path delay_mode_zero
+delay_mode_unit delay_mode_distributed protect endprotect
+"""
+_HARMLESS_DIRECTIVES = frozenset(_HARMLESS.split())
+_MAX_EXPANDED_TOKENS = 1_000_000
+
+
+@dataclass
+class Tokens:
+    """`words` end with an empty one. Escaped names keep their backslash, and so are never keywords."""
+
+    words: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    cell_marks: list[int] = field(default_factory=list)
+    """The places where `celldefine begins and ends, in turn."""
+    top_marks: set[int] = field(default_factory=set)
+    """The places just after a (* top *) attribute."""
+    notes: list[str] = field(default_factory=list)
+
+
+def tokenise(text: str) -> Tokens:
+    """The tokens of a whole file."""
+    return _Preprocessor().run(text)
+
+
+class _Preprocessor:
+    def __init__(self) -> None:
+        self._tokens = Tokens()
+        self._macros: dict[str, list[str] | None] = {"SYNTHESIS": []}
+        """A macro that takes arguments has no words."""
+        self._conditions: list[tuple[str, int]] = []
+        """For each open `ifdef, its line and whether a branch is "taken", still "wanted", or "over"."""
+        self._expanded = 0
+
+    def run(self, text: str) -> Tokens:
+        words, lines = self._tokens.words, self._tokens.lines
+        line, active = 1, True
+        for piece in _PIECE.findall(text):
+            if piece == "\n":
+                line += 1
+            elif piece[0] in "/(`" and len(piece) > 1:
+                self._read_special(piece, line, active)
+                active = not self._conditions or self._conditions[-1][0] == "taken"
+                line += piece.count("\n")
+            elif active:
+                words.append(piece)
+                lines.append(line)
+        if self._conditions:
+            raise InputError("This `ifdef has no `endif.", line=self._conditions[-1][1])
+        words.append("")
+        lines.append(lines[-1] if lines else 1)
+        return self._tokens
+
+    def _read_special(self, piece: str, line: int, active: bool) -> None:
+        if piece[0] == "`":
+            keyword, *arguments = re.split(r'[\s"<>]+', piece[1:], maxsplit=2)
+            if keyword in ("ifdef", "ifndef", "elsif", "else", "endif"):
+                self._branch(keyword, arguments[0] if arguments else "", line, active)
+            elif active:
+                self._obey(piece, keyword, arguments[0] if arguments else "", line)
+        elif piece[1] == "*" and not piece[2:].endswith("*/" if piece[0] == "/" else "*)"):
+            raise InputError(f"This {piece[:2]} is never closed.", line=line)
+        elif piece[0] == "(" and _MARKS_TOP.search(piece):
+            self._tokens.top_marks.add(len(self._tokens.words))
+        elif piece[0] == "/" and piece.endswith("translate_on"):
+            self._tokens.notes.append("Code between translate_off and translate_on is ignored.")
+
+    def _branch(self, keyword: str, macro: str, line: int, active: bool) -> None:
+        if keyword in ("ifdef", "ifndef"):
+            state = "wanted" if active else "over"
+        elif self._conditions:
+            state, line = self._conditions.pop()
+        else:
+            raise InputError(f"This `{keyword} has no `ifdef before it.", line=line)
+        if keyword != "endif":
+            holds = keyword == "else" or (macro in self._macros) != (keyword == "ifndef")
+            self._conditions.append(("over" if state != "wanted" else "taken" if holds else "wanted", line))
+
+    def _obey(self, piece: str, keyword: str, argument: str, line: int) -> None:
+        tokens = self._tokens
+        if definition := _DEFINITION.fullmatch(piece):
+            body = _PIECE.findall(definition[3].replace("\\\n", " "))
+            self._macros[definition[1]] = (
+                None if definition[2] else [w for w in body if w[:2] not in ("//", "/*")]
+            )
+        elif keyword == "undef":
+            self._macros.pop(argument, None)
+        elif keyword == "include":
+            tokens.notes.append(
+                f"The included file {quoted(argument)} is not read. Paste it in if it is needed."
+            )
+        elif keyword in ("celldefine", "endcelldefine"):
+            if len(tokens.cell_marks) % 2 == (keyword == "endcelldefine"):
+                tokens.cell_marks.append(len(tokens.words))
+        elif keyword not in _HARMLESS_DIRECTIVES:
+            for word in self._expansion(piece, line):
+                tokens.words.append(word)
+                tokens.lines.append(line)
+
+    def _expansion(self, use: str, line: int) -> Iterator[str]:
+        """A macro's words. One that cannot be expanded stays, for the parser to report where it matters."""
+        waiting = [use]
+        while waiting:
+            word = waiting.pop()
+            body = self._macros.get(word[1:]) if word[0] == "`" else None
+            if body is None:
+                yield word
+                continue
+            self._expanded += len(body)
+            if self._expanded > _MAX_EXPANDED_TOKENS:
+                message = f"Macros expand to more than the limit of {_MAX_EXPANDED_TOKENS:,} words."
+                raise InputError(f"{message} Does {quoted(use)} use itself?", line=line)
+            waiting.extend(reversed(body))

@@ -1,0 +1,207 @@
+"""A hierarchy of modules and cells being flattened: unique names, cells, flip-flops and loose ends."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from engine.circuit import Op
+from engine.circuit.builder import MAX_GATES
+from engine.circuit.model import ONE
+from engine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean, quoted
+from engine.netlist.cells import POWER_PIN, STATE, Cell, Logic, Storage
+from engine.netlist.draft import Draft, Netlist, listed
+
+MAX_WORK = 12_000_000
+"""Bits of nets, operands and pins that flattening may handle: a bound on its time and memory."""
+
+_NAME_BYTES_PER_BIT = 32
+_BITS_PER_INSTANCE = 12
+
+
+class _Register(NamedTuple):
+    storage: Storage
+    nets: Mapping[str, str]
+    inverted: bool
+    line: int
+    cell: str
+
+
+class Wiring(Draft):
+    """A draft for formats with hierarchy. Every net's name comes from `fresh`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.work = 0
+        self._registers: list[_Register] = []
+        self._state_nets: set[str] = set()
+        self._clocks: list[str] = []
+        self._abandoned: set[str | Problem] = set()
+        self._outside: set[str] = set()
+        self._origins: dict[str, tuple[str, bool]] = {}
+
+    def spend(self, bits: int, line: int | None) -> None:
+        """Count work before it is done."""
+        self.work += bits
+        if self.work > MAX_WORK:
+            message = f"Flattened, the design has more than the limit of {MAX_WORK:,} bits of nets and pins."
+            raise InputError(f"{message} Analyse it a block at a time.", line=line)
+
+    def spend_on_instance(self, name: str, line: int, copies: int = 1) -> None:
+        """Count an instance or a generate block, which takes time even if it holds nothing."""
+        self.spend(copies * (_BITS_PER_INSTANCE + len(name) // _NAME_BYTES_PER_BIT), line)
+
+    def abandon(self, error: InputError, *, once: str = "") -> None:
+        """Report a statement that is left out, once for each `once`. What it drove is then not missed."""
+        past_a_limit = (
+            self.work > MAX_WORK or self._gate_count > MAX_GATES or len(self._problems) >= MAX_PROBLEMS
+        )
+        if past_a_limit or error.problems[0].field:
+            raise error
+        for problem in error.problems:
+            if (key := once or problem) not in self._abandoned:
+                self._abandoned.add(key)
+                self.report(problem.message, problem.line)
+
+    def new_net(self, name: str, line: int | None) -> str:
+        """A net called `name`, or nearly so if another net has that name."""
+        self.spend(1 + len(name) // _NAME_BYTES_PER_BIT, line)
+        return self.fresh(name)
+
+    def add_cell(self, cell: Cell, instance: str, nets: Mapping[str, str], line: int) -> None:
+        """Add a gate for each connected output. `nets` holds the net on each connected pin."""
+        self.spend(len(nets), line)
+        self.cells[cell.name] = cell.description
+        for pin in nets.keys() - cell.pins:
+            if POWER_PIN.fullmatch(pin):
+                self.note("Power pins are ignored.")
+            else:
+                self.report(
+                    f"{quoted(cell.name)} has no pin {quoted(pin)}.{did_you_mean(pin, cell.pins)}", line
+                )
+        outputs = {nets[pin]: logic for pin, logic in cell.outputs.items() if pin in nets}
+        if len(outputs) < len(cell.outputs.keys() & nets.keys()):
+            self.report(f"Two outputs of {quoted(instance)} drive one net.", line)
+        open_pins = cell.inputs - nets.keys()
+        nets = {**nets, **{pin: self.new_net(f"{instance}.{pin}", line) for pin in sorted(open_pins)}}
+        if cell.storage:
+            # The first output that shows the state stands for it, so that a lone QN needs no inverter.
+            showing = [net for net, logic in outputs.items() if logic.pins == (STATE,)]
+            state = min(showing, key=lambda net: outputs[net].is_inverter, default=None)
+            inverted = state is not None and outputs.pop(state).is_inverter
+            nets[STATE] = state or self.new_net(instance, line)
+            self.add_register(cell.storage, nets, line, inverted=inverted, cell=cell.name)
+            outputs = {net: logic.inverting(STATE) if inverted else logic for net, logic in outputs.items()}
+        for net, logic in outputs.items():
+            if logic.pins == (STATE,) and not logic.is_inverter:
+                self.add_alias(net, nets[STATE], line)
+            else:
+                self._add_logic(net, logic, nets, line, cell.name)
+
+    def add_register(
+        self, storage: Storage, nets: Mapping[str, str], line: int, *, inverted: bool = False, cell: str = ""
+    ) -> None:
+        """Add a flip-flop on `nets[STATE]`. It is cut last, when the drivers of its controls are known."""
+        self._registers.append(_Register(storage, nets, inverted, line, cell))
+        self._state_nets.add(nets[STATE])
+        self.add_clocks(nets[pin] for pin in storage.clocks if pin in nets)
+
+    def add_clocks(self, nets: Iterable[str]) -> None:
+        """Mark nets as clocks: an input that is nothing else is left out of the circuit."""
+        self._clocks.extend(nets)
+
+    def drives(self, net: str) -> bool:
+        """Whether a gate, an alias or a flip-flop drives `net`."""
+        return net in self or net in self._state_nets
+
+    def finish(self, format_name: str) -> Netlist:
+        """Cut the flip-flops, tidy what no output can see, and build."""
+        if self._abandoned:
+            raise InputError.of(self._problems)
+        controls = [self._origin(net)[0] for net in self._clocks]
+        held: dict[str, None] = {}
+        self._outside = self._inputs.keys() - self._states.keys() - self._state_nets
+        for register in self._registers:
+            self._cut_register(register, held)
+        if held:
+            self.note(
+                f"Flip-flops' scan enables and asynchronous sets and resets are held off: {listed(held)}."
+            )
+        self._drop_idle_inputs({*controls, *held})
+        self._tie_unseen()
+        return super().finish(format_name)
+
+    def _add_logic(self, net: str, logic: Logic, nets: Mapping[str, str], line: int, cell: str) -> None:
+        function, pins = logic.as_gate()
+        self.add_function(net, function, [nets[pin] for pin in pins], line, cell=cell)
+
+    def _cut_register(self, register: _Register, held: dict[str, None]) -> None:
+        storage, nets, inverted, line, cell = register
+        fixed = {}
+        for pin in storage.next_state.pins:
+            origin, flipped = self._origin(nets[pin])
+            if pin in storage.idle and origin in self._outside:
+                fixed[pin], held[origin] = storage.idle[pin], None
+            elif origin in self._constants and pin != "D":
+                fixed[pin] = (self._constants[origin] == ONE) != flipped
+        logic = storage.next_state.given(tuple(fixed.items()))
+        if inverted:
+            logic = logic.inverting(STATE).inverted()
+        if len(logic.pins) == 1:
+            self.add_flip_flop(nets[STATE], nets[logic.pins[0]], line, inverted=logic.is_inverter)
+        else:
+            data = self.new_net(f"{nets[STATE]}.next", line)
+            self._add_logic(data, logic, nets, line, cell)
+            self.add_flip_flop(nets[STATE], data, line)
+            self.note("A flip-flop's enable, reset or scan logic is one gate, named as in 'q.next'.")
+
+    def _drop_idle_inputs(self, controls: set[str]) -> None:
+        """Leave out inputs that only clock, reset or power the circuit, and that no gate reads."""
+        idle = [n for n in self._inputs if n in self._outside and (n in controls or POWER_PIN.fullmatch(n))]
+        if not idle:
+            return
+        gates = [name for name, driver in self._drivers.items() if driver.op]
+        read = self._cone([*gates, *self._seen()])
+        if dropped := [name for name in idle if name not in read]:
+            self.note(f"Left out, being only clocks, resets or supplies: {listed(dropped)}.")
+        for name in dropped:
+            del self._inputs[name], self._lines[name]
+            self.add_constant(name, False)
+
+    def _tie_unseen(self) -> None:
+        """Tools leave undriven nets behind. They are harmless as long as no output depends on them."""
+        if undriven := self._undriven():
+            seen = self._cone(self._seen())
+            unseen = [name for name in undriven if name not in seen]
+            for name in unseen:
+                self.add_constant(name, False)
+            if unseen:
+                self.note(
+                    f"Read as 0, since nothing drives them and no output depends on them: {listed(unseen)}."
+                )
+
+    def _seen(self) -> list[str]:
+        return [port.source for port in (*self._outputs.values(), *self._states.values())]
+
+    def _origin(self, name: str) -> tuple[str, bool]:
+        """The net that `name` repeats through aliases, buffers and inverters, and whether inverted."""
+        path: dict[str, bool] = {}
+        while name not in self._origins and name not in path:
+            driver = self._drivers.get(name)
+            if driver is None or driver.op not in (None, Op.BUF, Op.NOT) or len(driver.sources) != 1:
+                break
+            path[name], name = driver.op is Op.NOT, driver.sources[0]
+        origin, inverted = self._origins.get(name, (name, False))
+        for step, inverts in reversed(path.items()):
+            inverted ^= inverts
+            self._origins[step] = origin, inverted
+        return origin, inverted
+
+    def _cone(self, names: Iterable[str]) -> set[str]:
+        """The given nets and all that they depend on."""
+        found = set(names)
+        waiting = list(found)
+        while waiting:
+            if driver := self._drivers.get(waiting.pop()):
+                new = set(driver.sources) - found
+                found |= new
+                waiting.extend(new)
+        return found
