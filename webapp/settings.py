@@ -52,8 +52,7 @@ class Settings:
             for setting in fields(cls)
             if environment.get(name := variable_of(setting.name))
         }
-        if "data" not in values:
-            values.setdefault("temporary_disk", any(mark in environment for mark in _TEMPORARY_DISK_MARKS))
+        values.setdefault("temporary_disk", any(mark in environment for mark in _TEMPORARY_DISK_MARKS))
         return cls(**values)
 
     @property

@@ -1,6 +1,8 @@
 // Line numbers, error marks and file drops for a plain textarea. Only the visible numbers are drawn.
 import { on, whenPresent } from "./dom.js";
 
+const BULK_CHARACTERS = 1000;
+
 whenPresent(".editor", (editor) => {
   const area = editor.querySelector("textarea");
   const count = () => {
@@ -34,11 +36,20 @@ on("click", ".problems .line", (button) => {
 // The server decodes the file, whichever way it was saved, and sends its text back into the editor.
 on("change", "#request:not(.live) [type=file]", (input) => input.files.length && input.form.requestSubmit());
 
+// Chromium inserts text from a keyboard's clipboard line by line, which takes minutes for a large netlist.
+on("beforeinput", ".editor textarea", (area, event) => {
+  if (event.inputType !== "insertText" || !(event.data?.length > BULK_CHARACTERS)) return;
+  event.preventDefault();
+  area.setRangeText(event.data, area.selectionStart, area.selectionEnd, "end");
+  area.dispatchEvent(new Event("input", { bubbles: true }));
+});
+
 on("keydown", "#request textarea", (area, event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) area.form.requestSubmit();
 });
 
 function drawGutter(editor) {
+  if (!editor.isConnected) return;
   const area = editor.querySelector("textarea");
   const gutter = editor.querySelector(".gutter");
   const [row, lines] = [rowHeight(area), +editor.dataset.lines || 1];

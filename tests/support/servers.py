@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).parents[2]
-_OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def free_port():
@@ -37,7 +37,7 @@ def call(url, body=None, *, method=None, viewer=None):
     headers = {"Cookie": f"faultlab_viewer={viewer:016x}"} if viewer else {}
     data = None if body is None else json.dumps(body).encode()
     try:
-        reply = _OPENER.open(urllib.request.Request(url, data, headers, method=method), timeout=60)
+        reply = OPENER.open(urllib.request.Request(url, data, headers, method=method), timeout=60)
     except urllib.error.HTTPError as error:
         reply = error
     except OSError:

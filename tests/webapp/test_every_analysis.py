@@ -11,6 +11,7 @@ from engine import Budget
 from webapp.analyses import ANALYSES
 from webapp.orders import Order
 from webapp.results import Keep, to_json
+from webapp.views.snippets import input_file
 
 LISTED = [row for row in ANALYSES.values() if row.page.listed]
 EXAMPLES = [pytest.param(row, name, id=f"{row.kind}-{name}") for row in LISTED for name in row.page.examples]
@@ -43,7 +44,7 @@ def test_the_form_of_a_stored_request_spells_the_same_request(row, name):
 @pytest.mark.parametrize(
     ("row", "name"), [example for example in EXAMPLES if not example.values[0].page.waits_for_submit]
 )
-def test_an_example_has_a_sound_view_and_python_that_reproduces_it(row, name):
+def test_an_example_has_a_sound_view_and_python_that_reproduces_it(row, name, tmp_path, monkeypatch):
     order = example_order(row, name)
     result = order.compute(Budget(order.seconds))
     view = row.view(order.request, result.data)
@@ -53,6 +54,10 @@ def test_an_example_has_a_sound_view_and_python_that_reproduces_it(row, name):
         Figure(chart.figure())  # raises on anything that Plotly does not know
         assert chart.description
 
+    monkeypatch.chdir(tmp_path)
+    for field, value in order.request:
+        if isinstance(value, str):
+            (tmp_path / input_file(field)).write_text(value, "utf-8")
     scope = {}
     exec(row.python(order.request), scope)
     reproduced, shown = numbers_in(to_json(scope["result"])), numbers_in(result.data)

@@ -3,10 +3,11 @@
 import click
 
 from webapp.cli.analyse import circuit, fit, run
+from webapp.cli.links import links
 from webapp.cli.serve import serve, warm
 
 
-@click.group(invoke_without_command=True, commands=[serve, circuit, fit, run, warm])
+@click.group(invoke_without_command=True, commands=[serve, circuit, fit, run, links, warm])
 @click.version_option(package_name="faultlab")
 @click.pass_context
 def main(context: click.Context) -> None:

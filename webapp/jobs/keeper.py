@@ -98,11 +98,13 @@ class Keeper:
             return
         fresh = status.result if status.result is not self._published.get(id) else None
         claims = self._store.claims
-        if not (claims.renew(id, self._name, status, fresh) or claims.take(id, self._name)):
+        ours = claims.renew(id, self._name, status, fresh)
+        # The claim is missing if it could not be written at first, or if the link has been deleted.
+        if not (ours or (self._store.links.has(id) and claims.take(id, self._name))):
             job.linked = False
             self._drop(id, job)
             return
-        self._published[id] = status.result
+        self._published[id] = status.result if ours else None
         if self._store.watchers.all_cancelled(id):
             job.stop()
 

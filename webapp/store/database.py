@@ -158,6 +158,8 @@ def _plain_errors() -> Iterator[None]:
 def _explain(cause: str) -> str:
     if "locked" in cause:
         return "The database of links is locked by another program. Try again in a moment."
-    if "full" in cause or "space" in cause:
-        return "The database of links is full, so no new link can be made. Existing links still open."
+    if any(sign in cause for sign in ("full", "space", "disk I/O")):
+        return (
+            "The database's disk is full or failing, so no new link can be made. Existing links still open."
+        )
     return "The database of links cannot be reached or written just now. Try again in a moment."

@@ -9,7 +9,7 @@ import sqlalchemy as sql
 from webapp.results import Keep, Result
 from webapp.settings import MEGABYTE, Settings, variable_of
 from webapp.store.database import Database, StoreError
-from webapp.store.schema import requests, results
+from webapp.store.schema import claims, requests, results
 
 _BATCH = 500
 # Evicting a little more than needed keeps it from being needed again at once.
@@ -61,6 +61,7 @@ class Links:
 
     def delete(self, id: str) -> bool:
         """Remove a link and its result. Says whether there was one."""
+        self._database.change(sql.delete(claims).where(claims.c.id == id))
         return self._database.change(sql.delete(requests).where(requests.c.id == id)) > 0
 
     def is_overfull(self) -> bool:

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+HOST ?= 127.0.0.1
+PORT ?= 8000
+BIN := .venv/bin
+
+.PHONY: run test lint bench pin
+
+run: .venv/.compiled
+	$(BIN)/faultlab serve --host $(HOST) --port $(PORT)
+
+test: .venv/.compiled .venv/.tools
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.compiled .venv/.tools
+	$(BIN)/pip install --quiet --constraint requirements-dev.txt --requirement benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# Needs uv. Its output records versions, and no download address.
+pin:
+	uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \
+		pyproject.toml --all-extras --group dev --output-file requirements-dev.txt
+	uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \
+		pyproject.toml --extra postgres --constraint requirements-dev.txt --output-file requirements.txt
+
+.venv/.installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "faultlab needs Python 3.11 or later: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	@touch $@
+
+.venv/.tools: .venv/.installed requirements-dev.txt
+	$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	@touch $@
+
+.venv/.compiled: .venv/.installed
+	@echo "Compiling the engine, once. This takes about a minute."
+	$(BIN)/faultlab warm
+	@touch $@

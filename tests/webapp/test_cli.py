@@ -1,0 +1,73 @@
+import json
+import socket
+
+import pytest
+from click.testing import CliRunner
+
+from tests.support.requests import C17, QUICK
+from webapp.cli import main
+
+
+@pytest.fixture
+def faultlab(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("DATABASE_URL", raising=False)
+
+    def faultlab(*arguments, data=tmp_path, **options):
+        return CliRunner().invoke(
+            main, arguments, env={"FAULTLAB_DATA": str(data)}, catch_exceptions=False, **options
+        )
+
+    return faultlab
+
+
+def test_circuit_prints_a_summary_or_the_result_alone(faultlab, tmp_path):
+    (tmp_path / "c17.bench").write_text(C17)
+    assert "Sensitivity coefficient α: 4.9375" in faultlab("circuit", "c17.bench").stdout
+    assert json.loads(faultlab("circuit", "-", "--json", input=C17).stdout)["sensitivity"] == 4.9375
+
+
+def test_run_takes_a_request_however_it_was_saved(faultlab):
+    reply = faultlab("run", "-", "--json", input=json.dumps(QUICK).encode("utf-16"))
+    assert json.loads(reply.stdout)["sensitivity"] == 4.9375
+
+
+def test_bad_input_is_placed_and_exits_with_2(faultlab, tmp_path):
+    (tmp_path / "bad.bench").write_text("INPUT(a)\nOUTPUT(y)\ny = NADN(a, a)\n")
+    (tmp_path / "bad.json").write_text('{\n"kind": circuit}')
+    for arguments, start in [
+        (["circuit", "bad.bench"], "bad.bench:3: 'NADN'"),
+        (["circuit", "bad.bench", "--seed", "x"], "--seed: 'x' is not a number"),
+        (["run", "bad.json"], "bad.json:2: This is not JSON"),
+    ]:
+        reply = faultlab(*arguments)
+        assert (reply.exit_code, reply.stdout, reply.stderr[: len(start)]) == (2, "", start)
+
+
+def test_a_busy_port_is_a_plain_message(faultlab):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        reply = faultlab("serve", "--no-browser", "--port", str(taken.getsockname()[1]))
+    assert (reply.exit_code, "Try --port" in reply.stderr) == (1, True)
+
+
+def test_links_are_backed_up_restored_copied_and_deleted(faultlab, analyse, client, make_client, tmp_path):
+    kept, deleted = (analyse(**QUICK, seed=seed).json for seed in (1, 2))
+    assert "Wrote 2 links" in faultlab("links", "backup", "backup.db").stdout
+    assert faultlab("links", "backup", "backup.db").exit_code == 1
+
+    assert faultlab("links", "delete", f"https://uni.example/lab{deleted['url']}?gate=N16").exit_code == 0
+    assert (client.get(kept["url"]).status_code, client.get(deleted["url"]).status_code) == (200, 404)
+    assert faultlab("links", "delete", deleted["id"]).exit_code == 1
+
+    assert (
+        "Copied 1 links" in faultlab("links", "copy", f"sqlite:///{tmp_path}/moved/faultlab.sqlite3").stdout
+    )
+    assert "Restored 2 links" in faultlab("links", "restore", "backup.db", data=tmp_path / "moved").stdout
+    moved = make_client(data=tmp_path / "moved")
+    assert [moved.get(f"/api/v1/analyses/{reply['id']}").json for reply in (kept, deleted)] == [kept, deleted]
+
+
+def test_what_is_not_a_backup_or_a_database_is_refused(faultlab, tmp_path):
+    (tmp_path / "notes.txt").write_text("not a database")
+    assert "not a faultlab backup" in faultlab("links", "restore", "notes.txt").stderr
+    assert "no database at" in faultlab("links", "backup", "backup.db", data=tmp_path / "typo").stderr
