@@ -3,7 +3,7 @@
 import gzip
 from http import HTTPStatus
 
-from flask import Response, request
+from flask import Response, g, request
 
 # Plotly sets styles inline, and exports pictures through data: and blob: addresses.
 _POLICY = (
@@ -16,7 +16,7 @@ _COMPRESS_FROM_BYTES = 2048
 
 def secure(response: Response) -> Response:
     """Let nothing load from another host, and nothing but the embed view be framed."""
-    embedded = request.blueprint == "pages" and request.args.get("view") == "embed"
+    embedded = g.get("embedded", False)
     ancestors = "*" if embedded else "'none'"
     response.headers["Content-Security-Policy"] = f"{_POLICY}; frame-ancestors {ancestors}"
     if not embedded:

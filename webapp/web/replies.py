@@ -2,12 +2,10 @@
 
 from http import HTTPStatus
 
-from flask import Response, abort, make_response, render_template, request
+from flask import Response, abort, g, make_response, render_template, request
 
 from webapp.web.downloads import download
 from webapp.web.visit import Visit
-
-_TEMPLATES = {"embed": "lab/embed.html", "part": "lab/part.html"}
 
 
 def is_htmx() -> bool:
@@ -30,10 +28,11 @@ def reply(visit: Visit) -> Response:
     ):
         return _render("lab/progress.html", visit)
     if not visit.analysis.page.listed:
-        return _render(_TEMPLATES["part"], visit)
-    if not is_htmx():
-        return _render(_TEMPLATES.get(view, "lab/page.html"), visit)
-    return _update(visit, view)
+        return _render("lab/part.html", visit)
+    if is_htmx():
+        return _update(visit, view)
+    g.embedded = view == "embed"
+    return _render("lab/embed.html" if g.embedded else "lab/page.html", visit)
 
 
 def _update(visit: Visit, view: str) -> Response:
