@@ -66,16 +66,26 @@ def law_text(law: Law) -> str:
 
 def diagram_text(law: PhaseLaw) -> tuple[str, str]:
     """The start probabilities on one line, and the transitions one a line, as `Diagram.parse` reads them."""
+    initial, transitions = diagram_lists(law)
+    starts = [f"{name_text(name)}: {number_text(share)}" for name, share in initial.items()]
+    lines = [
+        f"{name_text(start)} -> {name_text(end)}: {number_text(rate)}" for start, end, rate in transitions
+    ]
+    return ", ".join(starts), "\n".join(lines)
+
+
+def diagram_lists(law: PhaseLaw) -> tuple[dict[str, float], list[tuple[str, str, float]]]:
+    """The arguments from which `PhaseLaw.from_transitions` builds the same law."""
     # A phase that no earlier one leads to is named even at probability 0, or it would read back as isolated.
-    starts = [
-        f"{name_text(name)}: {number_text(law.initial[position])}"
+    initial = {
+        name: float(law.initial[position])
         for position, name in enumerate(law.phases)
         if law.initial[position] or not law.rates[:position, position].any()
-    ]
+    }
     stuck = [name for name, outflow in zip(law.phases, law.generator.diagonal(), strict=True) if not outflow]
     arrows = [*law.transitions, *((name, law.modes[0], 0.0) for name in stuck)]
-    lines = [f"{name_text(start)} -> {name_text(end)}: {number_text(rate)}" for start, end, rate in arrows]
-    return ", ".join(starts), "\n".join(lines)
+    positions = {name: position for position, name in enumerate(law.phases)}
+    return initial, sorted(arrows, key=lambda arrow: (positions[arrow[0]], arrow[1]))
 
 
 def _parameter_names(family: str) -> list[str]:

@@ -159,6 +159,13 @@ class PhaseLaw(Lifetime):
         """The hazard at time zero, and as time goes to infinity."""
         return float(self.initial[self._live] @ self._leaks), decay_rate(self._live_rates, self._leaks)
 
+    def trimmed(self) -> "PhaseLaw":
+        """The same law without the phases that no unit enters, and with its failure modes pooled."""
+        names = tuple(self.phases[position] for position in self._live)
+        return PhaseLaw(
+            self.initial[self._live], self._live_rates, self._leaks[:, None], names, self.modes[:1]
+        )
+
     def course(self, times: ArrayLike) -> Course:
         """Everything about the law at a list of times, for the price of one of its functions."""
         times = checked_times(times).ravel()

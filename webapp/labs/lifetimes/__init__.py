@@ -1,0 +1,1 @@
+"""The lifetimes lab: synthesis, fitting and availability."""

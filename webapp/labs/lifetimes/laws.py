@@ -1,0 +1,119 @@
+"""The request field for a law, and the form values with which one page of the lab opens another.
+
+A `LawField` takes a JSON object such as `{"family": "weibull", "shape": 1.5, "scale": 100}` or the text
+`weibull(shape=1.5, scale=100)`. It holds the engine's law and is stored as the object. A model's `to_form`
+writes it with `engine.phase.law_text`.
+"""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainSerializer, PlainValidator, ValidationError
+
+from engine import InputError
+from engine.errors import did_you_mean, quoted
+from engine.phase import Diagram, Law, PhaseLaw, diagram_text, law_text, parse_law
+from engine.phase.notation import classical_law, diagram_lists
+from webapp.fields import Model, Number
+from webapp.views.formatting import counted, number
+
+_EXAMPLE = '{"family": "weibull", "shape": 1.5, "scale": 100}'
+
+
+class ClassicalSpec(Model):
+    """A law with the parameters of its family."""
+
+    family: str = Field(examples=["exponential", "weibull", "lognormal", "gamma", "uniform"])
+    rate: Number | None = None
+    """Exponential."""
+    mean: Number | None = None
+    """Exponential, in place of the rate."""
+    shape: Number | None = None
+    """Weibull and gamma."""
+    scale: Number | None = None
+    """Weibull and gamma."""
+    median: Number | None = None
+    """Lognormal."""
+    sigma: Number | None = None
+    """Lognormal: the standard deviation of the logarithm."""
+    low: Number | None = None
+    """Uniform."""
+    high: Number | None = None
+    """Uniform."""
+
+
+class PhaseSpec(Model):
+    """A phase-type law. A state with no way out is a failure mode."""
+
+    family: Literal["phase"]
+    initial: dict[str, Number] | str = ""
+    """The start probability of each phase."""
+    transitions: tuple[tuple[str, str, Number], ...] | str
+    """Each [from, to, rate]."""
+
+
+def read_law(value: object) -> Law:
+    """The law that a JSON object or a line of text describes."""
+    if isinstance(value, Law):
+        return value
+    if isinstance(value, str):
+        return parse_law(value)
+    if not isinstance(value, dict) or "family" not in value:
+        raise InputError(f"Give a law such as {_EXAMPLE}, or as text: weibull(shape=1.5, scale=100).")
+    model = PhaseSpec if value["family"] == "phase" else ClassicalSpec
+    for name in value:
+        if name not in model.model_fields:
+            raise InputError(f"This law has no {quoted(name)}.{did_you_mean(name, model.model_fields)}")
+    try:
+        spec = model.model_validate(value)
+    except ValidationError as error:
+        raise InputError(_fault(str(error.errors()[0]["loc"][0]))) from None
+    if isinstance(spec, PhaseSpec):
+        return Diagram.parse(spec.initial, spec.transitions).law()
+    return classical_law(spec.family.lower(), spec.model_dump(exclude={"family"}, exclude_none=True))
+
+
+def law_object(law: Law) -> dict[str, Any]:
+    """The JSON object that `read_law` reads back."""
+    if not isinstance(law, PhaseLaw):
+        return {"family": law.family, **vars(law)}
+    initial, transitions = diagram_lists(law)
+    return {"family": law.family, "initial": initial, "transitions": transitions}
+
+
+def law_title(law: Law) -> str:
+    """A few words for a legend or a table: "Weibull, shape 1.5, scale 100"."""
+    if isinstance(law, PhaseLaw):
+        return f"{counted(law.order, 'phase')}, mean {number(law.mean, 4)}"
+    return ", ".join(
+        [law.family.title(), *(f"{name} {number(value, 4)}" for name, value in vars(law).items())]
+    )
+
+
+def synthesis_values(law: PhaseLaw) -> dict[str, str]:
+    """The fields that open /lifetimes on this law: `open_in("phase", label, values)`, or a query string."""
+    initial, transitions = diagram_text(law)
+    return {"initial": initial, "transitions": transitions}
+
+
+def availability_values(law: Law) -> dict[str, str]:
+    """The field that opens /lifetimes/availability with this law as the life of one part.
+
+    The page then supplies a repair law in proportion to the life, for the user to replace.
+    """
+    return {"life": law_text(law)}
+
+
+def _fault(name: str) -> str:
+    shapes = {
+        "family": 'a name such as "weibull"',
+        "initial": 'an object such as {"new": 1}',
+        "transitions": 'a list such as [["new", "failed", 0.5]]',
+    }
+    return f"The law's {quoted(name)} must be {shapes.get(name, 'a finite number')}."
+
+
+LawField = Annotated[
+    Law,
+    PlainValidator(read_law, json_schema_input_type=ClassicalSpec | PhaseSpec | str),
+    PlainSerializer(law_object),
+]
