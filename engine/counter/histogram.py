@@ -9,7 +9,8 @@ from engine.counter.model import Counts, Floats
 from engine.counter.simulation import proportion_intervals
 
 MAX_BINS = 256
-_LEFT_OUT_EACH_SIDE = 5e-4
+_QUANTILES = np.array([0.0005, 0.025, 0.975, 0.9995])
+_SHORTEST_TAIL = 64
 _FEWEST_VALUES = 16
 
 
@@ -37,20 +38,17 @@ class Bins(NamedTuple):
 
 
 def bins_for_law(law: Floats, include: int | None = None) -> Bins:
-    """Every value if there are few; otherwise the stretch with 99.9% of the law."""
+    """Every value if there are few; else the stretch with 99.9% of the law, or 95% if its tails are long."""
     if len(law) <= MAX_BINS:
         return Bins(0, 1, len(law))
-    first, last = np.searchsorted(np.cumsum(law), [_LEFT_OUT_EACH_SIDE, 1 - _LEFT_OUT_EACH_SIDE]).tolist()
-    return _covering(first, last, include, len(law))
+    return _covering(np.searchsorted(np.cumsum(law), _QUANTILES).tolist(), include, len(law))
 
 
 def bins_for_sample(values: Counts, size: int, include: int | None = None) -> Bins:
     """The same choice, for a sample of values below `size`."""
     if size <= MAX_BINS:
         return Bins(0, 1, size)
-    left_out = int(len(values) * _LEFT_OUT_EACH_SIDE)
-    first, last = np.sort(values)[[left_out, -1 - left_out]].tolist()
-    return _covering(first, last, include, size)
+    return _covering(np.sort(values)[(_QUANTILES * len(values)).astype(int)].tolist(), include, size)
 
 
 def law_histogram(law: Floats, bins: Bins) -> Histogram:
@@ -68,8 +66,12 @@ def sample_histogram(values: Counts, bins: Bins) -> Histogram:
     )
 
 
-def _covering(first: int, last: int, include: int | None, size: int) -> Bins:
+def _covering(quantiles: list[int], include: int | None, size: int) -> Bins:
     """Widths are powers of two, so that a low bit which is nearly certain cannot stripe the picture."""
+    lowest, low, high, highest = quantiles
+    # Rare faults of high triggers make a long thin tail, which would squeeze the rest into one bin.
+    tail = max((high - low) // 2, _SHORTEST_TAIL)
+    first, last = max(lowest, low - tail), min(highest, high + tail)
     if include is not None:
         first, last = min(first, include), max(last, include)
     margin = max((_FEWEST_VALUES - (last - first)) // 2, 0)

@@ -1,5 +1,6 @@
 """The counter over time: P(correct) and entropy against the pulses, and the readings as a heat map."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from engine.counter.model import (
     Counter,
     Counts,
     Floats,
+    Stages,
     checked_pulses,
     stages_of,
 )
@@ -27,6 +29,8 @@ _EVERY_PULSE_UP_TO = 64
 _CURVE_POINTS = 40
 _COLUMNS = 32
 _ROW_BITS = 5
+_ROWS = 1 << _ROW_BITS
+_LIKELY_FAULTS = 0.1
 
 
 @dataclass(frozen=True)
@@ -44,11 +48,15 @@ class Curve:
 
 @dataclass(frozen=True)
 class HeatMap:
-    """Entry [i, j] is the chance that after pulses[i] the reading is one of the `width` from j · width on."""
+    """Entry [i, j] is the chance that after pulses[i] the reading is in the `width` from start + j · width.
+
+    `start` is 0 unless the map closes in on the true reading. It may then be negative: readings wrap.
+    """
 
     exact: bool
     pulses: tuple[int, ...]
     true_readings: tuple[int, ...]
+    start: int
     width: int
     probabilities: Floats
     samples: int | None = None
@@ -91,14 +99,32 @@ def heat_map(counter: Counter, pulses: int, *, seed: int = 0, budget: Budget | N
     counts, budget = _column_counts(checked_pulses(pulses), 1 << counter.triggers), budget or Budget()
     truths = tuple(counter.true_reading(count) for count in counts)
     reached = min(counter.triggers, counts[-1].bit_length())
-    ignored = max(reached - _ROW_BITS, 0)
+    stages, ignored, first = stages_of(counter).part(0, reached), max(reached - _ROW_BITS, 0), 0
+    rows, closer = 1 << reached - ignored, int(_likely_lag(stages, pulses) / _ROWS).bit_length()
+    if len(set(truths)) == 1 and closer < ignored:
+        ignored, first = closer, (truths[0] >> closer) - (_ROWS - 1)
+    place = (counts, truths, first << ignored, 1 << ignored)
     if counter.triggers > MAX_EXACT_TRIGGERS:
-        rows = _simulated(counter, counts, seed, budget) >> ignored
-        hits = np.array([np.bincount(row, minlength=1 << reached - ignored) for row in rows])
-        return HeatMap(False, counts, truths, 1 << ignored, hits / RUNS_PER_POINT, RUNS_PER_POINT)
-    view = np.array([IGNORE] * ignored + [KEEP] * (reached - ignored), np.int64)
-    laws = viewed_laws(stages_of(counter).part(0, reached), counts, view, budget)
-    return HeatMap(True, counts, truths, 1 << ignored, np.minimum(laws, 1))
+        found = ((_simulated(counter, counts, seed, budget) >> ignored) - first) % (1 << reached - ignored)
+        hits = np.array([np.bincount(column[column < rows], minlength=rows) for column in found])
+        return HeatMap(False, *place, hits / RUNS_PER_POINT, RUNS_PER_POINT)
+    # A view gives an aligned block of rows, and the rows wanted lie in one or two of those.
+    blocks: list[Floats] = []
+    for block in range(first // rows, (first + rows - 1) // rows + 1):
+        view = one_reading(reached, block * rows << ignored)
+        view[:ignored], view[ignored : ignored + _ROW_BITS] = IGNORE, KEEP
+        blocks.append(viewed_laws(stages, counts, view, budget.part(len(blocks) / 2, (len(blocks) + 1) / 2)))
+    return HeatMap(True, *place, np.minimum(np.hstack(blocks)[:, first % rows :][:, :rows], 1))
+
+
+def _likely_lag(stages: Stages, pulses: int) -> float:
+    """The mean and three standard deviations of the counts lost, leaving out stages that seldom fail."""
+    sent, mean, variance = float(pulses), 0.0, 0.0
+    for stage, (passes, loses) in enumerate(zip(*stages, strict=True)):
+        if (faults := sent * loses) >= _LIKELY_FAULTS:
+            mean, variance = mean + faults * 2.0**stage, variance + faults * 4.0**stage
+        sent *= passes / 2
+    return mean + 3 * math.sqrt(variance)
 
 
 def _curve_counts(pulses: int) -> tuple[int, ...]:

@@ -50,8 +50,12 @@ def test_a_wide_law_is_binned_around_its_mass_and_the_true_reading(p1, pulses):
     assert len(bins.probabilities) <= 256
     assert edges[0] <= found.true_reading < edges[-1] <= 2**14
     assert_allclose(bins.probabilities, [law[start : start + bins.width].sum() for start in edges[:-1]])
-    assert bins.outside <= 1e-3
+    assert bins.outside <= 0.05
     assert bins.outside + bins.probabilities.sum() == pytest.approx(1)
+
+
+def test_a_long_thin_tail_does_not_squeeze_the_common_errors_into_one_bin():
+    assert analyze(Counter(16, 1 - 1e-9), 10**9).errors.width == 1
 
 
 def test_samples_lay_a_simulation_over_the_exact_law():

@@ -13,6 +13,7 @@ CASES = [
     (Counter(8, 0.999), 5000),
     (Counter(13, 0.9999, 0.99999), 30_000),
     (Counter(13, 0.9), 40),
+    (Counter(11, 1 - 1e-5), 10**6),
     (Counter(9, 1 - Fraction(1, 10**14)), 10**15),
 ]
 
@@ -32,10 +33,17 @@ def test_each_point_of_the_curve_is_what_the_whole_law_gives(counter, pulses):
 def test_each_column_of_the_heat_map_is_the_binned_law(counter, pulses):
     found = heat_map(counter, pulses)
     assert pulses in found.pulses
-    assert_allclose(found.probabilities.sum(axis=1), 1)
+    assert found.probabilities.sum(axis=1).min() > 0.9
     for count, column in zip(found.pulses, found.probabilities, strict=True):
-        binned = distribution(counter, count).probabilities.reshape(-1, found.width).sum(axis=1)
-        assert_allclose(column, binned[: len(column)], rtol=0, atol=1e-11)
+        law = np.roll(distribution(counter, count).probabilities, -found.start)
+        assert_allclose(column, law.reshape(-1, found.width).sum(axis=1)[: len(column)], rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("triggers", [16, 24])
+def test_the_heat_map_closes_in_on_small_errors_across_the_wrap(triggers):
+    found = heat_map(Counter(triggers, [1 - 2.0**-30] + [1] * (triggers - 1)), 2**30 + 1)
+    assert (found.start, found.width) == (-30, 1)
+    assert found.probabilities[-1, -3:] == pytest.approx(np.array([0.5, 1, 1]) / math.e, abs=0.06)
 
 
 def test_columns_many_cycles_apart_share_one_true_reading():
