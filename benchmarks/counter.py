@@ -1,4 +1,4 @@
-"""Speed and memory of the counter engine: `python -m benchmarks.counter`."""
+"""Speed and memory of the counter lab: `python -m benchmarks.counter`."""
 
 import multiprocessing
 import resource
@@ -6,10 +6,21 @@ import sys
 import time
 from collections.abc import Callable
 from fractions import Fraction
+from tempfile import TemporaryDirectory
 
 import numpy as np
+import psutil
 
 from engine.counter import Counter, analyze, distribution, transition_matrix
+from tests.support.servers import Server, call, eventually
+
+MOVES = 50
+PAGES = (
+    (3, 21, "0.98", "15 ms"),
+    (8, 200, "0.99", "15 ms"),
+    (16, 10**9, "0.99999999", "100 ms"),
+    (32, 10**6, "0.999", "100 ms"),
+)
 
 
 def reliable(triggers: int, one_fault_in: int) -> Counter:
@@ -54,6 +65,36 @@ def growth_with_pulses() -> float:
     return max(times) / min(times)
 
 
+def page_updates() -> list[tuple[str, str, str]]:
+    """The CPU time of a slider move, in the server and its workers together."""
+    with TemporaryDirectory() as data, Server(data) as server:
+        return [
+            (
+                f"Page update, {triggers} triggers, {pulses:,} pulses",
+                f"{_update_ms(server, triggers, pulses, p):.0f} ms",
+                target,
+            )
+            for triggers, pulses, p, target in PAGES
+        ]
+
+
+def _update_ms(server: Server, triggers: int, pulses: int, p: str) -> float:
+    def move(step: int) -> None:
+        url = f"{server.url}/counter?triggers={triggers}&pulses={pulses}&p1={p}{step:03}&p2={p}"
+        eventually(lambda: 'id="sentence"' in call(url)[1])
+
+    def used() -> float:
+        root = psutil.Process(server.process.pid)
+        return sum(sum(process.cpu_times()[:2]) for process in (root, *root.children(recursive=True)))
+
+    for step in range(MOVES, MOVES + 5):
+        move(step)
+    before = used()
+    for step in range(MOVES):
+        move(step)
+    return 1000 * (used() - before) / MOVES
+
+
 def main() -> None:
     with multiprocessing.get_context("spawn").Pool(1) as fresh:
         slowest, megabytes = fresh.apply(wide_counter)
@@ -68,6 +109,7 @@ def main() -> None:
         ),
         ("16 triggers, 10^7 to 10^15 pulses: slowest over fastest", f"{growth_with_pulses():.2f}", "about 1"),
         ("22 triggers, 10^15 pulses", f"{widest:.2f} s", ""),
+        *page_updates(),
     ]
     print("| Counter | Measured | Target |\n|---|---|---|")
     for row in rows:
