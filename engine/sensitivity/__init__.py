@@ -10,6 +10,7 @@ from engine.sensitivity.analysis import (
     warm_up,
 )
 from engine.sensitivity.choice import MAX_SAMPLES, METHODS
+from engine.sensitivity.racing import Race, Timing, race
 
 __all__ = [
     "MAX_SAMPLES",
@@ -17,8 +18,11 @@ __all__ = [
     "CircuitAnalysis",
     "GateMeasures",
     "OutputProbability",
+    "Race",
     "SignalProbabilities",
+    "Timing",
     "analyse_circuit",
+    "race",
     "signal_probabilities",
     "warm_up",
 ]
