@@ -24,8 +24,9 @@ MAX_RACE_INPUTS = 500
 MAX_RACE_LITERALS = 20_000
 
 _USUAL_SECONDS = 10
-_METHOD_SHARE = 0.12
-_SWEEP_SHARE = 0.2
+_METHOD_SHARE = 0.3
+"""Of the time that is left."""
+_LONG_ENOUGH_TO_JUDGE = 0.2
 _SHORTEST_TIMING = 0.03
 _REPORT_SECONDS = 0.1
 _LONGEST_SWEPT = 2**16
@@ -88,7 +89,10 @@ class Lap(NamedTuple):
 def race(
     circuit: Circuit, *, word_length: int = paper.PAPER_WORD_LENGTH, budget: Budget | None = None
 ) -> Race:
-    """Time every method on all input vectors. One that would overrun its share of the budget is stopped."""
+    """Time every method on all input vectors. One that would overrun its share of the budget is stopped.
+
+    The standings so far go to `budget.offer` after each method.
+    """
     budget = budget or Budget()
     paper.check_word_length(word_length)
     _check_size(circuit)
@@ -101,14 +105,19 @@ def race(
     warm_up()
     budget.mark_clock_decided()
     seconds = budget.remaining() if math.isfinite(budget.seconds) else _USUAL_SECONDS
+    clock = budget.part(0, 1, seconds)
+    lengths = {"vectorised": word_length, "kernel": min(BLOCK, 2 ** len(circuit.inputs))}
     laps: dict[str, Lap] = {}
     for place, (name, steps) in enumerate(contenders(circuit, word_length).items()):
-        share = budget.part(place * _METHOD_SHARE, (place + 1) * _METHOD_SHARE, _METHOD_SHARE * seconds)
+        share = clock.part(place / 7, (place + 1) / 7, _METHOD_SHARE * clock.remaining())
         laps[name] = time_method(circuit, steps, share, f"Timing: {name.replace('_', ' ')}")
-    lengths = {"vectorised": word_length, "kernel": min(BLOCK, 2 ** len(circuit.inputs))}
+        budget.offer(_standings(laps, lengths, {}))
+    swept = _sweep(circuit, longest, clock.part(6 / 7, 1))
+    return _standings(laps, lengths, swept | {1: laps["single_pass"], word_length: laps["vectorised"]})
+
+
+def _standings(laps: dict[str, Lap], lengths: dict[str, int], swept: dict[int, Lap]) -> Race:
     methods = [_timing(name, lengths.get(name, 1), lap, laps["baseline"]) for name, lap in laps.items()]
-    swept = _sweep(circuit, longest, budget.part(len(laps) * _METHOD_SHARE, 1, _SWEEP_SHARE * seconds))
-    swept |= {1: laps["single_pass"], word_length: laps["vectorised"]}
     by_length = [_timing("vectorised", length, swept[length], laps["baseline"]) for length in sorted(swept)]
     answers = [run.sensitivity for run in (*methods, *by_length) if run.sensitivity is not None]
     exact = answers[0] if answers else None
@@ -129,7 +138,7 @@ def contenders(circuit: Circuit, word_length: int) -> dict[str, Callable[[], pap
 
 
 def time_method(circuit: Circuit, start: Callable[[], paper.Steps], budget: Budget, stage: str) -> Lap:
-    """Run a method to its end or the deadline. A quick one is repeated, and its mean time taken."""
+    """Run a method to its end, unless that is past the deadline. A quick one is repeated, for its mean time."""
     pairs = len(circuit.gates) << len(circuit.inputs)
     started, runs = time.thread_time(), 0
     next_report = 0.0
@@ -138,9 +147,11 @@ def time_method(circuit: Circuit, start: Callable[[], paper.Steps], budget: Budg
         for tried, wrong, evaluated in start():
             done, errors, evaluations = done + tried, errors + wrong, evaluations + evaluated
             if not runs and done < pairs and (now := time.monotonic()) >= next_report:
-                budget.report(max(done / pairs, 1 - budget.remaining() / (budget.seconds or 1)), stage)
+                budget.report(done / pairs, stage)
                 next_report = now + min(_REPORT_SECONDS, budget.remaining())
-                if budget.expired() and (spent := time.thread_time() - started):
+                spent = time.thread_time() - started
+                hopeless = spent > _LONG_ENOUGH_TO_JUDGE and spent * pairs / done > 2 * budget.seconds
+                if hopeless or (spent and budget.expired()):
                     return Lap(spent * pairs / done, evaluations * pairs / done, done / pairs, None)
         runs += 1
         spent = time.thread_time() - started

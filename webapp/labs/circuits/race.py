@@ -49,7 +49,7 @@ for method in result.methods:
 
 
 _PAPER_SIZED = Example(
-    "Random, of the paper's size", {"netlist": write_netlist(random_circuit(9, 24, 9, seed=1), "bench")}
+    "Random, of the paper's size", {"netlist": write_netlist(random_circuit(10, 30, 10, seed=1), "bench")}
 )
 
 ANALYSIS = Analysis(

@@ -16,6 +16,8 @@ _TITLES = {
     "vectorised": "Vectorised pass",
     "kernel": "faultlab's kernel",
 }
+_SHORT_TITLES = {"gray_code_caching": "Gray code", "vectorised": "Vectorised", "kernel": "Kernel"}
+_POWERS: Json = {"exponentformat": "power", "minorloglabels": "none", "tickangle": 0, "nticks": 5}
 _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3))
 _LONGEST_FRACTION = 24
 _METHOD = (
@@ -38,19 +40,15 @@ _METHOD = (
 def view(request: NetlistRequest, result: Json) -> View:
     """The winner, three comparisons, the word-length sweep and the tables."""
     runs = [run | {"title": _TITLES[run["name"]], "timed": _timed(run)} for run in result["methods"]]
-    sweep = [run | {"timed": _timed(run)} for run in result["word_lengths"]]
-    return View(
-        _headline(result, runs),
-        charts={
-            "speed-up": _speed_ups(runs),
-            "time": _times(runs),
-            "evaluations": _evaluations(runs),
-            "word-length": _sweep(sweep, runs),
-        },
-        tables={"methods": _method_table(runs), "word-lengths": _sweep_table(sweep)},
-        warnings=list(_warnings(request, result, runs)),
-        method=_METHOD,
-    )
+    charts = {"speed-up": _speed_ups(runs), "time": _times(runs), "evaluations": _evaluations(runs)}
+    tables = {"methods": _method_table(runs)}
+    if sweep := [run | {"timed": _timed(run)} for run in result["word_lengths"]]:
+        charts["word-length"], tables["word-lengths"] = _sweep(sweep, runs), _sweep_table(sweep)
+    return View(_headline(result, runs), charts, tables, list(_warnings(request, result, runs)), _METHOD)
+
+
+def _short_title(run: Json) -> str:
+    return _SHORT_TITLES.get(run["name"], _TITLES[run["name"]])
 
 
 def _duration(seconds: float) -> str:
@@ -72,19 +70,18 @@ def _timed(run: Json) -> str:
 
 def _headline(result: Json, runs: list[Json]) -> Headline:
     baseline, best = runs[0], min(runs, key=lambda run: run["seconds"])
-    name = best["title"] if best["name"] == "kernel" else f"The {best['title'].lower()}"
     verb = "would take about" if best["extrapolated"] else "takes"
-    sentence = f"{name} wins: it {verb} {_duration(best['seconds'])}"
+    sentence = f"{best['title']} {'wins' if len(runs) == len(_TITLES) else 'leads'}: it {verb} {_duration(best['seconds'])}"
     if best is not baseline:
         about = "about " * (best["extrapolated"] or baseline["extrapolated"])
         sentence += f", {about}{_factor(best['speed_up'])} times as fast as the baseline"
     figures = [
         Figure(run["title"], _duration(run["seconds"]), "extrapolated" if run["extrapolated"] else "measured")
-        for run in (baseline, *runs[-2:])
+        for run in (baseline, *runs[4:])
     ]
     if fraction := result["sensitivity_fraction"]:
         finished = sum(not run["extrapolated"] for run in runs)
-        by = "all six methods" if finished == len(runs) else counted(max(finished, 1), "method")
+        by = "all six methods" if finished == len(_TITLES) else counted(max(finished, 1), "method")
         value = fraction if len(fraction) <= _LONGEST_FRACTION else number(result["sensitivity"], 10)
         figures.append(Figure("Sensitivity coefficient α", value, f"exact, by {by}"))
     stopped = any(run["extrapolated"] for run in runs)
@@ -99,8 +96,8 @@ def _warnings(request: NetlistRequest, result: Json, runs: list[Json]) -> Iterat
         yield "The paper's methods take every input to be 1 half of the time, so the probabilities given were not used."
     if stopped := sum(run["extrapolated"] for run in runs):
         yield (
-            f"{stopped} of the {len(runs)} methods could not try all 2^{result['netlist']['inputs']} input vectors "
-            "in the time budget. Their figures are extrapolated, and drawn hollow."
+            f"{counted(stopped, 'method')} could not try all {number(2.0 ** result['netlist']['inputs'], 3)} input "
+            "vectors in the time budget. Extrapolated figures are drawn hollow."
         )
 
 
@@ -114,7 +111,7 @@ def _dots(runs: list[Json], key: str, show: Callable[[float], str]) -> Trace:
     return points(
         "Measured here",
         [run[key] for run in runs],
-        [run["title"] for run in runs],
+        [_short_title(run) for run in runs],
         colour(0),
         mode="markers+text",
         marker=marker,
@@ -127,9 +124,7 @@ def _dots(runs: list[Json], key: str, show: Callable[[float], str]) -> Trace:
 
 def _by_method(title: str, description: str, traces: list[Trace], measure: str) -> Chart:
     y = axis("", type="category", autorange="reversed")
-    return Chart(
-        title, description, traces, axis(measure, log=True, exponentformat="power", minorloglabels="none"), y
-    )
+    return Chart(title, description, traces, axis(measure, log=True, **_POWERS), y)
 
 
 def _speed_ups(runs: list[Json]) -> Chart:
@@ -137,7 +132,7 @@ def _speed_ups(runs: list[Json]) -> Chart:
     paper = points(
         "The paper, mean ± SD",
         [run["paper_speed_up"] for run in reported],
-        [run["title"] for run in reported],
+        [_short_title(run) for run in reported],
         colour(1),
         marker={"symbol": "diamond", "size": 9},
         error_x={"array": [run["paper_deviation"] for run in reported], "color": colour(1)},
@@ -182,7 +177,7 @@ def _sweep(sweep: list[Json], runs: list[Json]) -> Chart:
         "word holds every vector.",
         [curve, ideal, kernel],
         axis("Vectors in a word", log=True, tickvals=lengths, ticktext=[f"{length:,}" for length in lengths]),
-        axis("Times as fast as the baseline", log=True, exponentformat="power", minorloglabels="none"),
+        axis("Times as fast as the baseline", log=True, **_POWERS),
     )
 
 

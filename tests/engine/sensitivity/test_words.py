@@ -1,0 +1,106 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from engine.circuit import Circuit, Gate, Op, Output, examples
+from engine.circuit.random_circuits import random_circuit
+from engine.sensitivity.kernel import machine
+from engine.sensitivity.words import all_words, net_words, observabilities, observability_words, random_words
+from tests.support.circuits import circuits
+
+
+def integers(rows):
+    return [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in rows]
+
+
+def fair_words(circuit, words):
+    return random_words([Fraction(1, 2)] * len(circuit.inputs), words)
+
+
+def check_against_resimulation(circuit, inputs):
+    """Flip each gate and simulate everything after it again, on Python's integers."""
+    one = (1 << 64 * inputs.shape[1]) - 1
+    good = circuit.evaluate(integers(inputs), one)
+    expected = []
+    for net in range(circuit.first_gate, len(good)):
+        values = [*good[:net], good[net] ^ one]
+        for gate in circuit.gates[net + 1 - circuit.first_gate :]:
+            values.append(gate.apply([values[source] for source in gate.fanin], one))
+        seen = 0
+        for output in circuit.outputs:
+            seen |= values[output.net] ^ good[output.net]
+        expected.append(seen)
+    assert integers(net_words(circuit, inputs)) == good
+    assert integers(observability_words(circuit, inputs)) == expected
+    assert observabilities(circuit, inputs).tolist() == [
+        seen.bit_count() / one.bit_length() for seen in expected
+    ]
+
+
+@settings(max_examples=100)
+@given(circuits(max_inputs=8, max_gates=40), st.sampled_from([1, 3, 65]))
+def test_small_circuits_of_every_kind(circuit, words):
+    check_against_resimulation(circuit, fair_words(circuit, words))
+
+
+@pytest.mark.parametrize("kept_steps", [machine.MAX_KEPT_STEPS, 300], ids=["code kept", "code overflows"])
+@pytest.mark.parametrize(
+    "circuit",
+    [
+        examples.multiplier(7),
+        examples.lookahead_adder(8),
+        *(random_circuit(8 + 4 * seed, 200, 1 + 3 * seed, seed=seed) for seed in range(6)),
+    ],
+    ids=lambda circuit: f"{len(circuit.inputs)} inputs",
+)
+def test_cones_long_enough_to_be_cut(circuit, kept_steps, monkeypatch):
+    monkeypatch.setattr(machine, "MAX_KEPT_STEPS", kept_steps)
+    check_against_resimulation(circuit, fair_words(circuit, 200))
+
+
+def test_a_fault_that_outlives_its_guards_only_in_a_later_block():
+    gates = [Gate("stem", Op.NOT, (2,)), Gate("p0", Op.AND, (5, 3)), Gate("q0", Op.AND, (5, 4))]
+    for net in range(6, 206, 2):
+        gates += [Gate(f"p{net}", Op.XOR, (net, net + 1)), Gate(f"q{net}", Op.XOR, (net, 2))]
+    circuit = Circuit(("a", "b", "c"), tuple(gates), (Output("p", 206), Output("q", 207)))
+    inputs = np.zeros((3, 256), np.uint64)
+    inputs[1, 150] = 1 << 17
+    assert observabilities(circuit, inputs)[0] == 1 / (64 * 256)
+    check_against_resimulation(circuit, inputs)
+
+
+@pytest.mark.parametrize("inputs", [6, 7, 14])
+def test_all_words_count_upward(inputs):
+    bits = np.unpackbits(all_words(inputs).astype("<u8").view(np.uint8), axis=1, bitorder="little")
+    assert ((1 << np.arange(inputs)) @ bits).tolist() == list(range(2**inputs))
+
+
+def test_random_words_have_their_probabilities_and_are_independent():
+    ones = [Fraction(p) for p in ("0", "1", "1/2", "1/2", "1/3", "9/10", "1/1000", "3/4")]
+    words, size = random_words(ones, 2**14, seed=5), 2**20
+
+    def check(row, p):
+        assert abs(int(np.bitwise_count(row).sum()) - size * p) <= 4 * (size * p * (1 - p)) ** 0.5
+
+    for i, p in enumerate(ones):
+        check(words[i], p)
+        for shift in (1, 64):
+            assert abs(np.bitwise_count(words[i] & np.roll(words[i], shift)).sum() / size - p * p) < 0.003
+        for j in range(i):
+            check(words[i] & words[j], p * ones[j])
+
+
+def test_any_part_of_a_sample_can_be_drawn_alone():
+    ones = [Fraction(1, 2), Fraction(3, 10)]
+    assert np.array_equal(
+        random_words(ones, 70, seed=3, first=100), random_words(ones, 200, seed=3)[:, 100:170]
+    )
+    assert len({random_words(ones, 1, seed=seed).tobytes() for seed in (0, 1, -1, 2**64)}) == 4
+
+
+def test_words_of_the_wrong_shape_are_refused():
+    with pytest.raises(ValueError, match="each of 5 inputs"):
+        observabilities(examples.c17(), all_words(4))
