@@ -6,7 +6,7 @@ from typing import NamedTuple
 from engine.circuit import Op
 from engine.circuit.builder import MAX_GATES
 from engine.circuit.model import ONE
-from engine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean, quoted
+from engine.errors import MAX_PROBLEMS, InputError, did_you_mean, quoted
 from engine.netlist.cells import POWER_PIN, STATE, Cell, Logic, Storage
 from engine.netlist.draft import Draft, Netlist, listed
 
@@ -34,7 +34,7 @@ class Wiring(Draft):
         self._registers: list[_Register] = []
         self._state_nets: set[str] = set()
         self._clocks: list[str] = []
-        self._abandoned: set[str | Problem] = set()
+        self._abandoned = 0
         self._outside: set[str] = set()
         self._origins: dict[str, tuple[str, bool]] = {}
 
@@ -49,16 +49,14 @@ class Wiring(Draft):
         """Count an instance or a generate block, which takes time even if it holds nothing."""
         self.spend(copies * (_BITS_PER_INSTANCE + len(name) // _NAME_BYTES_PER_BIT), line)
 
-    def abandon(self, error: InputError, *, once: str = "") -> None:
-        """Report a statement that is left out, once for each `once`. What it drove is then not missed."""
-        past_a_limit = (
-            self.work > MAX_WORK or self._gate_count > MAX_GATES or len(self._problems) >= MAX_PROBLEMS
-        )
+    def abandon(self, error: InputError) -> None:
+        """Report a statement that is left out. The nets that it would have driven are then not missed."""
+        self._abandoned += 1
+        past_a_limit = self.work > MAX_WORK or self._gate_count > MAX_GATES or self._abandoned >= MAX_PROBLEMS
         if past_a_limit or error.problems[0].field:
-            raise error
+            raise InputError.of([*self._problems, *error.problems])
         for problem in error.problems:
-            if (key := once or problem) not in self._abandoned:
-                self._abandoned.add(key)
+            if problem not in self._problems:
                 self.report(problem.message, problem.line)
 
     def new_net(self, name: str, line: int | None) -> str:
@@ -151,7 +149,8 @@ class Wiring(Draft):
             data = self.new_net(f"{nets[STATE]}.next", line)
             self._add_logic(data, logic, nets, line, cell)
             self.add_flip_flop(nets[STATE], data, line)
-            self.note("A flip-flop's enable, reset or scan logic is one gate, named as in 'q.next'.")
+            if logic.pins:
+                self.note("A flip-flop's enable, reset or scan logic is one gate, named as in 'q.next'.")
 
     def _drop_idle_inputs(self, controls: set[str]) -> None:
         """Leave out inputs that only clock, reset or power the circuit, and that no gate reads."""
@@ -162,6 +161,8 @@ class Wiring(Draft):
         read = self._cone([*gates, *self._seen()])
         if dropped := [name for name in idle if name not in read]:
             self.note(f"Left out, being only clocks, resets or supplies: {listed(dropped)}.")
+        if supplies := [name for name in idle if name in read and POWER_PIN.fullmatch(name)]:
+            self.note(f"Named like supplies, but read by gates, and so ordinary inputs: {listed(supplies)}.")
         for name in dropped:
             del self._inputs[name], self._lines[name]
             self.add_constant(name, False)

@@ -39,6 +39,7 @@ class _Flattener:
         self._models = models
         self._library = library
         self._wiring = wiring
+        self._unknown: set[str] = set()
         self._waiting: deque[tuple[Model, str, dict[str, str]]] = deque()
 
     def flatten(self, top: Model, ports: dict[str, str]) -> None:
@@ -84,5 +85,6 @@ class _Flattener:
             self._waiting.append((model, f"{name}.", nets))
         elif cell := self._library.cell(kind, pins):
             self._wiring.add_cell(cell, name, nets, line)
-        else:
-            self._wiring.abandon(self._library.catalogue.unknown(kind, pins, self._models, line), once=kind)
+        elif kind not in self._unknown:
+            self._unknown.add(kind)
+            self._wiring.abandon(self._library.catalogue.unknown(kind, pins, self._models, line))

@@ -160,6 +160,8 @@ GATE_RULES: dict[str, Rule] = {
     r"|TIELO?|TIE0|LOGIC_?0|_?CONST0_?|ZERO|GND": _tie,
     r"ANTENNA|DIODE|CLOAD1": _filler,
     r"CLKGATE(?:TST)?|S?DLCLKP|ICG|TLATNT?S?CA|CGLPPR": _clock_gate,
+    r"XOR2[AB]": _fixed("A B", "A ^ B"),
+    r"XNOR2[AB]": _fixed("A B", "!(A ^ B)"),
     r"AND_?NOT": _fixed("A B", "A & !B"),
     r"OR_?NOT": _fixed("A B", "A | !B"),
     r"AOI3": _fixed("A B C", "!(A & B | C)"),

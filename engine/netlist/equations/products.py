@@ -24,7 +24,9 @@ def likely_products(words: Collection[str], names: Collection[str]) -> dict[str,
     spelt = {word: letters for word in words if (letters := _letters_in_order(word))}
     uses = Counter(letter for letters in spelt.values() for letter in letters)
     uses.update(filter(is_letter, names))
-    products = {word: letters for word, letters in spelt.items() if _is_product(word, letters, uses)}
+    # Beside a real word such as `oe`, the likes of `ce` are words too.
+    usual = _USUAL_LETTERS if len(spelt) == len(words) else ()
+    products = {word: letters for word, letters in spelt.items() if _is_product(word, letters, uses, usual)}
     factors = {*names, *(letter for letters in products.values() for letter in letters)} - products.keys()
     split = {word: _split(word, factors) for word in words if word not in products}
     return products | {word: found for word, found in split.items() if found}
@@ -38,11 +40,11 @@ def _letters_in_order(word: str) -> list[str]:
     return letters if letters == sorted(letters) or min(map(len, letters)) > 1 else []
 
 
-def _is_product(word: str, letters: list[str], uses: Counter[str]) -> bool:
+def _is_product(word: str, letters: list[str], uses: Counter[str], usual: tuple[str, ...]) -> bool:
     return (
         all(uses[letter] > 1 for letter in letters)
         or min(map(len, letters)) > 1
-        or any(set(word.lower()) <= set(usual) for usual in _USUAL_LETTERS)
+        or any(set(word.lower()) <= set(alphabet) for alphabet in usual)
     )
 
 

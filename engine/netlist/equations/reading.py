@@ -42,19 +42,19 @@ class _Reader:
         self._certain = {*self._assigned, *self._declared["input"], *self._arguments}
 
     def read(self) -> Netlist:
+        self._check_symbols()
         factors = self._expand_products()
         read = self._names_read()
         self._add_ports(read)
         uses = Counter(token.text for _, right in self._equations for token in _plain_uses(right))
         known = {*self._certain, *uses, *(factor for factor in factors if factor not in ("v", "V"))}
-        taken = {*read, *self._certain}
         for target, right in self._equations:
             try:
                 term = Parser(right, known, self._draft.note).parse()
             except InputError as error:
                 self._draft.report(error.problems[0].message, error.problems[0].line, defines=target.text)
             else:
-                self._add_gates(target, term, taken)
+                self._add_gates(target, term)
         return self._draft.finish("equations")
 
     def _with_target(self, expression: list[Token]) -> list[Token]:
@@ -86,6 +86,17 @@ class _Reader:
         else:
             self._equations.append(_Equation(left[0], right))
             self._arguments.update((name.text, name.line) for name in left[2::2])
+
+    def _check_symbols(self) -> None:
+        """Two notations that mean different things to different people."""
+        tokens = [token for _, right in self._equations for token in right]
+        lines = {token.text: token.line for token in reversed(tokens)}
+        if "^" in lines and "∨" in lines and all(token.kind != "AND" for token in tokens):
+            self._draft.report(
+                "Beside ∨, '^' could be AND or XOR. Write ∧ or & for AND, and ⊕ for XOR.", lines["^"]
+            )
+        if "\u0304" in lines or "\u0305" in lines:
+            self._draft.note("A bar inverts only the name under it. To invert a product, write (a b)'.")
 
     def _names_read(self) -> dict[str, int]:
         """Each name on a right side, with the line of its first use."""
@@ -152,9 +163,9 @@ class _Reader:
                 if hint := did_you_mean(name, earlier):
                     self._draft.note(f"{quoted(name)} on line {line} is read as a new input.{hint}")
 
-    def _add_gates(self, target: Token, term: Term, taken: set[str]) -> None:
+    def _add_gates(self, target: Token, term: Term) -> None:
         """The outermost operator is named after the target, and inner ones `y.1`, `y.2`, ... as evaluated."""
-        inner_names = (name for n in count(1) if (name := f"{target.text}.{n}") not in taken)
+        inner_names = (f"{target.text}.{n}" for n in count(1))
         nets: list[str] = []
         for part in _operands_first(term):
             if isinstance(part, Token):

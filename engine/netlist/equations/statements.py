@@ -5,6 +5,9 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from engine.errors import InputError
+
+_MAX_TOKENS = 4_000_000
 _SPELLINGS = {
     "AND": "& && * · ∙ ⋅ • × ∧ ⋀ ∗ . /\\ AND И",
     "OR": "| || + ∨ ⋁ \\/ OR ИЛИ",
@@ -28,10 +31,7 @@ _SPELLINGS = {
 }
 _KINDS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _LONG_SYMBOLS = sorted((s for s in _KINDS if len(s) > 1 and not s.isalpha()), key=len, reverse=True)
-# A dot before a digit belongs to a name, as in y.1; elsewhere it is AND.
-_TOKEN = re.compile(
-    "|".join(map(re.escape, _LONG_SYMBOLS)) + r"|\w++(?:\[[0-9]++\]|\.[0-9]++)*+|\S", re.IGNORECASE
-)
+_TOKEN = re.compile("|".join(map(re.escape, _LONG_SYMBOLS)) + r"|\w++(?:\[[0-9]++\])*+|\S", re.IGNORECASE)
 _COMMENT = re.compile(r"(?:#|//|(?<!\S)--\s|^[ \t]*+%).*+|/\*(?s:.*?)(?:\*/|(?P<unclosed>\Z))", re.MULTILINE)
 _WITH_MACRON = re.compile("[ĀāĒēḠḡĪīŌōŪūȲȳ]")
 _DECLARATIONS = {
@@ -56,8 +56,14 @@ def statements(text: str) -> Iterator[list[Token]]:
     """The statements in turn. One ends at `;`, or at the end of a line unless it plainly goes on."""
     text = _WITH_MACRON.sub(lambda letter: unicodedata.normalize("NFD", letter[0]), text)
     current: list[Token] = []
+    total = 0
     for number, line in enumerate(_COMMENT.sub(_blanked, text).split("\n"), 1):
-        tokens = [Token(_kind(word), word, number) for word in _TOKEN.findall(line)]
+        words = _TOKEN.findall(line)
+        if (total := total + len(words)) > _MAX_TOKENS:
+            raise InputError(
+                f"The equations have more than the limit of {_MAX_TOKENS:,} symbols.", line=number
+            )
+        tokens = [Token(_kind(word), word, number) for word in words]
         if current and tokens and not _continues(current, tokens):
             yield current
             current = []

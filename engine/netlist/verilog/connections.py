@@ -41,9 +41,9 @@ def by_name(given: Connections, names: Sequence[str], lacks: str, line: int) -> 
 def add_primitives(instance: Instance, evaluator: Evaluator) -> None:
     """The output comes first. `buf` and `not` may have several, before their one input."""
     given = instance.connections
-    terminals = [terminal for terminal in given if terminal is not None] if isinstance(given, list) else []
+    terminals = [terminal for terminal in given if terminal is not None]
     if len(terminals) < max(2, len(given)):
-        message = f"'{instance.kind}' takes its output and then its inputs, by position, with none left open."
+        message = f"'{instance.kind}' takes its output and then its inputs, with none left open."
         raise InputError(message, line=instance.line)
     op, count = PRIMITIVES[instance.kind], len(copy_names(instance, evaluator))
     split = len(terminals) - 1 if op in (Op.BUF, Op.NOT) else 1
@@ -146,8 +146,8 @@ def _join(inner: str, bit: Bit, outer: dict[Bit, str], is_output: bool, evaluato
     """A net that is in two ports keeps the first outer name, and passes its value to the second."""
     if inner in outer:
         evaluator.drive(*((str(bit), outer[inner]) if is_output else (outer[inner], bit)))
-    elif isinstance(bit, str):
-        outer[inner] = evaluator.net_of(bit, inner)
+    elif isinstance(bit, str) and bit not in CONSTANTS:
+        outer[inner] = bit
     else:
         evaluator.drive(inner, bit)
 

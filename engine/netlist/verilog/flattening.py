@@ -46,6 +46,8 @@ class Flattener:
         self._wiring = wiring
         self._resolve = resolve
         self._waiting: deque[tuple[Block, Scope]] = deque()
+        self._failed: set[str | int] = set()
+        """Unknown cells and faulty statements, which are tried only once."""
         self.ignored: set[str] = set()
         """The kinds of thing passed over in the modules used."""
 
@@ -108,19 +110,20 @@ class Flattener:
         evaluator = Evaluator(self._wiring, scope, scope.module.line)
         for item in block.items:
             evaluator.line = item.line
+            evaluator.spend(1)
+            kind = item.kind if isinstance(item, Instance) else ""
+            if kind in self._failed or id(item) in self._failed:
+                continue
             try:
-                evaluator.spend(1)
                 self._add(item, evaluator)
-            except UnknownCellError as error:
-                self._wiring.abandon(
-                    _placed(error, scope), once=item.kind if isinstance(item, Instance) else ""
-                )
             except InputError as error:
+                self._failed.add(kind if isinstance(error, UnknownCellError) else id(item))
                 self._wiring.abandon(_placed(error, scope))
 
     def _add(self, item: Item, evaluator: Evaluator) -> None:
         match item:
-            case Instance() if item.kind in PRIMITIVES:
+            # ABC writes cells called xor and buf, and connects them by name.
+            case Instance() if item.kind in PRIMITIVES and isinstance(item.connections, list):
                 add_primitives(item, evaluator)
             case Instance():
                 definition = self._resolve(item)

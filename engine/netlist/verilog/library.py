@@ -90,8 +90,10 @@ class Library:
             with suppress(InputError):
                 return self._collapsed(module)
         cell = self.catalogue.find(module.name, order)
-        # A body that we cannot read is overruled only for a flip-flop, whose models are seldom gate-level.
-        trusted = cell and (is_stub(module) or cell.storage or self.catalogue.defines(module.name))
+        # A body that we cannot read is overruled only for a flip-flop or a tie: those are seldom gate-level.
+        trusted = cell and (
+            is_stub(module) or cell.storage or not cell.inputs or self.catalogue.defines(module.name)
+        )
         return replace(cell, order=order) if cell and trusted else None
 
     def _collapsed(self, module: Module) -> Cell | None:

@@ -20,6 +20,7 @@ _LOGICAL = {"&&": Op.AND, "||": Op.OR}
 ASSOCIATIVE = frozenset(_BITWISE | _LOGICAL)
 """The operators of which `Operators.chain` takes any number of operands."""
 _EQUALITIES = {"==": True, "===": True, "!=": False, "!==": False}
+_VALUE_COST = 3
 _SHIFTS = ("<<", "<<<", ">>", ">>>")
 
 
@@ -42,6 +43,7 @@ class Operators(Gates):
 
     def fixed(self, bits: Sequence[Bit], signed: bool = False) -> Value:
         """A value whose bits do not depend on its context."""
+        self.spend(_VALUE_COST)
 
         def make(width: int, as_signed: bool) -> list[Bit]:
             self.spend(1 + width // 8)

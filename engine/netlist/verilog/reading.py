@@ -8,7 +8,7 @@ from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog.flattening import Flattener
 from engine.netlist.verilog.library import Library, is_stub
 from engine.netlist.verilog.parser import parse_modules
-from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
+from engine.netlist.verilog.syntax import PRIMITIVES, YOSYS_SCRIPT, Instance, Module
 from engine.netlist.verilog.tokens import tokenise
 from engine.netlist.wiring import Wiring
 
@@ -48,5 +48,14 @@ def _outline(module: Module, modules: dict[str, Module]) -> Outline:
     has_outputs = any(found.direction == "output" for found in module.body.declarations.values())
     holds_modules = any(word in modules and word != module.name for word in module.words)
     is_design = not module.is_cell and not is_stub(module)
-    rank = (module.is_marked_top, is_design, has_outputs or bool(module.problems), holds_modules, module.size)
+    # Among equals, a module with a mistake comes first, or the user would never hear of it.
+    has_mistake = any(YOSYS_SCRIPT not in problem.message for problem in module.problems)
+    rank = (
+        module.is_marked_top,
+        is_design,
+        has_outputs or has_mistake,
+        holds_modules,
+        has_mistake,
+        module.size,
+    )
     return Outline(module.line, gates, children, module.words, rank)

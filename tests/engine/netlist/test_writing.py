@@ -1,16 +1,123 @@
+import random
+import re
+from dataclasses import replace
 from itertools import product
 
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
-from engine.netlist import read_netlist, write_netlist
+from engine.circuit import Circuit, Cover, Gate, Op, Output
+from engine.errors import InputError
+from engine.netlist import write_netlist
+from tests.engine.netlist.helpers import abc, circuit_of, gate_names, output_names, truth_tables, yosys
 from tests.support.circuits import circuits, output_bits
 
+every_format = pytest.mark.parametrize("format", ["bench", "verilog", "blif"])
+AWKWARD = ["a b", "a_b", "x(1)", "wire", "INPUT", "const0", "y#", "вход", "выхд", "a\\", ".end", "0", "a=b"]
+AWKWARD += [
+    "//",
+    "/*",
+    "(*",
+    "`x",
+    '"',
+    "a,b",
+    "module",
+    "endmodule",
+    "clock",
+    "y[0]",
+    "y",
+    "a_b_1",
+    "",
+    "logic",
+]
 
-@pytest.mark.parametrize("format", ["bench"])
-@given(circuits())
-def test_a_round_trip_keeps_every_output(format, circuit):
-    again = read_netlist(write_netlist(circuit, format)).circuit
-    assert again.inputs == circuit.inputs
+
+def assert_same_by_position(circuit, again):
+    assert (len(again.inputs), len(again.outputs)) == (len(circuit.inputs), len(circuit.outputs))
     for vector in product((0, 1), repeat=len(circuit.inputs)):
         assert output_bits(again, vector) == output_bits(circuit, vector)
+
+
+@every_format
+@given(circuits())
+def test_a_round_trip_keeps_ports_functions_and_gates(format, circuit):
+    again = circuit_of(write_netlist(circuit, format))
+    assert (again.inputs, output_names(again)) == (circuit.inputs, output_names(circuit))
+    assert_same_by_position(circuit, again)
+    from_nets = [output for output in circuit.outputs if output.net >= 2]
+    inverters = sum(output.inverted for output in from_nets)
+    named_gates = {o.net for o in from_nets if o.net >= circuit.first_gate and not o.inverted}
+    buffers = 0 if format == "verilog" else len(from_nets) - inverters - len(named_gates)
+    assert len(again.gates) == len(circuit.gates) + inverters + buffers
+    for before, after in zip(circuit.gates, again.gates, strict=False):
+        assert after.fanin == before.fanin
+        for bits in product((0, 1), repeat=len(before.fanin)):
+            assert after.apply(bits, 1) == before.apply(bits, 1)
+
+
+@every_format
+@given(circuits(max_gates=6), st.integers(0, 1000))
+def test_names_a_format_cannot_hold_stay_distinct(format, circuit, seed):
+    nets, ports = (random.Random(seed + shift).sample(AWKWARD, len(AWKWARD)) for shift in (0, seed % 2))
+    gates = tuple(gate._replace(name=name) for gate, name in zip(circuit.gates, nets[5:], strict=False))
+    outputs = tuple(out._replace(name=name) for out, name in zip(circuit.outputs, ports, strict=False))
+    circuit = replace(circuit, inputs=tuple(nets[: len(circuit.inputs)]), gates=gates, outputs=outputs)
+    assert_same_by_position(circuit, circuit_of(write_netlist(circuit, format)))
+
+
+@every_format
+def test_flip_flops_are_put_back(format):
+    circuit = circuit_of("INPUT(a)\nOUTPUT(q)\nOUTPUT(y)\nq = DFF(y)\np = DFF(q)\ny = XOR(a, p)")
+    again = circuit_of(write_netlist(circuit, format))
+    assert again.flip_flops == circuit.flip_flops
+    assert gate_names(again) == ["y"]
+    assert truth_tables(again) == truth_tables(circuit)
+
+
+@every_format
+@pytest.mark.parametrize(
+    "function",
+    [Op.XNOR, Op.NOR, Cover(("1" * 8 + "-" * 8, "-" * 7 + "0" * 9), False), Cover(()), Cover(("-" * 16,))],
+)
+def test_a_gate_too_wide_for_a_table_keeps_its_function(format, function):
+    op, cover = (Op.COVER, function) if isinstance(function, Cover) else (function, None)
+    inputs = tuple(f"x{n}" for n in range(16))
+    circuit = Circuit(inputs, (Gate("y", op, tuple(range(2, 18)), cover),), (Output("y", 18),))
+    assert truth_tables(circuit_of(write_netlist(circuit, format))) == truth_tables(circuit)
+
+
+def test_an_unknown_format_is_refused():
+    with pytest.raises(InputError, match="bench, verilog, blif"):
+        write_netlist(circuit_of("y = a & b"), "edif")
+
+
+def proved_equivalent(source, written, folder):
+    """Ports pair by position, since a format may have to rename them."""
+    return "Networks are equivalent" in abc(f"cec -n {source} {written}", folder)
+
+
+@pytest.mark.parametrize("format", ["bench", "blif"])
+@pytest.mark.parametrize("group", ["iscas85", "iscas89", "itc99", "mcnc", "epfl"])
+def test_abc_proves_written_files_equivalent_to_the_corpus(corpus, group, format, tmp_path):
+    sources = [path for path in sorted((corpus / group).iterdir()) if path.suffix != ".v" or group == "epfl"]
+    assert sources
+    for source in sources:
+        (tmp_path / f"out.{format}").write_text(write_netlist(circuit_of(source.read_bytes()), format))
+        assert proved_equivalent(source, f"out.{format}", tmp_path), source.name
+
+
+@pytest.mark.parametrize(
+    "name", ["iscas85/c432.bench", "iscas85/c2670.bench", "mcnc/cu.blif", "mcnc/rd53.pla", "epfl/router.aig"]
+)
+def test_yosys_reads_written_verilog_as_the_source(corpus, name, tmp_path):
+    (tmp_path / "out.v").write_text(write_netlist(circuit_of((corpus / name).read_bytes()), "verilog"))
+    yosys("read_verilog -sv out.v; techmap; opt_clean; write_blif out.blif", tmp_path)
+    assert proved_equivalent(corpus / name, "out.blif", tmp_path)
+
+
+def test_the_proof_can_fail(corpus, tmp_path):
+    source = corpus / "iscas85/c17.bench"
+    written = write_netlist(circuit_of(source.read_bytes()), "bench")
+    (tmp_path / "out.bench").write_text(re.sub("NAND", "NOR", written, count=1))
+    assert not proved_equivalent(source, "out.bench", tmp_path)
