@@ -31,12 +31,12 @@ class Draft(CircuitBuilder):
     def __init__(self) -> None:
         super().__init__()
         self.cells: dict[str, str] = {}
-        self._notes: dict[str, None] = {}
+        self._notes: dict[str, dict[str, None]] = {}
         self._copies: dict[str, int] = {}
 
-    def note(self, sentence: str) -> None:
-        """Tell the user, once, of something ignored or assumed."""
-        self._notes[sentence] = None
+    def note(self, sentence: str, about: str | None = None) -> None:
+        """Tell the user, once, of something ignored or assumed. All that it is `about` is listed after it."""
+        self._notes.setdefault(sentence, {}).update({} if about is None else {about: None})
 
     def fresh(self, name: str) -> str:
         """`name` the first time it is asked for, and after that `name_2`, `name_3`, ..."""
@@ -65,7 +65,10 @@ class Draft(CircuitBuilder):
 
     def finish(self, format_name: str) -> Netlist:
         """The finished netlist, or an `InputError` with everything wrong with it."""
-        return Netlist(self.build(), format_name, tuple(self._notes), tuple(sorted(self.cells.items())))
+        notes = (
+            f"{sentence}: {listed(names)}." if names else sentence for sentence, names in self._notes.items()
+        )
+        return Netlist(self.build(), format_name, tuple(notes), tuple(sorted(self.cells.items())))
 
 
 def listed(names: Collection[str]) -> str:

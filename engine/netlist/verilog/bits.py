@@ -131,7 +131,11 @@ class Gates:
     def add_gate(self, net: str, op: Op, operands: Sequence[Bit]) -> None:
         """Add a gate that the netlist spells out, even if its inputs are constants."""
         self.spend(len(operands))
-        self._add(Pending(op, operands), net)
+        nets = [bit for bit in operands if isinstance(bit, str) and bit not in CONSTANTS]
+        if len(nets) == len(operands):
+            self.wiring.add_gate(net, op, nets, self.line)
+        else:
+            self._add(Pending(op, operands), net)
 
     def net_of(self, bit: Bit, name: str) -> str:
         """The net that carries `bit`. If it needs a new one, that is called `name`."""

@@ -107,7 +107,7 @@ def connect_ports(
     outer: dict[Bit, str] = {}
     for place, name in enumerate(names):
         if name in given and ports[0][place]:
-            _connect(given[name], [copy[place] for copy in ports], outer, evaluator)
+            _connect(given[name], [copy[place] for copy in ports], scopes[0].prefix + name, outer, evaluator)
     for scope in scopes:
         for name, declaration in module.body.declarations.items():
             if declaration.direction:
@@ -115,7 +115,9 @@ def connect_ports(
                 signal.bits = [outer.get(net, net) for net in signal.bits]
 
 
-def _connect(value: Expression, copies: list[PortNets], outer: dict[Bit, str], evaluator: Evaluator) -> None:
+def _connect(
+    value: Expression, copies: list[PortNets], label: str, outer: dict[Bit, str], evaluator: Evaluator
+) -> None:
     width, declaration = len(copies[0]), copies[0][0][1]
     is_output = declaration.direction == "output"
     given = None if is_output else evaluator.value(value)
@@ -130,7 +132,7 @@ def _connect(value: Expression, copies: list[PortNets], outer: dict[Bit, str], e
         raise InputError(message, line=evaluator.line)
     bits: Sequence[Bit] = given.bits(len(copies[0])) if given else targets
     if outer_width != len(copies[0]) and not CONSTANTS.issuperset(bits):
-        evaluator.wiring.note("Some ports differ in width from their connections, which are cut or extended.")
+        evaluator.wiring.note("Connections of another width are cut or extended at these ports", label)
     for copy in copies:
         for (net, declared), bit in zip(copy, bits, strict=False):
             if declared.supply is None:

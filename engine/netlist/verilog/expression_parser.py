@@ -133,8 +133,9 @@ class ExpressionParser:
 
     def expression(self) -> Expression:
         """A whole expression."""
-        if self.at_name() and self.words[self.at + 1] in _ENDS:
-            return self.name()
+        if self.at_name() and self.words[self.at + 1] in _ENDS:  # Most of a netlist is lone names.
+            self.at += 1
+            return self.words[self.at - 1].removeprefix("\\")
         cases = []
         value = self._chain(1)
         while self.accept("?"):

@@ -64,6 +64,8 @@ class StatementParser(ExpressionParser):
 
     def skip_timing(self) -> None:
         """Step over a drive strength and a delay."""
+        if self.words[self.at] not in ("(", "#"):
+            return
         if self.next == "(" and self.words[self.at + 1] in _STRENGTHS:
             self.skip_balanced("(", ")")
             self.ignored.add("strengths")

@@ -43,7 +43,8 @@ class Tokens:
 
 def tokenise(text: str) -> Tokens:
     """The tokens of a whole file."""
-    return _Preprocessor().run(text)
+    # Word processors curl the apostrophe of 1'b0.
+    return _Preprocessor().run(text.replace("’", "'"))
 
 
 class _Preprocessor:

@@ -19,13 +19,13 @@ def write_verilog(circuit: Circuit) -> Iterator[str]:
     clock = [layout.fresh("clock")] if layout.flip_flops else []
     states = dict(layout.flip_flops)
     ports = {*layout.inputs, *layout.outputs}
-    inputs = [f"  input {_name(name)}" for name in (*layout.inputs, *clock)]
+    # ABC's reader knows only the older style of ports.
     yield "module circuit ("
-    yield ",\n".join(
-        [*inputs, *(f"  output {'reg ' * (name in states)}{_name(name)}" for name in layout.outputs)]
-    )
+    yield ",\n".join(f"  {_name(name)}" for name in (*layout.inputs, *clock, *layout.outputs))
     yield ");"
-    yield from (f"  reg {_name(name)};" for name in states if name not in ports)
+    yield from (f"  input {_name(name)};" for name in (*layout.inputs, *clock))
+    yield from (f"  output {_name(name)};" for name in layout.outputs)
+    yield from (f"  reg {_name(name)};" for name in states)
     wires = [name for name, _ in layout.constants] + [gate.name for gate in layout.gates]
     yield from (f"  wire {_name(name)};" for name in wires if name not in ports)
     yield ""

@@ -34,6 +34,7 @@ def module(body, ports="input a, b, output y"):
         ("and (y, a, ~b, 1);", "a & ~b", ["y.1", "y"]),
         ("assign #2 y = ~(a & b & a) | b;", "1", ["y.1", "y.2", "y"]),
         ("wire t = a ^ b; assign y = t;", "a ^ b", ["t"]),
+        ("assign y = a & 1’b1;", "a", ["y"]),
         ("assign y = a & 1;", "a", ["y"]),
         ("assign y = ~1'b0;", "1", []),
         ("assign y = {a, b} == 2;", "a & ~b", ["y"]),
@@ -186,6 +187,10 @@ class TestFlipFlops:
 )
 def test_what_is_not_read_is_named_with_its_line(body, words):
     assert_refused(module(body) + HALF, 2, *words, top="m")
+
+
+def test_a_port_of_another_width_is_named_in_the_notes():
+    assert "'u.b'" in notes_of(module("half u(a, {a, b}, y, c);") + HALF)
 
 
 def test_an_open_input_that_matters_is_refused():

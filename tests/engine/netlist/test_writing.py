@@ -97,14 +97,19 @@ def proved_equivalent(source, written, folder):
     return "Networks are equivalent" in abc(f"cec -n {source} {written}", folder)
 
 
-@pytest.mark.parametrize("format", ["bench", "blif"])
-@pytest.mark.parametrize("group", ["iscas85", "iscas89", "itc99", "mcnc", "epfl"])
-def test_abc_proves_written_files_equivalent_to_the_corpus(corpus, group, format, tmp_path):
-    sources = [path for path in sorted((corpus / group).iterdir()) if path.suffix != ".v" or group == "epfl"]
+@pytest.mark.parametrize("group", ["iscas85/*", "iscas89/*.b*", "itc99/*", "mcnc/*", "epfl/*"])
+def test_abc_proves_written_files_equivalent_to_the_corpus(corpus, group, tmp_path):
+    sources = sorted(corpus.glob(group))
     assert sources
     for source in sources:
-        (tmp_path / f"out.{format}").write_text(write_netlist(circuit_of(source.read_bytes()), format))
-        assert proved_equivalent(source, f"out.{format}", tmp_path), source.name
+        circuit = circuit_of(source.read_bytes())
+        files = {"out.bench": "bench", "out.blif": "blif"}
+        # ABC's Verilog reader has no look-up tables, and would count the clock as an input.
+        if not circuit.flip_flops and not any(gate.cover for gate in circuit.gates):
+            files["out.v"] = "verilog"
+        for name, format in files.items():
+            (tmp_path / name).write_text(write_netlist(circuit, format))
+            assert proved_equivalent(source, name, tmp_path), (source.name, format)
 
 
 @pytest.mark.parametrize(
