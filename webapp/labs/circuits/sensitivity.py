@@ -19,7 +19,10 @@ from webapp.labs.circuits.netlists import (
     on_circuit,
     reading_code,
 )
+from webapp.labs.circuits.schematic import SCRIPTS, SENSITIVITY_SHADINGS, with_schematic
 from webapp.labs.circuits.sensitivity_view import view
+from webapp.results import Json
+from webapp.views import View
 from webapp.views.snippets import call
 
 
@@ -48,6 +51,10 @@ def _run(request: CircuitRequest, circuit: Circuit, budget: Budget) -> CircuitAn
     return analyse_circuit(circuit, **_options(request), budget=budget, executor=cluster_executor())
 
 
+def _view(request: CircuitRequest, result: Json) -> View:
+    return with_schematic(view(request, result), result["gates"], SENSITIVITY_SHADINGS, exact=result["exact"])
+
+
 def _python(request: CircuitRequest) -> str:
     return f"""\
 from engine import Budget
@@ -64,7 +71,7 @@ ANALYSIS = Analysis(
     kind="circuit",
     request=CircuitRequest,
     run=_run,
-    view=view,
+    view=_view,
     python=_python,
     warm_up=warm_up,
     page=Page(
@@ -73,5 +80,6 @@ ANALYSIS = Analysis(
         question="Which gates matter most?",
         examples=GALLERY,
         inherits=(*SHARED_FIELDS, "gate"),
+        scripts=SCRIPTS,
     ),
 )

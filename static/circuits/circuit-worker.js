@@ -1,0 +1,135 @@
+// Holds the whole circuit off the page's thread, and answers questions about it with small replies.
+import { Netlist } from "./netlist.js";
+import { fitsWhole, neighbourhood, wholeScene } from "./scene.js";
+import { revealingVector, trial } from "./simulation.js";
+
+const RETRY_MS = { 202: 400, 429: 3000, 503: 3000 };
+const MAX_NAMES = 12;
+const STATE_TABLE = { inputs: 6, nets: 64 };
+
+let netlist;
+let digest;
+let loaded;
+let columns = {};
+
+const questions = {
+  async load(address) {
+    if (address !== loaded) {
+      const wiring = await fetchJson(address);
+      if (wiring.digest !== digest) [netlist, digest] = [new Netlist(wiring), wiring.digest];
+      loaded = address;
+    }
+    return { digest, inputs: netlist.inputs, gates: netlist.gates, whole: fitsWhole(netlist) };
+  },
+
+  /** Take the values to colour by, and tell the largest of each. */
+  async shade({ columns: given, names, file }) {
+    columns = given ?? (await fetchJson(file));
+    const largest = mapValues(columns, (values) => values.reduce((most, value) => Math.max(most, value ?? 0), 0));
+    if (names) {
+      const places = names.map((name) => netlist.gateNamed(name) - netlist.firstGate);
+      columns = mapValues(columns, (values) => Object.assign([], Object.fromEntries(places.map((place, at) => [place, values[at]]))));
+    }
+    return largest;
+  },
+
+  valuesOf: (nets) => mapValues(columns, (values) => nets.map((net) => values[net - netlist.firstGate] ?? null)),
+
+  gateNamed: (name) => netlist.gateNamed(name),
+
+  find(text) {
+    const net = netlist.find(text);
+    return net < 0 ? null : { net, name: netlist.names[net], isGate: net >= netlist.firstGate };
+  },
+
+  /** The inner gate with the largest value: where to look first in a large circuit. */
+  leadingNet() {
+    const values = Object.values(columns)[0] ?? [];
+    const outer = new Set(netlist.outputs.map(({ net }) => net - netlist.firstGate));
+    const merit = (gate) => (outer.has(gate) ? -1 : (values[gate] ?? 0));
+    let best = netlist.gates - 1;
+    for (let gate = best; gate >= 0; gate--) if (merit(gate) > merit(best)) best = gate;
+    return netlist.firstGate + best;
+  },
+
+  scene: (centre) => (centre === null ? wholeScene(netlist) : neighbourhood(netlist, centre)),
+
+  /** A gate's history, sources and reach; and which of the `drawn` nets belong to each. */
+  describe(net, drawn) {
+    const [history, reach, sources] = [netlist.history(net), netlist.reach(net), new Set(netlist.sources(net))];
+    const behind = netlist.flagged(history);
+    const inputs = behind.filter((other) => other < netlist.firstGate);
+    const { op, cell } = netlist.functionOf(net);
+    return {
+      ...{ name: netlist.names[net], type: cell || op, tier: netlist.tiers[net] },
+      gatesBehind: behind.length - inputs.length - 1,
+      gatesAhead: netlist.flagged(reach).length - 1,
+      inputs: namesOf(inputs),
+      sources: namesOf([...sources]),
+      outputs: some(netlist.outputs.filter((output) => reach[output.net]).map(({ name }) => name)),
+      drawn: {
+        history: new Set(drawn.filter((other) => history[other])),
+        reach: new Set(drawn.filter((other) => reach[other])),
+        sources: new Set(drawn.filter((other) => sources.has(other))),
+      },
+    };
+  },
+
+  trial(vector, fault, drawn) {
+    const { good, bad, masking, wrong } = trial(netlist, vector, fault);
+    const masks = new Set(masking);
+    return {
+      bits: new Map(drawn.map((net) => [net, { good: good[net], bad: bad[net], masks: masks.has(net) }])),
+      shows: Boolean(fault) && good[fault.net] !== bad[fault.net],
+      masking: namesOf(masking),
+      wrong: some(wrong.map(({ name }) => name)),
+    };
+  },
+
+  revealingVector: (fault) => revealingVector(netlist, fault),
+
+  /** Every net on every vector, if the circuit is small. */
+  stateTable(fault) {
+    const { inputs, size, names, outputs, firstGate } = netlist;
+    if (inputs > STATE_TABLE.inputs || size + outputs.length > STATE_TABLE.nets) return null;
+    const gates = names.slice(firstGate).map((name, at) => ({ name, net: firstGate + at, inverted: false }));
+    const shown = [...gates.filter((gate) => !outputs.some(({ name, net }) => name === gate.name && net === gate.net)), ...outputs];
+    const rows = Array.from({ length: 2 ** inputs }, (_, row) => {
+      const vector = Array.from({ length: inputs }, (_, input) => (row >> (inputs - 1 - input)) & 1);
+      const { good, bad, wrong } = trial(netlist, vector, fault);
+      return { vector, seen: wrong.length > 0, cells: shown.map(({ net, inverted }) => ({ bit: bad[net] ^ inverted, wrong: good[net] !== bad[net] })) };
+    });
+    return { inputs: names.slice(firstGate - inputs, firstGate), nets: shown.map(({ name }) => name), outputs: outputs.length, rows };
+  },
+};
+
+// In turn, so that no question overtakes the loading of the circuit that it is about.
+let queue = Promise.resolve();
+onmessage = ({ data: { id, question, args } }) => {
+  queue = queue
+    .then(() => questions[question](...args))
+    .then((answer) => postMessage({ id, answer }))
+    .catch((error) => postMessage({ id, error: error.message }));
+};
+
+async function fetchJson(address) {
+  for (;;) {
+    const reply = await fetch(address).catch(() => Promise.reject(new Error("The server cannot be reached.")));
+    if (reply.status === 200) return reply.json();
+    const body = await reply.json().catch(() => ({}));
+    if (!(reply.status in RETRY_MS)) throw new Error(body.errors?.[0].message ?? `The server answered ${reply.status}.`);
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS[reply.status]));
+  }
+}
+
+function mapValues(object, change) {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+}
+
+function some(names) {
+  return { count: names.length, first: names.slice(0, MAX_NAMES) };
+}
+
+function namesOf(nets) {
+  return some(nets.map((net) => netlist.names[net]));
+}

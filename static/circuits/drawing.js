@@ -1,0 +1,95 @@
+// A layout as SVG elements, and the marks that are put on them.
+import { svg } from "./elements.js";
+import { ties } from "./layout.js";
+import { shortened } from "./symbols.js";
+
+const BAND_MARGIN = 5;
+const FAR = 1e5;
+const ROLES = { input: "input", output: "output", elsewhere: "gate outside this part" };
+
+export class Drawing {
+  constructor(layout) {
+    this.layout = layout;
+    this.nodes = layout.nodes.map((node) => ({ ...node, element: nodeElement(node) }));
+    this.wires = layout.wires.map((wire) => ({ ...wire, element: wireElement(wire) }));
+    this.nets = [...new Set(layout.nodes.map((node) => node.net))];
+    this.wiring = svg("g", { "aria-hidden": true }, this.wires.map((wire) => wire.element));
+    const bands = layout.columns.filter((_, at) => at % 2).map(band);
+    this.element = svg("g", {}, svg("g", { class: "bands" }, bands), this.wiring, this.nodes.map((node) => node.element));
+  }
+
+  nodeOf(element) {
+    const group = element.closest(".node");
+    return this.nodes.find((node) => node.element === group);
+  }
+
+  /** The gate or input that drives a net, if it is drawn. */
+  driverOf(net) {
+    return this.nodes.find((node) => node.net === net && node.role !== "output");
+  }
+
+  /**
+   * Show a state. `ofNode(node)` gives { classes, fill, value, spoken, pressed } and `ofWire(wire)` a list of
+   * classes; false ones are left out.
+   */
+  mark(ofNode, ofWire) {
+    for (const node of this.nodes) {
+      const { classes, fill = "", value = "", spoken = "", pressed } = ofNode(node);
+      const { element, role, name, op, cell, tier } = node;
+      const kind = ROLES[role] ?? `${cell || op} gate in tier ${tier}`;
+      element.setAttribute("class", ["node", `is-${role}`, ...classes.filter(Boolean)].join(" "));
+      element.setAttribute("aria-pressed", Boolean(pressed));
+      element.querySelector("title").textContent = [name, kind, spoken].filter(Boolean).join(", ");
+      element.querySelector(".body").style.fill = fill;
+      element.querySelector(".value").textContent = value && role !== "gate" ? `=${value}` : value;
+    }
+    for (const wire of this.wires) {
+      const classes = ofWire(wire).filter(Boolean);
+      wire.element.setAttribute("class", ["wire", ...classes].join(" "));
+      // Branches of one net overlap, and a faded one must not hide a marked one.
+      if (classes.includes("faded")) this.wiring.prepend(wire.element);
+    }
+  }
+}
+
+function band({ x, width }) {
+  return svg("rect", { x: x - width / 2 - BAND_MARGIN, y: -FAR, width: width + 2 * BAND_MARGIN, height: 2 * FAR });
+}
+
+function wireElement({ path, dots }) {
+  return svg("g", { class: "wire" }, svg("path", { d: path }), dots.map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 2.8 })));
+}
+
+function nodeElement(node) {
+  const { x, y, name, role, symbol } = node;
+  const margin = role === "gate" ? 0 : 4;
+  const [width, height] = [symbol.width + 2 * margin, symbol.height + 2 * margin];
+  return svg(
+    "g",
+    { class: `node is-${role}`, transform: `translate(${x} ${y})`, role: "button", tabindex: -1, "data-name": name },
+    svg("title", {}, name),
+    svg("rect", { class: "halo", x: -width / 2, y: -height / 2, width, height, rx: 6 }),
+    ties(node).flatMap((tie) => [svg("path", { class: "lines", d: tie.path }), text("mark", tie.x, tie.y, String(tie.bit))]),
+    svg("path", { class: "body", d: symbol.body }),
+    symbol.lines && svg("path", { class: "lines", d: symbol.lines }),
+    symbol.bubble && svg("circle", { class: "bubble", cx: symbol.bubble, r: 3.5 }),
+    (symbol.marks ?? []).map((mark) => text("mark", mark.x, mark.y, mark.text)),
+    role === "gate" ? gateLabels(node) : text("name", -2, 0, shortened(name), svg("tspan", { class: "value" })),
+  );
+}
+
+function gateLabels({ name, symbol: { labelY, outX }, hiddenPins, hiddenReaders }) {
+  const more = (count) => `+${count.toLocaleString("en")}`;
+  return [
+    text("name", 0, -labelY - 7.5, shortened(name)),
+    text("value", 0, labelY + 8),
+    hiddenPins && text("more before", -23, labelY + 4, more(hiddenPins)),
+    hiddenReaders && text("more", outX + 2, -9, more(hiddenReaders)),
+    hiddenReaders && svg("path", { class: "lines onward", d: `M${outX} 0h20` }),
+  ];
+}
+
+// Centred on y by a shift, which every SVG viewer knows.
+function text(kind, x, y, ...content) {
+  return svg("text", { class: kind, x, y, dy: "0.35em" }, content);
+}

@@ -1,0 +1,63 @@
+"""The `derivation` analysis: why a gate gives 1 as often as it does."""
+
+from engine import Budget
+from engine.circuit import Circuit
+from engine.makarov import Derivation, derive
+from webapp.analysis import Analysis, Page
+from webapp.fields import Name
+from webapp.labs.circuits.derivation_view import view
+from webapp.labs.circuits.gallery import gallery
+from webapp.labs.circuits.netlists import (
+    SHARED_FIELDS,
+    NetlistRequest,
+    changed_options,
+    on_circuit,
+    reading_code,
+)
+from webapp.labs.circuits.schematic import SCRIPTS
+from webapp.views.snippets import call
+
+_OPTIONS = ("gate", "input_probabilities", "seed")
+
+
+class DerivationRequest(NetlistRequest):
+    """The probability that a gate gives 1, worked out in exact fractions by Makarov's algorithms."""
+
+    gate: Name | None = None
+    """The gate to work out. Without it, an instructive one is chosen."""
+
+
+@on_circuit
+def _run(request: DerivationRequest, circuit: Circuit, budget: Budget) -> Derivation:
+    return derive(circuit, **changed_options(request, *_OPTIONS), budget=budget)
+
+
+def _python(request: DerivationRequest) -> str:
+    options = changed_options(request, *_OPTIONS)
+    return f"""\
+from engine import Budget
+from engine.makarov import derive
+from engine.netlist import read_netlist
+
+{reading_code(request)}
+result = {call("derive", "circuit", f"budget=Budget({request.seconds:g})", **options)}
+print(result.gate, result.p_one_fraction or result.p_one)
+"""
+
+
+ANALYSIS = Analysis(
+    kind="derivation",
+    request=DerivationRequest,
+    run=_run,
+    view=view,
+    python=_python,
+    page=Page(
+        path="/circuits/derivation",
+        title="Derivation",
+        question="Why is this gate 1 so often?",
+        examples=gallery("example-8", "example-4", "c17", "majority", "full-adder", "multiplexer"),
+        inherits=(*SHARED_FIELDS, "gate"),
+        scripts=(*SCRIPTS, "circuits/gate-field.js", "circuits/derivation.css"),
+        button="Derive",
+    ),
+)
