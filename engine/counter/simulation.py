@@ -5,7 +5,16 @@ import math
 import numpy as np
 
 from engine.budget import Budget
-from engine.counter.model import Counter, Counts, Floats, Stages, checked_pulses, stages_of, whole_number
+from engine.counter.model import (
+    Counter,
+    Counts,
+    Floats,
+    Stages,
+    checked_pulses,
+    stages_of,
+    stages_reached,
+    whole_number,
+)
 
 DEFAULT_SAMPLES = 10_000
 MAX_SAMPLES = 10**7
@@ -103,7 +112,7 @@ def mean_error_interval(counter: Counter, pulses: int, errors: Counts) -> tuple[
     mean, largest = float(errors.mean()), min(pulses, (1 << counter.triggers) - 1)
     spread, unseen = _Z * float(errors.std()) / math.sqrt(len(errors)), -math.log(_TAIL) / len(errors)
     lost = 0.0
-    for loses in stages_of(counter).losses.tolist():
+    for loses in stages_reached(counter, pulses).losses.tolist():
         lost += (1 - lost) * loses
     ceiling = max(min(pulses * lost, largest), mean)
     return max(mean - spread - unseen * mean, 0.0), float(min(mean + spread + unseen * largest, ceiling))

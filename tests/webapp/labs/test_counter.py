@@ -134,7 +134,7 @@ def test_the_closed_form_is_typeset_with_the_users_numbers():
     terms = result_of(triggers=2, pulses=1, p1="5/8", p2="4/5")["closed_form"]
     assert with_numbers(terms, "01", 1) == (
         r"\begin{array}{rl} P_{01}(n) = & 0.25 \\ & + 0.3125 \cdot n \cdot 0.375^{n - 1} "
-        r"\\ & - 0.25 \cdot (-0.25)^{n} \end{array}"
+        r"\\ & - 0.25 \cdot ({-0.25})^{n} \end{array}"
     )
     by_formula = 0.25 + 0.3125 * 5 * 0.375**4 - 0.25 * (-0.25) ** 5
     assert law_by_squaring(Counter(2, Fraction(5, 8), Fraction(4, 5)), 5)[1] == pytest.approx(by_formula)

@@ -112,6 +112,8 @@ def _heat_map(heat: Json) -> Chart:
     counts, grid = heat["pulses"], np.array(heat["probabilities"])
     bins = {"start": heat["start"], "width": heat["width"], "probabilities": heat["probabilities"][0]}
     origin = heat["true_readings"][0] if heat["start"] else 0
+    # The certain start would otherwise take the whole scale and leave the rest blank.
+    strongest = min(2 * median(grid.max(axis=1).tolist()), 1) or 1
     cells: Trace = {
         "type": "heatmap",
         "name": "Probability",
@@ -119,8 +121,7 @@ def _heat_map(heat: Json) -> Chart:
         "y": _centres(bins, origin),
         "z": grid.T.round(6).tolist(),
         "zmin": 0,
-        # The certain start would otherwise take the whole scale and leave the rest blank.
-        "zmax": min(2 * median(grid.max(axis=1).tolist()), 1),
+        "zmax": strongest,
         "colorscale": SCALE,
         "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": "Probability", "side": "right"}},
         "hovertemplate": "%{y:,} after %{x:,} pulses: %{z}<extra></extra>",
@@ -129,7 +130,7 @@ def _heat_map(heat: Json) -> Chart:
     half_column, bottom = (counts[1] - counts[0]) / 2, heat["start"] - origin - 0.5
     return Chart(
         "Reading against pulses",
-        " ".join(_heat_map_notes(heat)),
+        " ".join(_heat_map_notes(heat, capped=grid.max() > strongest)),
         [cells, points("True count", counts, truths, _MARK, marker={"size": 4}, hoverinfo="skip")],
         axis("Pulses", showgrid=False, range=[counts[0] - half_column, counts[-1] + half_column]),
         _value_axis("Reading", bins, origin) | {"range": [bottom, bottom + grid.shape[1] * heat["width"]]},
@@ -137,7 +138,7 @@ def _heat_map(heat: Json) -> Chart:
     )
 
 
-def _heat_map_notes(heat: Json) -> Iterator[str]:
+def _heat_map_notes(heat: Json, capped: bool) -> Iterator[str]:
     yield "Each column is the law of the reading after that many pulses."
     if heat["width"] > 1:
         yield f"A row holds {heat['width']:,} readings."
@@ -145,6 +146,8 @@ def _heat_map_notes(heat: Json) -> Iterator[str]:
         yield "Columns are whole cycles apart, so the true count stands still."
     if heat["start"]:
         yield "Only the readings just behind it are drawn."
+    if capped:
+        yield "Values above the scale take its last colour."
     if not heat["exact"]:
         yield f"From {counted(heat['samples'], 'simulated run')} a column."
 
@@ -197,7 +200,7 @@ def _dots(simulation: Json, origin: int) -> Trace:
 
 def _whiskers(values: Any, low: Any, high: Any) -> Trace:
     up, down = (np.subtract(*ends).round(9).tolist() for ends in ((high, values), (values, low)))
-    return {"error_y": {"array": up, "arrayminus": down, "color": MUTED, "thickness": 1, "width": 0}}
+    return {"error_y": {"array": up, "arrayminus": down, "color": INK, "thickness": 1, "width": 0}}
 
 
 def _binning(bins: Json, values: str) -> str:

@@ -5,11 +5,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from webapp.views.formatting import number, probability
+from webapp.views.formatting import probability
 
 _RING = 128
 _STATE_RADIUS = 19
 _ARROW_GAP = 3
+_SMALL = 1e-3
 
 
 class State(NamedTuple):
@@ -61,7 +62,14 @@ def chain_diagram(transitions: Sequence[Sequence[float]]) -> Diagram:
 
 def _label(row: Sequence[float], target: int) -> str:
     others = sum(chance for place, chance in enumerate(row) if place != target)
-    return f"1−{number(others, 2)}" if 0 < others < 1e-4 else probability(row[target], 3)
+    if 0 < others < _SMALL:
+        return f"1−{_short(others)}"
+    return _short(row[target]) if row[target] < _SMALL else probability(row[target], 3)
+
+
+def _short(chance: float) -> str:
+    """As a user would type it, since powers of ten do not fit between the arrows."""
+    return f"{chance:.1e}".replace(".0e", "e").replace("e-0", "e-")
 
 
 def _arc(start: complex, end: complex) -> tuple[str, complex]:
@@ -73,7 +81,7 @@ def _arc(start: complex, end: complex) -> tuple[str, complex]:
     control = middle + 2 * bow * left
     tail = start + _STATE_RADIUS * (control - start) / abs(control - start)
     head = end + (_STATE_RADIUS + _ARROW_GAP) * (control - end) / abs(control - end)
-    clearance = 10 + 12 * abs(left.real)
+    clearance = 10 + 16 * abs(left.real)
     return f"M{_point(tail)}Q{_point(control)} {_point(head)}", middle + (1.25 * bow + clearance) * left
 
 

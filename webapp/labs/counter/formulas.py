@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from webapp.results import Json
 
 _DIGITS = 6
-_ROOTS = r"r = 1 - 2p_1, \quad w = \sqrt{1 - 2p_1p_2}, \quad r_{1,2} = 1 - p_1 \pm p_1 w"
+_ROOTS = r"r = 1 - 2p_1, \quad w = \sqrt{1 - 2p_1p_2}, \quad r_{1,2} = 1 - p_1 \; \pm \; p_1 w"
 
 SYMBOLIC = {
-    1: (r"P_i = \frac{1 + (-1)^i (1 - 2p_1)^n}{2}",),
+    1: (r"P_i = \frac{1 + ({-1})^i (1 - 2p_1)^n}{2}",),
     2: (
-        r"P_{j0} = \frac{1 + r^n}{4} + (-1)^j \frac{r_1^n + r_2^n}{4}",
-        r"P_{j1} = \frac{1 - r^n}{4} + (-1)^j \frac{r_1^n - r_2^n}{4w}",
+        r"P_{j0} = \frac{1 + r^n}{4} + ({-1})^j \frac{r_1^n + r_2^n}{4}",
+        r"P_{j1} = \frac{1 - r^n}{4} + ({-1})^j \frac{r_1^n - r_2^n}{4w}",
         _ROOTS,
     ),
     3: (
-        r"P_{kji} = \frac{L_i(1) + (-1)^j L_i(r)}{4} + (-1)^k \frac{L_i(r_1) + (-1)^j L_i(r_2)}{4w^j}",
-        r"L_i(x) = \frac{(1 - p_1 + p_1 v)^n + (-1)^i (1 - p_1 - p_1 v)^n}{2v^i}, "
+        r"P_{kji} = \frac{L_i(1) + ({-1})^j L_i(r)}{4} + ({-1})^k \frac{L_i(r_1) + ({-1})^j L_i(r_2)}{4w^j}",
+        r"L_i(x) = \frac{(1 - p_1 + p_1 v)^n + ({-1})^i (1 - p_1 - p_1 v)^n}{2v^i}, "
         r"\quad v = \sqrt{1 - p_2 + p_2 x}",
         _ROOTS,
     ),
@@ -53,7 +53,7 @@ def _ratio(term: Json) -> str:
     if 0 < shortfall < 1e-3:
         return f"(1 - {_number(shortfall)})" if ratio > 0 else f"({_number(shortfall)} - 1)"
     text = _number(ratio, _DIGITS + (2 if shortfall < 0.1 else 0))
-    return f"({text})" if ratio < 0 or "times" in text else text
+    return f"({{{text}}})" if ratio < 0 or "times" in text else text
 
 
 def _number(value: float, digits: int = _DIGITS) -> str:

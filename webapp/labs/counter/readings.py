@@ -19,7 +19,7 @@ def _example(title: str, triggers: str, pulses: str, p1: str, p2: str, **more: s
 EXAMPLES = {
     "three-triggers": _example("Three triggers", "3", "21", "0.98", "0.99"),
     "paper": _example("The paper's closed form", "3", "7", "0.9", "0.8"),
-    "double-root": _example("A double root: p₁p₂ = ½", "2", "6", "5/8", "4/5"),
+    "double-root": _example("A double root: p₁p₂ = ½", "2", "7", "5/8", "4/5"),
     "byte": _example("A worn byte", "8", "200", "0.995", "0.999"),
     "weak-trigger": _example("One weak trigger", "5", "60", "1; 1; 0.9; 1; 1", "1"),
     "recovery": _example("Wrong, then right again", "3", "64", "0.9; 1; 1", "1", below="0.1"),

@@ -99,9 +99,9 @@ def _figures(result: Json) -> Iterator[Figure]:
 
 
 def _first_drop(drop: Json) -> Figure:
-    label = f"First drop below {percent(drop['below'], 6)}"
+    label = f"P(correct) first drops below {percent(drop['below'], 6)}"
     if drop["pulses"]:
-        return Figure(label, f"pulse {drop['pulses']:,}", "of P(correct); exact")
+        return Figure(label, f"at pulse {drop['pulses']:,}", "exact")
     if drop["never"]:
         return Figure(label, "never", "proved for any number of pulses")
     return Figure(label, f"not by pulse {drop['holds_through']:,}", "exact that far, where the search ends")
