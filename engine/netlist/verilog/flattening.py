@@ -69,7 +69,13 @@ class Flattener:
         """Declare inputs and outputs. The inout ports come back, to wait until drivers are known."""
         directed = port_nets(Evaluator(self._wiring, scope, scope.module.line))
         two_way = []
-        for net, declaration in (pair for port in directed for pair in port):
+        # In the order declared: some tools sort the header alphabetically, which spoils pairing by position.
+        places = {
+            id(declaration): at for at, declaration in enumerate(scope.module.body.declarations.values())
+        }
+        for net, declaration in sorted(
+            (pair for port in directed for pair in port), key=lambda p: places[id(p[1])]
+        ):
             if declaration.direction == "output":
                 self._wiring.add_output(net, declaration.line)
             elif declaration.supply is None and declaration.direction == "input":

@@ -65,6 +65,11 @@ def test_an_escaped_name_is_not_the_bus_bit_that_it_looks_like():
     assert_computes(circuit_of(module(body, "input a, output [1:0] y")), y_0="a", y_1="~a")
 
 
+def test_ports_come_in_the_order_declared_and_buses_from_the_lowest_bit():
+    source = module("input [1:0] b; input a; output y; assign y = a;", "a, y, b")
+    assert circuit_of(source).inputs == ("b[0]", "b[1]", "a")
+
+
 def test_port_expressions():
     source = """module inner(.in({\\p[1] , \\p[0] }), w[1], w[0]); input \\p[1] , \\p[0] ; output [1:0] w;
                   assign w = {\\p[1] , ~\\p[0] }; endmodule

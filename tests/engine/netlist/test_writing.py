@@ -93,8 +93,9 @@ def test_an_unknown_format_is_refused():
 
 
 def proved_equivalent(source, written, folder):
-    """Ports pair by position, since a format may have to rename them."""
-    return "Networks are equivalent" in abc(f"cec -n {source} {written}", folder)
+    """Ports pair by position, as formats rename some. Yosys reorders them, so its own go by name."""
+    pairing = "" if source.name == "by_yosys.blif" else "-n"
+    return "Networks are equivalent" in abc(f"cec {pairing} {source} {written}", folder)
 
 
 @pytest.mark.parametrize("group", ["iscas85/*", "iscas89/*.b*", "itc99/*", "mcnc/*", "epfl/*"])
@@ -103,13 +104,17 @@ def test_abc_proves_written_files_equivalent_to_the_corpus(corpus, group, tmp_pa
     assert sources
     for source in sources:
         circuit = circuit_of(source.read_bytes())
+        reference = source
+        if source.match("iscas85/*.v"):  # ABC cannot read a primitive that has a name.
+            yosys(f"read_verilog -noopt {source}; simplemap; write_blif by_yosys.blif", tmp_path)
+            reference = tmp_path / "by_yosys.blif"
         files = {"out.bench": "bench", "out.blif": "blif"}
         # ABC's Verilog reader has no look-up tables, and would count the clock as an input.
         if not circuit.flip_flops and not any(gate.cover for gate in circuit.gates):
             files["out.v"] = "verilog"
         for name, format in files.items():
             (tmp_path / name).write_text(write_netlist(circuit, format))
-            assert proved_equivalent(source, name, tmp_path), (source.name, format)
+            assert proved_equivalent(reference, name, tmp_path), (source.name, format)
 
 
 @pytest.mark.parametrize(
