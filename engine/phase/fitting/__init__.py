@@ -1,6 +1,20 @@
 """Phase-type laws fitted to a target law or to life data."""
 
 from engine.phase.fitting.orders import MAX_ORDER
+from engine.phase.fitting.results import DataFit, Family, Fit, TargetFit
 from engine.phase.fitting.target import Approximation, fit_to_law, warm_up
+from engine.phase.fitting.to_data import fit_data
+from engine.phase.fitting.to_target import fit_target
 
-__all__ = ["MAX_ORDER", "Approximation", "fit_to_law", "warm_up"]
+__all__ = [
+    "MAX_ORDER",
+    "Approximation",
+    "DataFit",
+    "Family",
+    "Fit",
+    "TargetFit",
+    "fit_data",
+    "fit_target",
+    "fit_to_law",
+    "warm_up",
+]

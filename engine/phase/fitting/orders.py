@@ -1,7 +1,10 @@
 """The fits to one sample at orders 1, 2, ..., each grown from the one before."""
 
+from typing import get_args
+
 from engine.budget import Budget
 from engine.errors import InputError
+from engine.phase.fitting.results import Family
 from engine.phase.fitting.search import Found, Search
 
 MAX_ORDER = 20
@@ -10,6 +13,19 @@ MAX_ORDER = 20
 def check_order(order: int) -> None:
     if not 1 <= order <= MAX_ORDER:
         raise InputError(f"The order is a whole number from 1 to {MAX_ORDER}, but this is {order}.", "order")
+
+
+def settled_order(order: int | None, family: Family) -> int | None:
+    """The order that a request fixes, if it fixes one."""
+    if family not in get_args(Family):
+        raise InputError(f"The family is one of {', '.join(get_args(Family))}.", "family")
+    if order is not None:
+        check_order(order)
+    if family == "two_phase" and order not in (None, 2):
+        raise InputError(
+            "The two-phase family has order 2. Leave the order to it, or change family.", "order"
+        )
+    return 2 if family == "two_phase" else order
 
 
 class Orders:

@@ -13,7 +13,7 @@ _NODES = 3
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Distinct (time, outcome) pairs in time order, each with a positive count."""
+    """Distinct (time, outcome) pairs in time order, failures before survivors, each with a positive count."""
 
     times: Floats
     counts: Floats
@@ -22,7 +22,7 @@ class Sample:
     @classmethod
     def of(cls, times: Floats, counts: Floats, outcomes: Integers) -> "Sample":
         """Sort the rows, merge ties and drop those that count for nothing."""
-        order = np.lexsort((counts, outcomes, times))
+        order = np.lexsort((counts, -outcomes, times))
         order = order[counts[order] > 0]
         times, counts, outcomes = times[order], counts[order], outcomes[order]
         firsts = np.flatnonzero(np.r_[True, (np.diff(times) != 0) | (np.diff(outcomes) != 0)])
@@ -51,6 +51,12 @@ class Sample:
 
     def mode_shares(self) -> Floats:
         return np.bincount(self.outcomes[self.failed], self.counts[self.failed]) / self.failures
+
+    def failure_masses(self) -> Floats:
+        """The drop of the Kaplan-Meier curve at each row."""
+        hazards = self.counts * self.failed / np.cumsum(self.counts[::-1])[::-1]
+        masses: Floats = hazards * np.cumprod(np.r_[1.0, 1 - hazards[:-1]])
+        return masses
 
     def walk(self, digits: int) -> Walk:
         """The steps from each time to the next, with times rounded to so many binary digits."""

@@ -51,7 +51,7 @@ def regrown(law: Chain) -> Iterator[Chain]:
 
 def sketches(sample: Sample, order: int, count: int) -> Iterator[Chain]:
     """Chains of Erlang blocks, each ending at the mean of one stretch of the sample. The seed is fixed."""
-    times, masses = _failure_masses(sample)
+    times, masses = _profile(sample)
     shares = sample.mode_shares()
     draw = random.Random(order)
     for number in range(count):
@@ -68,12 +68,10 @@ def sketches(sample: Sample, order: int, count: int) -> Iterator[Chain]:
         yield Chain(np.repeat(lengths / durations, lengths), np.outer(weights, shares), len(shares))
 
 
-def _failure_masses(sample: Sample) -> tuple[Floats, Floats]:
+def _profile(sample: Sample) -> tuple[Floats, Floats]:
     """The Kaplan-Meier masses that matter, with what is left placed beyond the last time."""
-    at_risk = np.cumsum(sample.counts[::-1])[::-1]
-    hazards = np.where(sample.failed, sample.counts / at_risk, 0.0)
-    alive = np.cumprod(np.r_[1.0, 1 - hazards])
+    masses = sample.failure_masses()
     beyond = sample.times[-1] + sample.exposure / sample.failures
-    times, masses = np.append(sample.times, beyond), np.append(alive[:-1] * hazards, alive[-1])
+    times, masses = np.append(sample.times, beyond), np.append(masses, 1 - masses.sum())
     keep = (masses > 1e-5 * sample.failures / sample.units) | (np.arange(len(times)) == len(times) - 1)
     return times[keep], np.maximum(masses[keep], 1e-9 * sample.failures / sample.units)

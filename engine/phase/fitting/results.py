@@ -1,0 +1,142 @@
+"""What a fit returns."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from engine.phase.fitting.chain import Chain
+from engine.phase.fitting.kernel import Floats
+from engine.phase.laws import PhaseLaw
+from engine.phase.lifedata import KaplanMeier, Reading
+from engine.phase.notation import law_text
+
+Family = Literal["general", "acyclic", "two_phase", "erlang"]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A law's functions at the result's `times`."""
+
+    name: str
+    reliability: Floats
+    density: Floats
+    hazard: Floats
+    cumulative_hazard: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted law. `exits[k, m]` is the rate from phase k to failure mode m.
+
+    `order_rule` says what chose the order. `erlang_order` is the fewest phases with which an Erlang law fits
+    as well, or None if 20 are not enough.
+    """
+
+    family: Family
+    order: int
+    order_rule: Literal["given", "bic", "kl"]
+    initial: Floats
+    generator: Floats
+    exits: Floats
+    phases: tuple[str, ...]
+    mode_names: tuple[str, ...]
+    has_loops: bool
+    law_text: str
+    mean: float
+    standard_deviation: float
+    b10: float
+    median: float
+    erlang_order: int | None
+    warnings: tuple[str, ...]
+    times: Floats
+    curves: tuple[Curve, ...]
+
+    @property
+    def law(self) -> PhaseLaw:
+        return PhaseLaw.from_generator(
+            self.initial, self.generator, exits=self.exits, phases=self.phases, modes=self.mode_names
+        )
+
+
+@dataclass(frozen=True)
+class Divergence:
+    order: int
+    kl: float
+
+
+@dataclass(frozen=True, eq=False)
+class TargetFit(Fit):
+    """`orders` holds the family's best at each order that was tried, `erlang` the Erlang law's up to 20."""
+
+    kl: float
+    largest_gap: float
+    target_standard_deviation: float
+    orders: tuple[Divergence, ...]
+    erlang: tuple[Divergence, ...]
+
+
+@dataclass(frozen=True)
+class Score:
+    order: int
+    log_likelihood: float
+    bic: float
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A classical law's fit. When it has none, the numbers are None and `note` says why."""
+
+    name: str
+    parameters: int
+    log_likelihood: float | None = None
+    bic: float | None = None
+    law_text: str | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class ModeFit:
+    """One failure mode: its share of all lives, and the share failed in it by each of the fit's `times`."""
+
+    name: str
+    failures: int
+    probability: float
+    fitted: Floats
+    observed: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class DataFit(Fit):
+    """`recorded_modes` are those in the data; `modes` is empty unless they were fitted apart."""
+
+    log_likelihood: float
+    parameters: int
+    bic: float
+    units: int
+    failures: int
+    last_time: float
+    references: tuple[Reference, ...]
+    orders: tuple[Score, ...]
+    erlang: tuple[Score, ...]
+    kaplan_meier: KaplanMeier
+    recorded_modes: tuple[str, ...]
+    modes: tuple[ModeFit, ...]
+    reading: Reading | None
+
+
+def law_fields(chain: Chain, law: PhaseLaw) -> dict[str, Any]:
+    """The fields of `Fit` that depend on the law alone."""
+    b10, median = law.quantile([0.1, 0.5]).tolist()
+    return {
+        "order": law.order,
+        "initial": law.initial,
+        "generator": law.generator,
+        "exits": law.exits,
+        "phases": law.phases,
+        "mode_names": law.modes,
+        "has_loops": chain.has_loops,
+        "law_text": law_text(law),
+        "mean": law.mean,
+        "standard_deviation": law.variance**0.5,
+        "b10": b10,
+        "median": median,
+    }

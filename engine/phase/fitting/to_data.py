@@ -1,0 +1,221 @@
+"""Maximum-likelihood fits to right-censored life data."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from engine.budget import Budget
+from engine.errors import InputError
+from engine.phase.fitting import classical
+from engine.phase.fitting.curves import chart_times, curve
+from engine.phase.fitting.kernel import SURVIVED, Floats
+from engine.phase.fitting.orders import MAX_ORDER, Orders, settled_order
+from engine.phase.fitting.results import DataFit, Family, ModeFit, Reference, Score, law_fields
+from engine.phase.fitting.sample import Sample
+from engine.phase.fitting.search import MAX_STIFFNESS, Found, Search
+from engine.phase.laws import Law, PhaseLaw
+from engine.phase.lifedata import KaplanMeier, LifeData, kaplan_meier
+from engine.phase.lifedata.records import counted
+from engine.phase.notation import law_text
+
+MAX_MODES = 10
+
+_PANELS = 80  # shared between the failures and the survivors
+_PATIENCE = 3  # orders in a row that do not lower the BIC
+_FEW_FAILURES = 10
+_FAILURES_PER_PARAMETER = 3
+_MAX_STEPS_SHOWN = 600
+_UNNAMED = "unknown"
+
+
+def fit_data(
+    data: LifeData,
+    *,
+    order: int | None = None,
+    family: Family = "general",
+    by_mode: bool = False,
+    budget: Budget | None = None,
+) -> DataFit:
+    """The likeliest law of the family that is found. With no `order`, the one with the least BIC.
+
+    With `by_mode`, each failure mode gets an absorbing state, and the likelihood covers the modes too.
+
+    >>> fit = fit_data(LifeData.of([12, 30, 7.5, 41, 19], [1, 0, 1, 1, 1]), order=2)
+    >>> round(fit.log_likelihood, 3), round(fit.references[0].log_likelihood, 3)
+    (-16.584, -17.239)
+    """
+    order, recorded = settled_order(order, family), _recorded_modes(data)
+    names = _checked_modes(data, recorded, by_mode)
+    sample = _sample(data, names if by_mode else ())
+    scorer = _Scorer(sample, family, len(names))
+    erlangs = [classical.erlang(scorer.search.sample, scorer.search.short, k + 1) for k in range(MAX_ORDER)]
+    erlang_scores = tuple(scorer.score(found, parameters=len(names)) for found in erlangs)
+    fits = erlangs if family == "erlang" else scorer.grown(order, budget or Budget())
+    scores = tuple(map(scorer.score, fits))
+    score = scores[order - 1] if order else min(scores, key=lambda score: score.bic)
+    if not math.isfinite(score.log_likelihood):
+        advice = "Choose another family, or order 1."
+        raise InputError(f"An Erlang law of {order} phases cannot fail at time zero. {advice}", "family")
+    chain = fits[score.order - 1].chain.stretched(scorer.unit)
+    law, references = chain.law(names), _references(sample, len(names))
+    times = chart_times(min(sample.times[sample.times > 0][0], scorer.unit / 4) / 2, 1.05 * scorer.unit)
+    as_good = (row.order for row in erlang_scores if row.log_likelihood >= score.log_likelihood - 1e-6)
+    return DataFit(
+        **law_fields(chain, law),
+        family=family,
+        order_rule="given" if order else "bic",
+        erlang_order=next(as_good, None),
+        warnings=_warnings(sample, law, scorer.parameters(law.order)),
+        times=times,
+        curves=(curve("fit", [law], times), *(curve(r.name, laws, times) for r, laws in references if laws)),
+        log_likelihood=score.log_likelihood,
+        parameters=scorer.parameters(law.order),
+        bic=score.bic,
+        units=data.units,
+        failures=data.failures,
+        last_time=scorer.unit,
+        references=tuple(reference for reference, _ in references),
+        orders=scores,
+        erlang=erlang_scores,
+        kaplan_meier=_thinned(kaplan_meier(data)),
+        recorded_modes=recorded[: 10 * MAX_MODES],
+        modes=_mode_fits(sample, law, times) if by_mode else (),
+        reading=data.reading,
+    )
+
+
+class _Scorer:
+    """Searches with the last time as the unit, and scores the findings in the data's own unit."""
+
+    def __init__(self, sample: Sample, family: Family, modes: int) -> None:
+        self._family, self._modes, self.unit = family, modes, float(sample.times[-1])
+        scaled = replace(sample, times=sample.times / self.unit)
+        # Only a failure at time zero gains from a rate far above 1/first, and it would gain without end.
+        fastest = min(50 / scaled.times[scaled.times > 0][0], MAX_STIFFNESS * scaled.units / scaled.exposure)
+        self.search = Search(
+            scaled,
+            panels=max(_PANELS // len(np.unique(sample.outcomes)), 16),
+            slowest=1e-6 * scaled.failures / scaled.units,
+            fastest=max(fastest, 50 * scaled.failures / scaled.exposure),
+        )
+
+    def parameters(self, order: int) -> int:
+        """Loops add none to a law with one mode: n phases have only 2n - 1 degrees of freedom."""
+        return self._modes if self._family == "erlang" else order * (self._modes + 1) - 1
+
+    def score(self, found: Found, parameters: int | None = None) -> Score:
+        sample, order = self.search.sample, found.chain.order
+        value = found.log_likelihood - sample.failures * math.log(self.unit)
+        return Score(order, value, _bic(value, parameters or self.parameters(order), sample))
+
+    def grown(self, order: int | None, budget: Budget) -> list[Found]:
+        orders = Orders(self.search, loops=self._family == "general")
+        fits = orders.up_to(order or 1, budget)
+        while not order and len(fits) < MAX_ORDER:
+            if len(fits) - min(map(self.score, fits), key=lambda score: score.bic).order >= _PATIENCE:
+                break
+            fits = orders.up_to(len(fits) + 1, budget, of=MAX_ORDER)
+        return fits
+
+
+def _bic(log_likelihood: float, parameters: int, sample: Sample) -> float:
+    # With one unit ln(n) is 0, and parameters would be free.
+    return parameters * math.log(max(sample.units, 2)) - 2 * log_likelihood
+
+
+def _recorded_modes(data: LifeData) -> tuple[str, ...]:
+    failing = np.flatnonzero(data.failed & (data.counts > 0))
+    return tuple(sorted({data.modes[row] or _UNNAMED for row in failing})) if data.modes else ()
+
+
+def _checked_modes(data: LifeData, recorded: tuple[str, ...], by_mode: bool) -> tuple[str, ...]:
+    if not data.failures:
+        advice = "Check which status values mean failure."
+        raise InputError(
+            f"The data has {data.summary}, and a fit needs at least one failure. {advice}", "data"
+        )
+    if not np.any(data.times * data.counts):
+        raise InputError("Every time is zero, so there is nothing to fit. Check the time column.", "data")
+    if by_mode and not recorded:
+        raise InputError("The data names no failure modes. Add a mode column, or pool the modes.", "by_mode")
+    if by_mode and len(recorded) > MAX_MODES:
+        message = f"The data has {len(recorded):,} failure modes, and the limit is {MAX_MODES}."
+        raise InputError(f"{message} Merge the rare ones, or pool them all.", "by_mode")
+    return recorded if by_mode else ("failed",)
+
+
+def _sample(data: LifeData, modes: tuple[str, ...]) -> Sample:
+    numbers = {name: number for number, name in enumerate(modes)}
+    outcomes = np.array([numbers.get(name or _UNNAMED, 0) for name in data.modes] if modes else 0)
+    return Sample.of(data.times, data.counts, np.where(data.failed, outcomes, SURVIVED).astype(np.int64))
+
+
+def _references(sample: Sample, modes: int) -> list[tuple[Reference, list[Law]]]:
+    """Each classical fit with its laws. Several modes are independent risks, each with a law of its own."""
+    risks = [replace(sample, outcomes=np.where(sample.outcomes == m, 0, SURVIVED)) for m in range(modes)]
+    obstacle = next(filter(None, map(classical.obstacle, risks)), "")
+    found: list[tuple[Reference, list[Law]]] = []
+    for fit, each in ((classical.exponential, 1), (classical.weibull, 2), (classical.lognormal, 2)):
+        reference, note = Reference(fit.__name__, each * modes), obstacle if each > 1 else ""
+        laws: list[Law] = [] if note else [law for risk in risks if (law := fit(risk))]
+        if len(laws) < modes:
+            found.append((replace(reference, note=note or "Its scale would be too extreme to compute."), []))
+            continue
+        value = sum(map(classical.log_likelihood, laws, risks))
+        bic, text = _bic(value, each * modes, sample), law_text(laws[0]) if modes == 1 else None
+        found.append((replace(reference, log_likelihood=value, bic=bic, law_text=text), laws))
+    return found
+
+
+def _mode_fits(sample: Sample, law: PhaseLaw, times: Floats) -> tuple[ModeFit, ...]:
+    """The observed share is Aalen and Johansen's: each drop of the Kaplan-Meier curve goes to its mode."""
+    masses, fitted = sample.failure_masses(), law.course(times).modes
+    passed = np.searchsorted(sample.times, times, side="right")
+    return tuple(
+        ModeFit(
+            name,
+            int(sample.total(1.0 * (sample.outcomes == mode))),
+            float(law.mode_probabilities[mode]),
+            fitted[:, mode],
+            np.cumsum(np.r_[0, masses * (sample.outcomes == mode)])[passed],
+        )
+        for mode, name in enumerate(law.modes)
+    )
+
+
+def _thinned(estimate: KaplanMeier) -> KaplanMeier:
+    """At most about 600 of the steps, closest together at both ends, where a probability plot is widest."""
+    steps = len(estimate.times)
+    if steps <= _MAX_STEPS_SHOWN:
+        return estimate
+    ends = np.geomspace(1, steps, _MAX_STEPS_SHOWN // 4).astype(int)
+    kept = np.unique(
+        np.r_[ends - 1, steps - ends, np.linspace(0, steps - 1, _MAX_STEPS_SHOWN // 2).astype(int)]
+    )
+    return KaplanMeier(**{name: column[kept] for name, column in vars(estimate).items()})
+
+
+def _warnings(sample: Sample, law: PhaseLaw, parameters: int) -> tuple[str, ...]:
+    failures, warnings = round(sample.failures), []
+    if parameters > 1 and failures < _FAILURES_PER_PARAMETER * parameters:
+        warnings.append(
+            f"Too few failures: {failures:,} cannot pin down {parameters} parameters. "
+            "The curve may follow chance in the data, so prefer a simpler law."
+        )
+    elif failures < _FEW_FAILURES:
+        warnings.append(
+            f"Too few failures: with only {counted(failures, 'failure')}, any fit is a rough guide."
+        )
+    if (outliving := float(law.reliability(sample.times[-1]))) > 0.25:
+        share = "over 99%" if outliving > 0.99 else f"{outliving:.0%}"
+        warnings.append(
+            f"By this fit {share} of units outlive the last time observed. "
+            "The mean life, and the curve beyond that time, are extrapolation."
+        )
+    if at_zero := round(sample.total(1.0 * (sample.failed & (sample.times == 0)))):
+        warnings.append(
+            f"The data has {counted(at_zero, 'failure')} at time zero. A very short first phase stands for "
+            "such units, and inflates the likelihood. If they were dead on arrival, fit the others alone."
+        )
+    return tuple(warnings)

@@ -1,0 +1,41 @@
+"""Reliability estimated from life data alone, with no law assumed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.phase.lifedata.records import LifeData
+from engine.phase.lifetime import Floats
+
+_Z_95 = 1.959963984540054
+
+
+@dataclass(frozen=True, eq=False)
+class KaplanMeier:
+    """The estimate just after each failure time, its pointwise 95% band, and the units then at risk."""
+
+    times: Floats
+    reliability: Floats
+    low: Floats
+    high: Floats
+    at_risk: Floats
+    failures: Floats
+
+
+def kaplan_meier(data: LifeData) -> KaplanMeier:
+    """The product-limit estimate. A unit withdrawn at a failure time counts as at risk then.
+
+    The band is Greenwood's, on the scale of ln(-ln R). It is not defined, and NaN, once R is 0.
+
+    >>> kaplan_meier(LifeData.of([1, 2, 3, 4], [True, False, True, False])).reliability.tolist()
+    [0.75, 0.375]
+    """
+    times, places = np.unique(data.times, return_inverse=True)
+    at_risk = np.cumsum(np.bincount(places, data.counts)[::-1])[::-1].astype(float)
+    failures = np.bincount(places, data.counts * data.failed).astype(float)
+    times, at_risk, failures = (part[failures > 0] for part in (times, at_risk, failures))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reliability = np.cumprod(1 - failures / at_risk)
+        deviation = np.sqrt(np.cumsum(failures / at_risk / (at_risk - failures)))
+        power = np.exp(-_Z_95 * deviation / np.log(reliability))
+    return KaplanMeier(times, reliability, reliability**power, reliability ** (1 / power), at_risk, failures)
