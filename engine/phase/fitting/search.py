@@ -9,7 +9,7 @@ import numpy as np
 from engine.phase.fitting import kernel
 from engine.phase.fitting.chain import Chain
 from engine.phase.fitting.sample import Sample
-from engine.phase.fitting.starts import grown, looped, regrown, sketches
+from engine.phase.fitting.starts import grown, looped, regrown, scrambled, sketches
 
 MAX_LOOPED_ORDER = 8
 MAX_STIFFNESS = 1e10
@@ -22,8 +22,10 @@ _SEARCH_DIGITS = 13  # rounding the times moves the optimum's likelihood only by
 _EXACT_DIGITS = 44
 _PARENTS = 3
 _SKETCHES = 24
+_SCRAMBLES = 200  # divided by the square of the order
+_THOROUGH_ORDER = 10  # above it a climb is dear and a new peak gains little, so there are fewer starts
 _HEATS: Heats = ((25, 12), (50, 6), (150, 3), (300, 3))
-_LOOPED_HEATS: Heats = ((30, 4), (60, 2), (150, 1))
+_LOOPED_HEATS: Heats = ((40, 5), (80, 2), (300, 1))
 _BLUR = 0.02
 _SAME_PEAK = 1e-9
 _ROUNDING = 1e-12  # this and the next are log-likelihoods per failure
@@ -91,8 +93,9 @@ class Search:
     def after(self, stage: Stage, report: Report, *, loops: bool) -> Stage:
         """The next order, which is never less likely than `stage`."""
         order = stage.best.chain.order + 1
-        starts = [chain for parent in stage.parents for chain in grown(parent)]
-        starts += sketches(self.short, order, _SKETCHES)
+        thrift = 1 if order <= _THOROUGH_ORDER else 3
+        starts = [chain for parent in stage.parents[: _PARENTS // thrift] for chain in grown(parent)]
+        starts += sketches(self.short, order, _SKETCHES // thrift)
         leaders = self._race(starts, _HEATS, lambda done: report(done / 2))
         # A weight at zero has no slope, and unsorted rates hide some laws: a nudge frees both.
         again = _Climber(self._blurred(leaders[0].chain(), 1e-4), self)
@@ -107,6 +110,7 @@ class Search:
             return Stage(best, parents)
         starts = [
             *looped(parents[0]),
+            *scrambled(parents[0], _SCRAMBLES // order**2),
             *(chain for parent in stage.looped_parents for chain in regrown(parent)),
         ]
         winner = self._race(starts, _LOOPED_HEATS, lambda done: report((1 + done) / 2))[0]

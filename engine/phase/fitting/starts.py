@@ -42,6 +42,15 @@ def looped(law: Chain) -> Iterator[Chain]:
             yield replace(law, weights=weights).with_loops(returns)
 
 
+def scrambled(law: Chain, count: int) -> Iterator[Chain]:
+    """Laws with loops that share nothing with `law` but the range of its rates. The seed is fixed."""
+    draw = np.random.RandomState(law.order)  # the one stream that NumPy promises never to change
+    for _ in range(count):
+        rates = law.rates * np.exp(draw.normal(size=law.order))
+        weights = draw.random_sample(law.weights.shape) ** 3 / law.modes
+        yield Chain(rates, weights, law.modes).with_loops(draw.random_sample((law.order, law.order)) ** 5)
+
+
 def regrown(law: Chain) -> Iterator[Chain]:
     """Laws of one more phase that are close to `law`, which has loops."""
     yield law.padded(law.order + 1)

@@ -12,12 +12,16 @@ _Z_95 = 1.959963984540054
 
 @dataclass(frozen=True, eq=False)
 class KaplanMeier:
-    """The estimate just after each failure time, its pointwise 95% band, and the units then at risk."""
+    """The estimate just after each failure time, its pointwise 95% band, and the units then at risk.
+
+    `midpoints` are half way down each step: the places for a probability plot, where 0 has none.
+    """
 
     times: Floats
     reliability: Floats
     low: Floats
     high: Floats
+    midpoints: Floats
     at_risk: Floats
     failures: Floats
 
@@ -38,4 +42,6 @@ def kaplan_meier(data: LifeData) -> KaplanMeier:
         reliability = np.cumprod(1 - failures / at_risk)
         deviation = np.sqrt(np.cumsum(failures / at_risk / (at_risk - failures)))
         power = np.exp(-_Z_95 * deviation / np.log(reliability))
-    return KaplanMeier(times, reliability, reliability**power, reliability ** (1 / power), at_risk, failures)
+    low, high = reliability**power, reliability ** (1 / power)
+    midpoints = (np.r_[1.0, reliability[:-1]] + reliability) / 2
+    return KaplanMeier(times, reliability, low, high, midpoints, at_risk, failures)

@@ -53,7 +53,10 @@ def read_life_data(
     data = LifeData.of(times, failed, counts=counts, modes=modes)
     headings = tuple(column.heading[:60] for column in table.columns)
     steps, doubts = (tuple(dict.fromkeys(account)) for account in (grid.steps, grid.doubts))
-    return replace(data, reading=Reading(data.summary, steps, doubts, headings, tuple(rows[:_SHOWN_ROWS])))
+    reading = Reading(
+        data.summary, steps, doubts, headings, reader.survivor_values, tuple(rows[:_SHOWN_ROWS])
+    )
+    return replace(data, reading=reading)
 
 
 def _grid(source: str | bytes, mark: DecimalMark | None, sheet: str | None) -> Grid:

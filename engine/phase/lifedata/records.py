@@ -27,12 +27,16 @@ class Row:
 
 @dataclass(frozen=True)
 class Reading:
-    """How a text or workbook was read. `doubts` are guesses and omissions that the user should check."""
+    """How a text or workbook was read. `doubts` are guesses and omissions that the user should check.
+
+    `survivor_values` are the statuses taken for survivors: as `failed_when`, they give the opposite reading.
+    """
 
     summary: str
     steps: tuple[str, ...]
     doubts: tuple[str, ...]
     columns: tuple[str, ...]
+    survivor_values: tuple[str, ...]
     first_rows: tuple[Row, ...]
 
 

@@ -22,6 +22,7 @@ class RowReader:
     def __init__(self, grid: Grid, table: Table, mark: DecimalMark | None, failed_when: str | None) -> None:
         self._grid, self._table, self._mark, self._failed_when = grid, table, mark, failed_when
         self.problems: list[Problem] = []
+        self.survivor_values: tuple[str, ...] = ()
 
     def rows(self, source: Source) -> list[Row]:
         times, marked = self._times(source.time, optional=source.failed is not None and not source.count)
@@ -123,6 +124,7 @@ class RowReader:
 
     def _stated(self, column: Column, times: list[float | None]) -> list[bool | None]:
         meanings = status_meanings(column, self._table, self._failed_when, self._grid.doubts)
+        self.survivor_values = tuple(value for value in column.values[:20] if meanings.get(value) is False)
         self._grid.steps.append(f"Status is in {column.name}: {_legend(meanings)}.")
 
         def read(cell: str) -> bool:

@@ -79,6 +79,8 @@ def find_table(grid: Grid) -> Table:
     above = [line for line in lines[:start] if line is not header]
     # With no heading to mark where the data begins, a skipped line with a digit in it may have been data.
     risky = header is None and any(re.search("[0-9]", "".join(line.cells)) for line in above)
+    if header and re.search(r"(?<!\w)[0-9]", header.cells[0]) and not any(map(heading_role, header.cells)):
+        _mention(grid.doubts, [header], "as a heading")
     _mention(grid.doubts if risky else grid.steps, above, "as a title or remark")
     rows = _rows(lines[start:], header, grid)
     if header is None and _is_list(rows):

@@ -58,11 +58,11 @@ def test_a_phase_type_target_is_recovered(target, order):
 
 
 def test_a_target_with_a_loop_needs_a_loop():
-    arrows = [("a", "b", 1), ("b", "c", 1), ("c", "a", 1), ("b", "failed", 2)]
+    arrows = [("a", "b", 1), ("b", "c", 1), ("c", "a", 0.5), ("c", "failed", 0.5), ("a", "failed", 1)]
     target = PhaseLaw.from_transitions({"a": 1}, arrows)
     general, acyclic = (fit_target(target, order=3, family=family) for family in ("general", "acyclic"))
     assert (general.has_loops, acyclic.has_loops) == (True, False)
-    assert general.kl < 1e-8 < 1e-4 < acyclic.kl
+    assert general.kl < 1e-8 < 1e-5 < acyclic.kl
     assert general.mean == pytest.approx(target.mean, rel=1e-12)
 
 

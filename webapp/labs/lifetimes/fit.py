@@ -1,0 +1,128 @@
+"""The `fit` analysis: a phase-type law for life data or for a target law."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from engine import Budget, InputError
+from engine.phase import law_text
+from engine.phase.fitting import MAX_ORDER, Family, Fit, fit_data, fit_target, warm_up
+from engine.phase.lifedata import read_life_data
+from webapp.analysis import Analysis, Page
+from webapp.fields import Count, FormValues, Name, Request, Text, Upload, content
+from webapp.labs.lifetimes.fit_examples import EXAMPLES
+from webapp.labs.lifetimes.fit_view import view
+from webapp.labs.lifetimes.laws import LawField
+from webapp.views.snippets import call, literal
+
+_READING = (
+    "time_column",
+    "status_column",
+    "count_column",
+    "mode_column",
+    "failed_when",
+    "decimal_mark",
+    "sheet",
+)
+_OF_DATA = ("data", "by_mode", *_READING)
+
+_Label = Annotated[Name, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+
+
+class FitRequest(Request):
+    """A phase-type law fitted to `data` by maximum likelihood, or to `target` by least KL divergence."""
+
+    data: Text | None = None
+    """Right-censored life data: text, or an uploaded text file or .xlsx workbook."""
+    target: LawField | None = None
+    order: Annotated[Count, Field(ge=1, le=MAX_ORDER)] | None = None
+    """The number of phases. Left out, it is chosen by BIC, or as the lowest within 0.001 of the target."""
+    family: Family = "general"
+    by_mode: bool = False
+    """Gives each failure mode an absorbing state of its own."""
+    time_column: _Label | None = None
+    """A heading, or a column's number from 1."""
+    status_column: _Label | None = None
+    """A heading, a column's number, or "none". So are the next two."""
+    count_column: _Label | None = None
+    mode_column: _Label | None = None
+    failed_when: _Label | None = None
+    """The status values that mean failure, separated by commas."""
+    decimal_mark: Literal["point", "comma"] | None = None
+    sheet: _Label | None = None
+    """The name of the workbook's sheet."""
+
+    @model_validator(mode="after")
+    def _has_one_subject(self) -> Self:
+        if (self.data is None) == (self.target is None):
+            raise InputError("Give either life data in 'data' or a law in 'target', and not both.", "data")
+        if self.target and (stray := next((name for name in _OF_DATA if getattr(self, name)), None)):
+            raise InputError(f"'{stray}' is about life data, and has no meaning for a target law.", stray)
+        return self
+
+    @classmethod
+    def from_form(cls, values: FormValues) -> dict[str, Any]:
+        """The form keeps both subjects, so that switching loses nothing. `source` says which is meant."""
+        request = super().from_form(values)
+        if request.get("family") == "two_phase":
+            request.pop("order", None)
+        if values.get("source") == "target" or (not values.get("source") and "target" in request):
+            return {"target": ""} | {name: value for name, value in request.items() if name not in _OF_DATA}
+        return {"data": ""} | {name: value for name, value in request.items() if name != "target"}
+
+    def to_form(self) -> dict[str, str | Upload]:
+        subject = {"source": "target", "target": law_text(self.target)} if self.target else {"source": "data"}
+        return {**super().to_form(), **subject}
+
+
+def _changed(request: FitRequest, *names: str) -> dict[str, Any]:
+    return request.model_dump(include=set(names), exclude_defaults=True)
+
+
+def _run(request: FitRequest, budget: Budget) -> Fit:
+    options = _changed(request, "order", "family", "by_mode")
+    if request.target:
+        return fit_target(request.target, **options, budget=budget)
+    budget.report(0, "Reading the data")
+    data = read_life_data(content(request.data or ""), **_changed(request, *_READING))
+    return fit_data(data, **options, budget=budget)
+
+
+def _python(request: FitRequest) -> str:
+    options = _changed(request, "order", "family", "by_mode")
+    if request.target:
+        return f"""\
+from engine.phase import parse_law
+from engine.phase.fitting import fit_target
+
+target = parse_law({law_text(request.target)!r})
+result = {call("fit_target", "target", **options)}
+print(result.kl, result.law_text)
+"""
+    return f"""\
+from engine.phase.fitting import fit_data
+from engine.phase.lifedata import read_life_data
+
+source = {literal(request.data or "", "data")}
+data = {call("read_life_data", "source", **_changed(request, *_READING))}
+result = {call("fit_data", "data", **options)}
+print(result.log_likelihood, result.law_text)
+"""
+
+
+ANALYSIS = Analysis(
+    kind="fit",
+    request=FitRequest,
+    run=_run,
+    view=view,
+    python=_python,
+    warm_up=warm_up,
+    page=Page(
+        path="/lifetimes/fit",
+        title="Fitting",
+        question="Which law describes these lives?",
+        examples=EXAMPLES,
+        scripts=("lifetimes/fit.css",),
+        button="Fit",
+    ),
+)
