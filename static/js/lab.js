@@ -7,3 +7,4 @@ import "./charts.js";
 import "./tables.js";
 import "./toolbar.js";
 import "./tabs.js";
+import "./lesson.js";

@@ -34,7 +34,12 @@ def address(path: str, arguments: Mapping[str, object]) -> str:
 
 def page_url(kind: str, **arguments: object) -> str:
     """The address of an analysis's page, shown as the present one is."""
-    return address(url_for(f"pages.{kind}"), arguments | kept_arguments())
+    return address(url_for(f"pages.{kind}"), arguments | projector_argument())
+
+
+def projector_argument() -> dict[str, str]:
+    """The query field that keeps projector mode on, if it is."""
+    return {"present": "1"} if request.values.get("present") else {}
 
 
 def kept_arguments() -> dict[str, str]:

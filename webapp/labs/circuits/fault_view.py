@@ -97,8 +97,13 @@ def _kind_table(result: Json) -> Table:
     columns = [
         Column("function", "Fault", str),
         Column("probability", "Probability", probability, "that the gate fails this way"),
-        *_estimated(result["exact"], Column("p_fault", "Gate wrong", probability, "that its value is wrong when it fails this way")),
-        *_estimated(result["exact"], Column("p_error", "Output wrong", probability, "that an output is wrong then")),
+        *_estimated(
+            result["exact"],
+            Column("p_fault", "Gate wrong", probability, "that its value is wrong when it fails this way"),
+        ),
+        *_estimated(
+            result["exact"], Column("p_error", "Output wrong", probability, "that an output is wrong then")
+        ),
         Column("share", "Adds to P(error)", probability, "Probability × Output wrong"),
     ]
     rows = [{**kind, "share": kind["probability"] * kind["p_error"]} for kind in kinds]
