@@ -15,7 +15,7 @@ from engine import Budget, InputError, Problem
 from engine.errors import MAX_PROBLEMS, did_you_mean, quoted
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
-from webapp.fields import Request
+from webapp.fields import FormValues, Request
 from webapp.results import Keep, Result
 
 ID_PATTERN = "[a-z2-7]{20}"
@@ -46,6 +46,11 @@ class Order:
             raise InputError.of(
                 p for details in found for p in _problems(details, analysis.request)
             ) from None
+
+    @classmethod
+    def of_form(cls, analysis: Analysis[Any], values: FormValues) -> Self:
+        """Check the request that a form spells."""
+        return cls.of({**analysis.request.from_form(values), "kind": analysis.kind})
 
     @classmethod
     def parse(cls, text: str | bytes) -> Self:

@@ -17,12 +17,8 @@ LISTED = [row for row in ANALYSES.values() if row.page.listed]
 EXAMPLES = [pytest.param(row, name, id=f"{row.kind}-{name}") for row in LISTED for name in row.page.examples]
 
 
-def order_of(row, values):
-    return Order.of({**row.request.from_form(values), "kind": row.kind})
-
-
 def example_order(row, name):
-    return order_of(row, {**row.page.defaults, **row.page.examples[name].values})
+    return Order.of_form(row, {**row.page.defaults, **row.page.examples[name].values})
 
 
 def numbers_in(value):
@@ -38,7 +34,7 @@ def test_the_form_of_a_stored_request_spells_the_same_request(row, name):
     order = example_order(row, name)
     stored = Order.parse(order.canonical)
     assert stored.id == order.id
-    assert order_of(row, stored.request.to_form()).id == order.id
+    assert Order.of_form(row, stored.request.to_form()).id == order.id
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from webapp.settings import MEGABYTE, Settings
 from webapp.store import StoreError
 from webapp.views import formatting
 from webapp.views.maths import mathml
-from webapp.web import api, assets, errors, forms, headers, pages
+from webapp.web import api, assets, errors, forms, headers, lessons, pages
 from webapp.web.services import Services, absolute, remember_viewer, services
 
 
@@ -31,7 +31,7 @@ def build_app(settings: Settings) -> Flask:
     app.extensions["faultlab"] = Services(settings)
 
     app.url_map.converters["id"] = _LinkId
-    for blueprint in (pages.blueprint, api.blueprint, assets.blueprint, errors.blueprint):
+    for blueprint in (pages.blueprint, lessons.blueprint, api.blueprint, assets.blueprint, errors.blueprint):
         app.register_blueprint(blueprint)
     app.add_url_rule("/healthz", view_func=healthz)
     for step in (headers.compress, headers.secure, remember_viewer):

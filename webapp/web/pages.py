@@ -18,11 +18,12 @@ from webapp.store import StoreError
 from webapp.web import forms
 from webapp.web.replies import is_htmx, reply
 from webapp.web.services import services, viewer
-from webapp.web.visit import MAX_ADDRESS, Visit, address, kept_arguments, page_url
+from webapp.web.visit import MAX_ADDRESS, Visit, address, kept_arguments, page_url, projector_argument
 
 blueprint = Blueprint("pages", __name__)
 blueprint.add_app_template_global(page_url)
 blueprint.add_app_template_global(kept_arguments)
+blueprint.add_app_template_global(projector_argument)
 
 
 @blueprint.get("/")
@@ -65,7 +66,7 @@ def _open(analysis: Analysis[Any]) -> Response:
         {**({"example": example} if example else {"from": source} if source else {}), **filled},
         example=example or "",
     )
-    if page.waits_for_submit and not example:
+    if page.waits_for_submit and not (example or "lesson" in request.args):
         return reply(visit)
     if request.args.get("view") == "stopped":
         return reply(_with_status(visit, lambda _: Status(State.CANCELLED)))
@@ -120,11 +121,8 @@ def _visit_of_link(id: str) -> Visit:
 
 def _with_status(visit: Visit, status_of: Callable[[Order], Status]) -> Visit:
     """Check the form and ask how its analysis stands. Whatever goes wrong is shown beside the intact input."""
-    analysis = visit.analysis
     try:
-        visit.order = visit.order or Order.of(
-            {**analysis.request.from_form(visit.values), "kind": analysis.kind}
-        )
+        visit.order = visit.order or Order.of_form(visit.analysis, visit.values)
         visit.status = status_of(visit.order)
     except InputError as error:
         visit.status = Status(State.FAILED, problems=error.problems)
