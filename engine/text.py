@@ -22,7 +22,8 @@ _BYTE_ORDER_MARKS = (
 )
 _LINE_END = re.compile("(?<!\r)\r++\n|[\r\x85\u2028\u2029]")
 _ODD_SPACE = re.compile("[\x0b\x0c\xa0\u2000-\u200a\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\x1a\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+# A terminal's colour codes, and characters of no width.
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*+m|[\x1a\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _HIGH_LETTERS = re.compile(rb"[A-Za-z]?[\xc0-\xff]++[A-Za-z]?")
 _SAMPLE_WORDS = 10_000
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
@@ -65,10 +66,13 @@ def _check_size(size: int) -> None:
 def _decode(data: bytes) -> str:
     if encoding := _wide_encoding(data):
         return data.decode(encoding, errors="replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
+    text = data.decode("utf-8", errors="replace")
+    invalid = text.count("\ufffd") - data.count("\ufffd".encode())
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    # A stray byte must not garble a file that is otherwise UTF-8.
+    if invalid <= beyond_ascii - invalid:
+        return text
+    return data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:

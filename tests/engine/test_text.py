@@ -18,6 +18,7 @@ TEXT = "вход = a\ny = b\n"
         gzip.compress(TEXT.encode("utf-16")),
         *(TEXT.replace("\n", ending) for ending in ("\r\n", "\r", "\r\r\n", "\u2028")),
         TEXT.replace(" ", "\xa0"),
+        f"\x1b[1;32m{TEXT}\x1b[0m",
         "\ufeff" + TEXT.replace("a", "a\u200b") + "\x1a",
     ],
 )
@@ -36,6 +37,10 @@ def test_every_saved_form_gives_the_same_text(saved):
 )
 def test_the_code_page_is_told_from_the_letters(text, code_page):
     assert as_text(text.encode(code_page)) == text
+
+
+def test_a_stray_byte_does_not_garble_the_rest():
+    assert as_text("y = ¬a # caf".encode() + b"\xe9") == "y = ¬a # caf\ufffd"
 
 
 def test_a_letter_and_its_accent_become_one_character():
