@@ -68,6 +68,8 @@ class Diagram:
     starts: Mapping[str, Expression]
     arrows: tuple[Arrow, ...]
     values: Mapping[str, Fraction]
+    defined: frozenset[str] = frozenset()
+    """The names that the text itself gives a value."""
 
     @classmethod
     def parse(cls, initial: Initial, transitions: Transitions) -> "Diagram":
@@ -81,7 +83,12 @@ class Diagram:
             message = f"The diagram has {len(defaults)} named values, and the limit is {MAX_PARAMETERS}."
             raise InputError(f"{message} Write numbers for the rest.", "transitions")
         defined = dict(item for item in statements if isinstance(item, _Definition))
-        return cls(starts, arrows, {name: defined.get(name, value) for name, value in defaults.items()})
+        return cls(
+            starts,
+            arrows,
+            {name: defined.get(name, value) for name, value in defaults.items()},
+            frozenset(defined),
+        )
 
     def with_values(self, values: Mapping[str, float]) -> "Diagram":
         """The same diagram with other values for some of its names."""

@@ -66,7 +66,7 @@ class Ladder:
         while len(self._rungs) <= level and not self._settled:
             last = self._rungs[-1]
             self._rungs.append(_stochastic(last @ last))
-            self._settled = np.array_equal(last, self._rungs[-1])
+            self._settled = bool((np.abs(self._rungs[-1] - last) <= 1e-14 * last).all())
         return self._rungs[min(level, len(self._rungs) - 1)]
 
     def _lowest_rung(self) -> Floats:

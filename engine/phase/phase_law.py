@@ -149,6 +149,13 @@ class PhaseLaw(Lifetime):
         return math.inf if np.isnan(weights).any() else float(weights.sum())
 
     @property
+    def mean_times(self) -> Floats:
+        """The mean time that a unit spends in each phase, over all its visits."""
+        times = np.zeros(self.order)
+        times[self._live] = self._time_in_phases
+        return times
+
+    @property
     def mode_probabilities(self) -> Floats:
         """The probability of ending in each failure mode."""
         shares: Floats = self._time_in_phases @ self.exits[self._live]
@@ -165,6 +172,13 @@ class PhaseLaw(Lifetime):
         return PhaseLaw(
             self.initial[self._live], self._live_rates, self._leaks[:, None], names, self.modes[:1]
         )
+
+    def reliability(self, t: ArrayLike) -> Floats:
+        times = checked_times(t)
+        left: Floats = (
+            self._ladder.at(times.ravel())[:, : len(self._live)].sum(axis=1).reshape(times.shape)[()]
+        )
+        return left
 
     def course(self, times: ArrayLike) -> Course:
         """Everything about the law at a list of times, for the price of one of its functions."""

@@ -1,0 +1,1 @@
+"""The availability of a repairable system, by the method of phases."""

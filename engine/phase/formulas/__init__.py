@@ -1,0 +1,30 @@
+"""The derivation of a phase-type law in exact algebra, written as LaTeX."""
+
+from dataclasses import replace
+
+from engine.budget import Budget
+from engine.phase.diagram import Diagram
+from engine.phase.formulas.results import ClosedForms, Formulas
+
+__all__ = ["ClosedForms", "Formulas", "derive_formulas"]
+
+
+def derive_formulas(diagram: Diagram, *, budget: Budget | None = None) -> Formulas:
+    r"""Write the equations, solve them and invert the solution. Each step is offered to the budget.
+
+    The deadline is looked at between operations of SymPy's, one of which can take long: to be sure of a time
+    limit, run this in a process that can be ended, and keep the last offer.
+
+    >>> print(derive_formulas(Diagram.parse("", "new -> worn: λ; worn -> failed: λ")).general.reliability)
+    R(t) = (1 + \lambda t) e^{- \lambda t}
+    """
+    from engine.phase.formulas.derivation import steps  # loads SymPy
+
+    budget = budget or Budget()
+    diagram.law()  # refuses what is not a law
+    try:
+        for found in steps(diagram, budget):
+            budget.offer(found)
+    except TimeoutError:
+        return found
+    return replace(found, complete=True)
