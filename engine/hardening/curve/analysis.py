@@ -1,0 +1,173 @@
+"""The error curve of one circuit."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.budget import Budget
+from engine.circuit import Circuit
+from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
+from engine.errors import InputError
+from engine.hardening.curve.exact import Floats, exact_by_weight
+from engine.hardening.curve.profile import Estimate, Profile
+from engine.hardening.curve.sampling import sample_strata
+from engine.hardening.measuring import measure, planned_seconds
+from engine.sensitivity.intervals import Interval
+
+DEFAULT_P = (1e-9, 1e-6, 1e-3, 0.01, 0.1)
+MAX_POINTS = 1000
+TANGENT_TOLERANCE = 0.05
+GRID = (*(10 ** (step / 10) for step in range(-90, -3)), 0.5)
+"""Where curves are drawn. At 1/2 a gate's output is already pure noise."""
+
+_EXACT_SHARE, _SENSITIVITY_SHARE, _SAMPLING_SHARE = 0.4, 0.25, 0.25
+_HALVINGS = 40
+
+
+class Curve(NamedTuple):
+    """F(p) for drawing, with the ends of its 95% intervals."""
+
+    p: tuple[float, ...]
+    p_error: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class ErrorCurve:
+    """The result of `error_curve`. Intervals are 95% intervals, and single points where a value is exact."""
+
+    exact: bool
+    samples: int | None
+    counted_gates: int
+    """M, the number of gates that can fail."""
+    sensitivity: float
+    sensitivity_interval: Interval
+    p: tuple[float, ...]
+    p_error: tuple[float, ...]
+    p_error_interval: tuple[Interval, ...]
+    by_weight: Floats
+    """c_0 to c_M in F(p) = Σ c_k p^k (1 - p)^(M - k); infinite where they outgrow a double."""
+    error_given_faults: Floats
+    """The probability of an output error given exactly k faults: c_k over the binomial coefficient."""
+    tangent_limit: float | None
+    """The p up to which F(p) stays within 5% of αp, looking as far as 1/2; None if α is 0."""
+    curve: Curve
+
+
+def error_curve(
+    circuit: Circuit,
+    p: Sequence[float] = DEFAULT_P,
+    *,
+    input_probabilities: InputProbabilities = 0.5,
+    protected: Iterable[str] = (),
+    seed: int = 0,
+    budget: Budget | None = None,
+) -> ErrorCurve:
+    """The probability of an output error when each gate, unless `protected`, flips with probability `p`.
+
+    >>> from engine.circuit.examples import c17
+    >>> result = error_curve(c17(), [0.5])
+    >>> result.exact, result.by_weight[:3].tolist(), result.p_error
+    (True, [0.0, 4.9375, 11.46875], (0.75,))
+    """
+    p = checked_points(p)
+    profile, by_weight = fault_profile(circuit, p, input_probabilities, protected, seed, budget or Budget())
+    points = [profile.at(point) for point in p]
+    return ErrorCurve(
+        exact=profile.exact,
+        samples=samples_of(profile),
+        counted_gates=profile.gates,
+        sensitivity=profile.sensitivity.value,
+        sensitivity_interval=profile.sensitivity[1:],
+        p=p,
+        p_error=tuple(point.value for point in points),
+        p_error_interval=tuple(point[1:] for point in points),
+        by_weight=by_weight,
+        error_given_faults=profile.seen,
+        tangent_limit=_tangent_limit(profile),
+        curve=curve_of(profile),
+    )
+
+
+def checked_points(p: Sequence[float]) -> tuple[float, ...]:
+    """The probabilities at which a curve is wanted."""
+    if len(p) > MAX_POINTS:
+        raise InputError(f"Give at most {MAX_POINTS:,} values of p, not {len(p):,}.", "p")
+    for point in p:
+        if not 0 <= point <= 1:
+            raise InputError(f"A probability lies between 0 and 1, but this is {point}.", "p")
+    return tuple(map(float, p))
+
+
+def fault_profile(
+    circuit: Circuit,
+    wanted: Sequence[float],
+    input_probabilities: InputProbabilities,
+    protected: Iterable[str],
+    seed: int,
+    budget: Budget,
+    sensitivity: Estimate | None = None,
+) -> tuple[Profile, Floats]:
+    """A circuit's profile, exact if that is cheap, and its coefficients. `sensitivity` is α, if already known."""
+    ones, seconds = probabilities_of_inputs(circuit, input_probabilities), planned_seconds(budget)
+    protected = [protected] if isinstance(protected, str) else list(protected)
+    perfect = {circuit.gate_net(name, "protected") for name in protected}
+    fallible = dict.fromkeys(
+        net for net in range(circuit.first_gate, len(circuit.names)) if net not in perfect
+    )
+    by_weight = (
+        exact_by_weight(circuit, ones, fallible, _EXACT_SHARE * seconds, budget.part(0, 0.2))
+        if fallible
+        else np.zeros(1)
+    )
+    if by_weight is not None:
+        profile = Profile.of_coefficients(by_weight)
+    else:
+        if sensitivity is None:
+            part = budget.part(0.2, 0.6, _SENSITIVITY_SHARE * seconds)
+            single = measure(circuit, input_probabilities, seed, part, protected=protected)
+            sensitivity = Estimate(single.sensitivity, *single.sensitivity_interval)
+        part = budget.part(0.6, 1)
+        strata = sample_strata(circuit, ones, fallible, wanted, seed + 1, _SAMPLING_SHARE * seconds, part)
+        profile = Profile.of_samples(strata, sensitivity)
+        by_weight = profile.by_weight()
+    drivers = {output.net for output in circuit.outputs if output.net >= circuit.first_gate}
+    if not drivers & perfect:
+        profile.at_half = 1 - 0.5 ** len(drivers)  # each of them is a fair coin
+    return profile, by_weight
+
+
+def samples_of(profile: Profile) -> int | None:
+    """How many vectors with random faults were tried."""
+    return None if profile.trials is None else int(profile.trials.sum())
+
+
+def curve_of(profile: Profile) -> Curve:
+    """The profile's curve on the grid."""
+    return Curve(GRID, *zip(*map(profile.at, GRID), strict=True))
+
+
+def boundary(holds: Callable[[float], bool], low: float, high: float) -> float:
+    """Where `holds`, true at `low` and false at `high`, changes."""
+    for _ in range(_HALVINGS):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
+
+
+def _tangent_limit(profile: Profile) -> float | None:
+    alpha = profile.sensitivity.value
+    if not alpha:
+        return None
+
+    def close(p: float) -> bool:
+        return abs(profile.at(p).value - alpha * p) <= TANGENT_TOLERANCE * alpha * p
+
+    # No second-order term can matter before this.
+    start = min(TANGENT_TOLERANCE * alpha / profile.gates**2 / 2, GRID[0])
+    beyond = next((p for p in GRID if not close(p)), None)
+    return GRID[-1] if beyond is None else boundary(close, max(start, 1e-150), beyond)

@@ -1,0 +1,106 @@
+"""From the probability that k faults are seen to the error curve: F(p) = Σ P(k faults) P(seen | k)."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from engine.hardening.curve.exact import Floats
+from engine.hardening.curve.sampling import Strata
+from engine.sensitivity.intervals import Interval, proportion_intervals
+
+_NEGLIGIBLE = 1e-25
+
+
+class Estimate(NamedTuple):
+    """A value and the ends of its 95% interval, which equal it if it is exact."""
+
+    value: float
+    low: float
+    high: float
+
+
+class Profile:
+    """`seen[k]` is the probability of an output error given k faults."""
+
+    def __init__(self, seen: Floats, sensitivity: Estimate, trials: Floats | None = None) -> None:
+        self.seen, self.sensitivity, self.trials = seen, sensitivity, trials
+        self.gates = len(seen) - 1
+        self.at_half: float | None = None
+        """F(1/2), where it is known in closed form."""
+        factorials = np.array([math.lgamma(k + 1) for k in range(len(seen))])
+        self._log_choices = factorials[-1] - factorials - factorials[::-1]
+
+    @classmethod
+    def of_coefficients(cls, by_weight: Floats) -> Self:
+        """The exact profile."""
+        gates = len(by_weight) - 1
+        alpha = float(by_weight[1]) if gates else 0.0
+        choices = np.array([float(math.comb(gates, k)) for k in range(gates + 1)])
+        return cls(np.minimum(by_weight / choices, 1), Estimate(alpha, alpha, alpha))
+
+    @classmethod
+    def of_samples(cls, strata: Strata, sensitivity: Estimate) -> Self:
+        """Single faults come from the sensitivity coefficient. A stratum with no sample is interpolated."""
+        tried = np.flatnonzero(strata.trials)
+        faults = np.arange(len(strata.trials))
+        seen = np.interp(faults, tried, strata.errors[tried] / strata.trials[tried])
+        seen[:2] = 0, sensitivity.value / faults[-1]
+        return cls(seen, sensitivity, strata.trials.astype(np.float64))
+
+    @property
+    def exact(self) -> bool:
+        """Whether nothing was sampled."""
+        return self.trials is None
+
+    def by_weight(self) -> Floats:
+        """The polynomial's coefficients, infinite where they outgrow a double."""
+        with np.errstate(over="ignore", divide="ignore"):
+            coefficients: Floats = np.exp(self._log_choices + np.log(self.seen))
+        coefficients[1:2] = self.sensitivity.value
+        return coefficients
+
+    def at(self, p: float) -> Estimate:
+        """F(p)."""
+        chances = self._chances(p)
+        value = min(float(chances @ self.seen), 1.0)
+        if p == 0.5 and self.at_half is not None:
+            return Estimate(self.at_half, self.at_half, self.at_half)
+        if self.trials is None:
+            return Estimate(value, value, value)
+        alpha, single = self.sensitivity, chances[1] / self.gates
+        chances[:2] = 0
+        below, above = _reach(chances * (self.trials > 0), self.seen, self.trials)
+        unknown = chances * (self.trials == 0)
+        below = math.hypot(below, single * (alpha.value - alpha.low)) + float(unknown @ self.seen)
+        above = math.hypot(above, single * (alpha.high - alpha.value)) + float(unknown @ (1 - self.seen))
+        return Estimate(value, max(value - below, 0.0), min(value + above, 1.0))
+
+    def _chances(self, p: float) -> Floats:
+        """The binomial law of the number of faults."""
+        faults = np.arange(self.gates + 1)
+        if p in (0, 1):
+            return np.where(faults == p * self.gates, 1.0, 0.0)
+        chances: Floats = np.exp(self._log_choices + faults * math.log(p) + faults[::-1] * math.log1p(-p))
+        chances /= chances.sum()
+        return chances
+
+
+def _reach(weights: Floats, shares: Floats, trials: Floats) -> Interval:
+    """How far the 95% interval of Σ weight × share reaches below and above it.
+
+    The strata are pooled into one proportion, whose sample size is the smaller of two: the one that the
+    weights allow, which holds when no error or no success was seen, and the one that fits the variance.
+    """
+    total = float(weights.sum())
+    if not total:
+        return 0.0, 0.0
+    used = weights / total > _NEGLIGIBLE
+    weights, shares, trials = weights[used] / total, shares[used], trials[used]
+    pooled = min(float(weights @ shares), 1.0)
+    size = 1 / float(weights**2 @ (1 / trials))
+    variance = float(weights**2 @ (shares * (1 - shares) / trials))
+    if variance and pooled < 1:
+        size = min(size, pooled * (1 - pooled) / variance)
+    low, high = proportion_intervals(np.array([pooled]), max(int(size), 1))[0].tolist()
+    return total * max(pooled - low, 0), total * max(high - pooled, 0)

@@ -1,0 +1,48 @@
+"""Measuring α as one step of a longer analysis."""
+
+import math
+from collections.abc import Iterable
+
+from engine.budget import Budget
+from engine.circuit import Circuit
+from engine.circuit.inputs import InputProbabilities
+from engine.errors import InputError
+from engine.sensitivity import CircuitAnalysis, analyse_circuit
+
+_USUAL_SECONDS = 10.0
+_FEWEST_SAMPLES = 4096
+
+
+def planned_seconds(budget: Budget) -> float:
+    """The budget's length, or the usual one if it has no limit."""
+    return budget.seconds if math.isfinite(budget.seconds) else _USUAL_SECONDS
+
+
+def measure(
+    circuit: Circuit,
+    input_probabilities: InputProbabilities,
+    seed: int,
+    budget: Budget,
+    *,
+    protected: Iterable[str] = (),
+    method: str = "auto",
+) -> CircuitAnalysis:
+    """`analyse_circuit`, which takes a small sample when its share of the time is too short for any."""
+
+    def analyse(method: str, samples: int | None) -> CircuitAnalysis:
+        return analyse_circuit(
+            circuit,
+            input_probabilities=input_probabilities,
+            method=method,
+            samples=samples,
+            protected=protected,
+            seed=seed,
+            budget=budget,
+        )
+
+    try:
+        return analyse(method, None)
+    except InputError as error:
+        if error.problems[0].field != "seconds":
+            raise
+    return analyse("sample", _FEWEST_SAMPLES)

@@ -1,0 +1,151 @@
+"""Two ways to protect a circuit as it stands: hardening its worst gates, and triplicating it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.budget import Budget
+from engine.circuit import Circuit
+from engine.circuit.inputs import InputProbabilities
+from engine.errors import InputError
+from engine.hardening.comparison import Design, Stretch, design_of, stretches_of
+from engine.hardening.curve.analysis import fault_profile
+from engine.hardening.curve.exact import Floats
+from engine.hardening.curve.profile import Estimate
+from engine.hardening.measuring import measure, planned_seconds
+from engine.hardening.redundancy import Triplicated, triplicate
+from engine.sensitivity import CircuitAnalysis
+from engine.sensitivity.intervals import Interval
+
+_ROUNDING = 1e-12
+
+
+class HardenedGate(NamedTuple):
+    """A gate to harden, and the α that is left after it and those before it."""
+
+    name: str
+    type: str
+    observability: float
+    remaining: float
+
+
+@dataclass(frozen=True)
+class Hardening:
+    """Which gates to make perfect. Intervals are 95% intervals, and single points where exact."""
+
+    method: str
+    exact: bool
+    samples: int | None
+    sensitivity: float
+    remaining: Floats
+    """α with the worst 0, 1, ... M gates hardened."""
+    gates: tuple[HardenedGate, ...]
+    sensitivity_after: float
+    sensitivity_after_interval: Interval
+    """If sampled, these two come from new vectors, since the ranking favours what its own sample overrated."""
+    target: float | None
+    target_met: bool | None
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    """A triplicated circuit against the original, which is "first" in `stretches`."""
+
+    design: Design
+    stretches: tuple[Stretch, ...]
+
+
+@dataclass(frozen=True)
+class Protection:
+    """The result of `protect_circuit`."""
+
+    original: Design
+    hardening: Hardening
+    triplicated: Triplicated
+    perfect_voters: Redundancy
+    fallible_voters: Redundancy
+
+
+def protect_circuit(
+    circuit: Circuit,
+    *,
+    harden: int | None = None,
+    target: float | None = None,
+    outputs: Iterable[str] = (),
+    input_probabilities: InputProbabilities = 0.5,
+    seed: int = 0,
+    budget: Budget | None = None,
+) -> Protection:
+    """Choose at most `harden` gates, and no more than bring α down to `target`; with neither, halve α.
+    Also triplicate `outputs`, or all, and find where that helps.
+
+    >>> from engine.circuit.examples import c17
+    >>> result = protect_circuit(c17(), harden=3)
+    >>> [gate.name for gate in result.hardening.gates], result.hardening.sensitivity_after
+    (['N22', 'N23', 'N16'], 2.0)
+    """
+    if harden is not None and harden < 0:
+        raise InputError("The number of gates to harden cannot be negative.", "harden")
+    if target is not None and not target >= 0:
+        raise InputError("The target for α cannot be negative.", "target")
+    budget = budget or Budget()
+    tripled, seconds = triplicate(circuit, outputs=outputs), planned_seconds(budget)
+    analysis = measure(circuit, input_probabilities, seed, budget.part(0, 0.2, 0.2 * seconds))
+    part = budget.part(0.2, 0.3, 0.2 * seconds)
+    hardening = _hardening(circuit, analysis, harden, target, input_probabilities, seed, part)
+    alpha = Estimate(analysis.sensitivity, *analysis.sensitivity_interval)
+    part = budget.part(0.3, 0.4, 0.3 * seconds)
+    original, _ = fault_profile(circuit, (), input_probabilities, (), seed, part, alpha)
+
+    def redundancy(perfect: tuple[str, ...], start: float, known: Estimate | None) -> Redundancy:
+        part = budget.part(start, start + 0.3, 0.4 * seconds)
+        profile, _ = fault_profile(tripled.circuit, (), input_probabilities, perfect, seed, part, known)
+        return Redundancy(design_of(tripled.circuit, profile), stretches_of(original, profile))
+
+    perfect = redundancy(tripled.voters, 0.4, Estimate(0.0, 0.0, 0.0) if _all_voted(tripled) else None)
+    return Protection(design_of(circuit, original), hardening, tripled, perfect, redundancy((), 0.7, None))
+
+
+def _all_voted(tripled: Triplicated) -> bool:
+    """Then no single fault behind the voters can be seen."""
+    circuit, voters = tripled.circuit, set(tripled.voters)
+    return all(out.net < circuit.first_gate or circuit.names[out.net] in voters for out in circuit.outputs)
+
+
+def _hardening(
+    circuit: Circuit,
+    analysis: CircuitAnalysis,
+    most: int | None,
+    target: float | None,
+    input_probabilities: InputProbabilities,
+    seed: int,
+    budget: Budget,
+) -> Hardening:
+    """α is a sum, and hardening one gate changes no other's term, so the largest terms are the best choice."""
+    ranked = sorted(analysis.gates, key=lambda gate: -gate.observability)
+    remaining = np.cumsum([0.0, *(gate.observability for gate in reversed(ranked))])[::-1]
+    if most is None and target is None:
+        target = analysis.sensitivity / 2
+    enough = int(np.argmax(remaining <= (target or 0) * (1 + _ROUNDING)))
+    chosen = ranked[: enough if most is None else min(most, enough)]
+    after = float(remaining[len(chosen)])
+    spread = (after, after)
+    if not analysis.exact:
+        names = [gate.name for gate in chosen]
+        fresh = measure(circuit, input_probabilities, seed + 2, budget, protected=names, method="sample")
+        after, spread = fresh.sensitivity, fresh.sensitivity_interval
+    gates = zip(chosen, remaining[1:].tolist(), strict=False)
+    return Hardening(
+        method=analysis.method,
+        exact=analysis.exact,
+        samples=analysis.samples,
+        sensitivity=analysis.sensitivity,
+        remaining=remaining,
+        gates=tuple(HardenedGate(gate.name, gate.type, gate.observability, left) for gate, left in gates),
+        sensitivity_after=after,
+        sensitivity_after_interval=spread,
+        target=target,
+        target_met=None if target is None else len(chosen) == enough,
+    )

@@ -1,0 +1,278 @@
+"""Resynthesis within a budget: what is searched for how long, and what is handed back."""
+
+import random
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import count
+from typing import NamedTuple
+
+from engine.budget import Budget
+from engine.circuit import Circuit, Op
+from engine.circuit.examples import c17
+from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
+from engine.errors import InputError
+from engine.hardening.equivalence.checking import check_equivalence
+from engine.hardening.measuring import measure, planned_seconds
+from engine.hardening.naming import named_circuit
+from engine.hardening.resynthesis.editing import tidied
+from engine.hardening.resynthesis.logic import Logic, circuit_of, logic_of
+from engine.hardening.resynthesis.search import Search
+from engine.sensitivity.chunks import available_cores
+from engine.sensitivity.intervals import Interval
+
+MAX_NODES = 50_000
+
+_TWO_INPUT_OPS = {Op.AND, Op.OR, Op.NAND, Op.NOR, Op.XOR, Op.XNOR}
+_ENUMERATED_INPUTS = 20
+_MEASURING_SHARE, _CONFIRMING_SHARE, _SPARE_SHARE = 0.04, 0.02, 0.02
+_SPARE_SECONDS, _COMPILING_SECONDS = 0.2, 3
+_OFFER_SECONDS, _OFFERING_SHARE = 2.0, 0.05
+_GRACE = 0.1
+"""The share of the time by which the rounds may lag before the clock takes over the cooling."""
+_CHECKED_VECTORS = 16_384
+_MAX_HISTORY = 400
+
+
+class Measured(NamedTuple):
+    """A circuit's α, with its 95% interval, and its size."""
+
+    sensitivity: float
+    sensitivity_interval: Interval
+    exact: bool
+    samples: int | None
+    gates: int
+    depth: int
+
+
+class Milestone(NamedTuple):
+    """The best circuit after so many moves, with α as the search itself estimated it."""
+
+    moves: int
+    sensitivity: float
+    gates: int
+
+
+@dataclass(frozen=True)
+class Resynthesis:
+    """The result of `resynthesize`."""
+
+    circuit: Circuit
+    equivalent: bool
+    """Always true: no move is made without its proof."""
+    confirmed: bool
+    """Whether `check_equivalence` also proved it, end to end, in the time that was left for that."""
+    before: Measured
+    converted: Measured
+    """The input in inverters and two-input gates, where the search began."""
+    after: Measured
+    max_gates: int
+    max_gates_met: bool
+    moves_tried: int
+    moves_kept: int
+    history: tuple[Milestone, ...]
+
+
+def resynthesize(
+    circuit: Circuit,
+    *,
+    max_gates: int | None = None,
+    input_probabilities: InputProbabilities = 0.5,
+    seed: int = 0,
+    budget: Budget | None = None,
+) -> Resynthesis:
+    """An equivalent circuit of inverters and two-input gates, with as low an α as the budget finds.
+
+    `max_gates` is by default the size of the input in such gates. If it is never met, the smallest circuit
+    found comes back. Interim results are proved and measured like the final one.
+
+    >>> from engine.circuit.examples import c17
+    >>> result = resynthesize(c17())
+    >>> result.before.sensitivity, result.after.sensitivity, result.after.gates
+    (4.9375, 4.875, 6)
+    """
+    if max_gates is not None and max_gates < 0:
+        raise InputError("The most gates allowed cannot be negative.", "max_gates")
+    budget = _after_compiling(budget or Budget())
+    deadline = time.monotonic() + min(budget.remaining(), planned_seconds(budget))
+    ones = probabilities_of_inputs(circuit, input_probabilities)
+    budget.report(0, "Converting to two-input gates")
+    logic = _convert(circuit)
+    keeper = _Keeper(circuit, logic, max_gates, input_probabilities, seed, budget)
+    started = time.monotonic()
+    search = Search(logic, ones, keeper.result.max_gates, seed)
+    confirming = _CONFIRMING_SHARE * planned_seconds(budget)
+    closing = 2 * (keeper.seconds + time.monotonic() - started) + confirming
+    _cool(
+        search, keeper, deadline - closing - _SPARE_SECONDS - _SPARE_SHARE * planned_seconds(budget), budget
+    )
+    keeper.take(search)
+    verdict = check_equivalence(circuit, keeper.result.circuit, budget=budget.part(0.99, 1, confirming))
+    if verdict.equivalent is False:
+        raise AssertionError("resynthesis changed the circuit's function")
+    return replace(keeper.result, confirmed=bool(verdict.equivalent))
+
+
+@cache
+def warm_up() -> None:
+    """Compile the search, or load it from the cache."""
+    circuit = c17()
+    search = Search(tidied(logic_of(circuit)), probabilities_of_inputs(circuit), len(circuit.gates), 0)
+    with ThreadPoolExecutor(1) as thread:
+        search.run_round(0, thread, lambda: None)
+
+
+def _after_compiling(budget: Budget) -> Budget:
+    """The first search after installing is compiled first. If that took most of the time, the clock starts again."""
+    budget.report(0, "Preparing the search")
+    started = time.process_time()
+    warm_up()
+    if time.process_time() - started < max(_COMPILING_SECONDS, budget.remaining()):
+        return budget
+    budget.mark_clock_decided()
+    return Budget(
+        budget.seconds, memory_mb=budget.memory_mb, on_progress=budget.report, on_interim=budget.offer
+    )
+
+
+def _convert(circuit: Circuit) -> Logic:
+    logic = tidied(logic_of(circuit)) if len(circuit.gates) <= 2 * MAX_NODES else None
+    if logic is None or len(logic.nodes) - logic.first > MAX_NODES:
+        message = (
+            f"Resynthesis takes circuits of up to {MAX_NODES:,} two-input gates. Take this one in parts."
+        )
+        raise InputError(message, "netlist")
+    return logic
+
+
+def _cool(search: Search, keeper: "_Keeper", deadline: float, budget: Budget) -> None:
+    """Run the planned rounds, or as many as fit, cooling by whichever is further on."""
+    started, done = time.monotonic(), 0.0
+
+    def elapsed() -> float:
+        return (time.monotonic() - started) / (deadline - started) if deadline > started else 1.0
+
+    def poll() -> None:
+        best = search.best_standing
+        stage = f"Searching; the best so far has α ≈ {best.sensitivity:.4g} in {best.gates:,} gates"
+        budget.report(0.02 + 0.96 * max(done, min(elapsed(), 1)), stage)
+        if elapsed() >= 1:
+            budget.mark_clock_decided()
+            search.halted.set()
+        else:
+            keeper.offer_if_due(search, deadline)
+
+    with ThreadPoolExecutor(available_cores()) as threads:
+        try:
+            for finished in range(search.planned_rounds):
+                done, by_clock = finished / search.planned_rounds, (elapsed() - _GRACE) / (1 - _GRACE)
+                poll()
+                if search.halted.is_set():
+                    break
+                if by_clock > done:
+                    budget.mark_clock_decided()
+                search.run_round(max(done, by_clock), threads, poll)
+        finally:
+            search.halted.set()
+
+
+class _Keeper:
+    """Holds the result: the search's best as a circuit, checked and measured, or the input if that is better."""
+
+    def __init__(
+        self,
+        original: Circuit,
+        logic: Logic,
+        max_gates: int | None,
+        input_probabilities: InputProbabilities,
+        seed: int,
+        budget: Budget,
+    ) -> None:
+        self._original, self._input_probabilities, self._budget = original, input_probabilities, budget
+        # The search draws its own seeds at random, so these give vectors that it never saw.
+        self._seed, self._offers = seed, count(seed + 2)
+        self._taken = logic
+        before = self._measured(original, seed)
+        started = time.monotonic()
+        circuit = self._checked(logic)
+        converted = self._measured(circuit, seed)
+        self.seconds = time.monotonic() - started
+        """How long it took to check and measure the last circuit."""
+        limit = converted.gates if max_gates is None else max_gates
+        if _is_plain(original) and _rank(before, limit) < _rank(converted, limit):
+            circuit, converted = original, before
+        self.result = self._start = Resynthesis(
+            circuit, True, False, before, converted, converted, limit, converted.gates <= limit, 0, 0, ()
+        )
+        self._offer()
+
+    def offer_if_due(self, search: Search, deadline: float) -> None:
+        """Offer the search's best, if it is new and there is time to."""
+        now = time.monotonic()
+        if self._due < now < deadline - 2 * self.seconds and search.best is not self._taken:
+            self.take(search, next(self._offers))
+            self._offer()
+
+    def take(self, search: Search, seed: int | None = None) -> None:
+        """Make the search's best the result."""
+        started, self._taken, start = time.monotonic(), search.best, self._start
+        circuit = self._checked(search.best)
+        after = self._measured(circuit, self._seed + 1 if seed is None else seed)
+        if _rank(after, start.max_gates) >= _rank(start.after, start.max_gates):
+            circuit, after = start.circuit, start.after
+        history = search.history[:-1][:: len(search.history) // _MAX_HISTORY + 1] + search.history[-1:]
+        self.result = replace(
+            start,
+            circuit=circuit,
+            after=after,
+            max_gates_met=after.gates <= start.max_gates,
+            moves_tried=search.tried,
+            moves_kept=search.accepted,
+            history=tuple(Milestone(moves, best.sensitivity, best.gates) for moves, best in history),
+        )
+        self.seconds = time.monotonic() - started
+
+    def _offer(self) -> None:
+        self._budget.offer(self.result)
+        self._due = time.monotonic() + max(_OFFER_SECONDS, self.seconds / _OFFERING_SHARE)
+
+    def _checked(self, logic: Logic) -> Circuit:
+        """The moves were proved one by one. This guards the steps around them: converting, cutting, joining."""
+        circuit, rng = circuit_of(logic, self._original), random.Random(self._seed)
+        vectors, one = (
+            [rng.getrandbits(_CHECKED_VECTORS) for _ in circuit.inputs],
+            (1 << _CHECKED_VECTORS) - 1,
+        )
+        ours, theirs = (side.output_values(side.evaluate(vectors, one)) for side in (circuit, self._original))
+        if ours != theirs:
+            raise AssertionError("resynthesis changed the circuit's function")
+        return circuit
+
+    def _measured(self, circuit: Circuit, seed: int) -> Measured:
+        quiet = Budget(_MEASURING_SHARE * planned_seconds(self._budget), memory_mb=self._budget.memory_mb)
+        method = "auto" if len(circuit.inputs) <= _ENUMERATED_INPUTS else "sample"
+        found = measure(circuit, self._input_probabilities, seed, quiet, method=method)
+        if quiet.clock_decided:
+            self._budget.mark_clock_decided()
+        spread = found.sensitivity_interval
+        return Measured(
+            found.sensitivity, spread, found.exact, found.samples, len(circuit.gates), circuit.depth
+        )
+
+
+def _rank(measured: Measured, limit: int) -> tuple[int, float, int]:
+    return max(measured.gates - limit, 0), round(measured.sensitivity, 12), measured.gates
+
+
+def _is_plain(circuit: Circuit) -> bool:
+    """Whether it could itself be a result: only such gates, and none more when it is written down."""
+    shown = [output.net for output in circuit.outputs]
+    return (
+        all(
+            gate.op is Op.NOT or (gate.op in _TWO_INPUT_OPS and len(gate.fanin) == 2)
+            for gate in circuit.gates
+        )
+        and not any(output.inverted for output in circuit.outputs)
+        and len(named_circuit(circuit, circuit.gates, shown).gates) == len(circuit.gates)
+    )

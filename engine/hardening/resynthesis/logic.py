@@ -1,0 +1,103 @@
+"""A circuit as the search holds it: AND and XOR nodes, each with a phase, and no inverters.
+
+A node's phase says whether its gate gives the node's value or the complement. XOR and XNOR absorb any
+inversion. An AND node is a gate if its operands arrive both true (AND, NAND) or both complemented (NOR, OR);
+otherwise its left operand passes an inverter, of which a net has at most one.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.circuit import Circuit, Gate, Op
+from engine.hardening.graph import AND, FALSE, TRUE, Graph, output_literals
+from engine.hardening.naming import named_circuit, needs_own_net
+from engine.hardening.rows import Records, lean
+
+EITHER_PHASE, TRUE_PHASE, OWN_NET = range(3)
+PORT = np.dtype([("literal", np.int32), ("need", np.int32)])
+"""An output, and how it must be delivered."""
+
+_AND_GATES = ((Op.AND, Op.NAND), (Op.NOR, Op.OR))
+
+
+class Logic(NamedTuple):
+    """Nodes 1 to `first` - 1 are the leaves. `nodes` may have spare room at its end."""
+
+    nodes: Records
+    ports: Records
+    first: int
+
+
+@lean
+def is_inverted(nodes: Records, literal: int) -> int:
+    """1 if the gate behind a literal gives its complement."""
+    phase: int = nodes[literal >> 1].phase
+    return (literal ^ phase) & 1
+
+
+@lean
+def needs_inverter(nodes: Records, number: int) -> bool:
+    """Whether a node's left operand must be inverted."""
+    node = nodes[number]
+    return bool((node.kind == AND) & (is_inverted(nodes, node.left) ^ is_inverted(nodes, node.right)))
+
+
+@lean
+def port_needs_inverter(nodes: Records, port: Records) -> bool:
+    """Whether an output must be inverted."""
+    return port.need != EITHER_PHASE and is_inverted(nodes, port.literal) == 1
+
+
+def logic_of(circuit: Circuit) -> Logic:
+    """The circuit's own structure, with its duplicates and as far as possible its phases and inverters."""
+    graph = Graph(len(circuit.inputs), shared=False)
+    nets, phases, inverted_right = [FALSE, TRUE, *graph.inputs], {}, []
+    for gate in circuit.gates:
+        size = len(graph.nodes)
+        nets.append(literal := graph.gate(gate, nets))
+        if literal >> 1 >= size:
+            phases[literal >> 1] = literal & 1
+            last = max(gate.fanin, key=nets.__getitem__)
+            if last >= circuit.first_gate and circuit.gate_at(last).op is Op.NOT:
+                inverted_right.append(literal >> 1)
+    nodes = graph.records()
+    nodes["phase"][list(phases)] = list(phases.values())
+    left, right = nodes["left"], nodes["right"]
+    left[inverted_right], right[inverted_right] = right[inverted_right], left[inverted_right]
+    needs = (OWN_NET if needed else TRUE_PHASE for needed in needs_own_net(circuit))
+    ports = np.array(list(zip(output_literals(circuit, nets), needs, strict=True)), PORT)
+    return Logic(nodes, ports, len(circuit.inputs) + 1)
+
+
+def circuit_of(logic: Logic, original: Circuit) -> Circuit:
+    """The gates that the logic stands for, behind the ports of `original`."""
+    gates: list[Gate] = []
+    nets, phases = [0, *range(2, logic.first + 1)], logic.nodes["phase"].tolist()
+
+    def add(op: Op, *fanin: int) -> int:
+        gates.append(Gate(f"g{len(gates) + 1}", op, fanin))
+        return original.first_gate + len(gates) - 1
+
+    @cache
+    def inverse(node: int) -> int:
+        return add(Op.NOT, nets[node]) if node else 1
+
+    def sign(literal: int) -> int:
+        return int(literal & 1 ^ phases[literal >> 1])
+
+    for kind, left, right, phase in logic.nodes[logic.first :].tolist():
+        if kind == AND:
+            operand = nets[left >> 1] if sign(left) == sign(right) else inverse(left >> 1)
+            nets.append(add(_AND_GATES[sign(right)][phase], operand, nets[right >> 1]))
+        else:
+            nets.append(
+                add(
+                    Op.XNOR if sign(left) ^ sign(right) ^ phase else Op.XOR, nets[left >> 1], nets[right >> 1]
+                )
+            )
+    shown = [
+        inverse(each >> 1) if sign(each) else nets[each >> 1] for each in logic.ports["literal"].tolist()
+    ]
+    return named_circuit(original, gates, shown, two_inputs=True)

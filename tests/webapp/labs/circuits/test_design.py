@@ -1,0 +1,128 @@
+"""The five design analyses, from request to view, and ABC's verdict on the circuits that they make."""
+
+import math
+import subprocess
+
+import pytest
+from plotly.graph_objects import Figure
+
+from engine import Budget, InputError
+from engine.circuit import examples
+from engine.netlist import read_netlist, write_netlist
+from tests.support.needs import program
+from webapp.analyses import ANALYSES
+from webapp.fields import Upload
+from webapp.orders import Order
+
+ADDER = write_netlist(examples.lookahead_adder(2), "bench")
+GENERATORS = ["protect", "two_level", "resynthesize"]
+ODD_NETLISTS = {
+    "no gates": "y = a",
+    "constant": "y = a & ~a",
+    "repeated outputs": "INPUT(a)\nINPUT(b)\nOUTPUT(a)\nOUTPUT(y)\nOUTPUT(z)\ny = OR(a, b)\nz = BUFF(y)",
+    "flip-flop": "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)",
+    "names with brackets": ".model m\n.inputs a(0) b(1)\n.outputs y(2)\n.names a(0) b(1) y(2)\n10 1\n.end",
+}
+
+
+def shown(kind, **fields):
+    order = Order.of({"kind": kind, **fields})
+    result = order.compute(Budget(600)).data
+    view = order.analysis.view(order.request, result)
+    for chart in view.charts.values():
+        Figure(chart.figure())
+    for table in view.tables.values():
+        assert len(list(table.all_rows())) == 1 + len(table.rows)
+    return result, view
+
+
+@pytest.mark.parametrize("kind", GENERATORS)
+def test_abc_confirms_the_generated_circuit_in_each_format(kind, tmp_path):
+    abc = program("berkeley-abc", "abc")
+    files = shown(kind, netlist=ADDER)[1].files
+    assert len(files) == 3
+    (tmp_path / "right.blif").write_text(write_netlist(examples.lookahead_adder(2), "blif"))
+    (tmp_path / "wrong.blif").write_text(
+        write_netlist(read_netlist(ADDER.replace("XOR", "OR", 1)).circuit, "blif")
+    )
+    for name, text in files.items():
+        (tmp_path / name).write_text(text())
+        for original in ("right.blif", "wrong.blif"):
+            command = [abc, "-c", f"cec {original} {name}"]
+            verdict = subprocess.run(
+                command, cwd=tmp_path, capture_output=True, text=True, timeout=120
+            ).stdout
+            assert ("Networks are equivalent" if original == "right.blif" else "NOT EQUIVALENT") in verdict
+
+
+@pytest.mark.parametrize("kind", GENERATORS)
+@pytest.mark.parametrize("netlist", ODD_NETLISTS.values(), ids=ODD_NETLISTS)
+def test_the_offered_forms_open_and_compare_as_equivalent(kind, netlist):
+    offer = shown(kind, netlist=netlist, input_probabilities=0.3)[1].extra["offer"]
+    assert shown("compare", **ANALYSES["compare"].request.from_form(offer.compare))[0]["equivalent"]
+    assert shown("circuit", **offer.analyse)[0]["exact"]
+
+
+def test_an_upload_is_passed_on_to_compare():
+    upload = Upload.of("adder.bench", ADDER.encode())
+    offer = shown("two_level", netlist=upload.model_dump())[1].extra["offer"]
+    assert Upload.model_validate_json(offer.compare["netlist:upload"]) == upload
+
+
+def test_the_circuit_opened_with_perfect_voters_masks_every_single_fault():
+    form = shown("protect", netlist=ADDER)[1].extra["with_perfect_voters"]
+    assert shown("circuit", **form)[0]["sensitivity"] == 0
+
+
+@pytest.mark.parametrize("netlist", ODD_NETLISTS.values(), ids=ODD_NETLISTS)
+@pytest.mark.parametrize("p", [[], [0], [1]])
+def test_the_error_curve_shows_at_the_edges(netlist, p):
+    result, _ = shown("polynomial", netlist=netlist, p=p, law="uniform(low=1, high=2)")
+    assert len(result["p_error"]) == len(p)
+
+
+def test_ageing_follows_the_law():
+    law = {"family": "exponential", "rate": 1e-3}
+    result, _ = shown("polynomial", netlist="y = ~~a", p=[0.1], law=law, times="0; 1e-6; 100")
+    p = [-math.expm1(-1e-3 * t) for t in (0, 1e-6, 100)]
+    assert result["p_error"] == pytest.approx([0.18])
+    assert result["ageing"]["p_error"] == pytest.approx([2 * q * (1 - q) for q in p], rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "field"),
+    [
+        ("polynomial", {"times": [1]}, "law"),
+        ("compare", {"other": "y = a &"}, "other"),
+        ("protect", {"outputs": "nothing"}, "outputs"),
+        ("resynthesize", {"max_gates": -1}, "max_gates"),
+    ],
+)
+def test_an_error_is_put_on_its_field(kind, fields, field):
+    with pytest.raises(InputError) as error:
+        shown(kind, netlist=ADDER, **fields)
+    assert error.value.problems[0].field == field
+
+
+@pytest.mark.parametrize(
+    ("example", "words"),
+    [("adders", "the first is the more reliable"), ("crossing", "for p below"), ("slip", "differ")],
+)
+def test_the_compare_examples_show_what_their_titles_say(example, words):
+    assert words in shown("compare", **ANALYSES["compare"].page.examples[example].values)[1].headline.sentence
+
+
+def test_a_gate_limit_that_is_not_met_is_flagged():
+    result, view = shown("resynthesize", netlist="y = a & b & c", max_gates=1)
+    assert (result["max_gates_met"], result["after"]["gates"]) == (False, 2)
+    assert "This is the smallest" in view.warnings[0]
+
+
+@pytest.mark.parametrize("kind", ["compare", "resynthesize"])
+def test_the_python_of_the_first_example_reproduces_it(kind):
+    row, scope = ANALYSES[kind], {}
+    values = next(iter(row.page.examples.values())).values
+    result, _ = shown(kind, **values)
+    exec(row.python(row.request(**values)), scope)
+    part = "second" if kind == "compare" else "before"
+    assert getattr(scope["result"], part).sensitivity == result[part]["sensitivity"]

@@ -1,0 +1,102 @@
+"""The `compare` analysis: whether two circuits compute one function, and which is the more reliable."""
+
+from typing import Any, Literal
+
+from engine import Budget
+from engine.circuit import Circuit
+from engine.circuit.examples import c17
+from engine.errors import in_field
+from engine.hardening import Comparison, compare_circuits, triplicate, warm_up
+from engine.netlist import read_netlist, write_netlist
+from webapp.analysis import Analysis, Example, Page
+from webapp.fields import Name, Text, content
+from webapp.labs.circuits.compare_view import view
+from webapp.labs.circuits.gallery import GALLERY
+from webapp.labs.circuits.netlists import (
+    SHARED_FIELDS,
+    NetlistRequest,
+    changed_options,
+    on_circuit,
+    reading_code,
+    reading_of,
+)
+from webapp.results import Json, fields_of
+from webapp.views.snippets import call, literal
+
+
+class CompareRequest(NetlistRequest):
+    """A proof of equivalence or a counterexample, and both error curves."""
+
+    other: Text
+    """The second circuit. It shares the first's `library`."""
+    other_top: Name | None = None
+    """Its top module, where the file has several."""
+    pair_by: Literal["name", "position"] = "name"
+    """How the ports of the two circuits pair."""
+
+
+def _options(request: CompareRequest) -> dict[str, Any]:
+    return changed_options(request, "pair_by", "input_probabilities", "seed")
+
+
+@on_circuit
+def _run(request: CompareRequest, circuit: Circuit, budget: Budget) -> Json:
+    library = None if request.library is None else content(request.library)
+    with in_field("other"):
+        other = read_netlist(content(request.other), top=request.other_top, library=library)
+
+    def with_other(result: Comparison) -> Json:
+        return fields_of(result) | {"other": reading_of(other)}
+
+    return with_other(
+        compare_circuits(circuit, other.circuit, **_options(request), budget=budget.offering(with_other))
+    )
+
+
+def _python(request: CompareRequest) -> str:
+    library = [] if request.library is None else [f"library={literal(request.library, 'library')}"]
+    budget = f"budget=Budget({request.seconds:g})"
+    return f"""\
+from engine import Budget
+from engine.hardening import compare_circuits
+from engine.netlist import read_netlist
+
+{reading_code(request)}
+other = {call("read_netlist", literal(request.other, "other"), *library, top=request.other_top)}.circuit
+result = {call("compare_circuits", "circuit", "other", budget, **_options(request))}
+print(result.equivalent, result.first.sensitivity, result.second.sensitivity)
+"""
+
+
+_EXAMPLES = {
+    "adders": Example(
+        "Ripple or lookahead",
+        {**GALLERY["ripple-adder"].values, "other": GALLERY["lookahead-adder"].values["netlist"]},
+    ),
+    "crossing": Example(
+        "Curves that cross",
+        {**GALLERY["c17"].values, "other": write_netlist(triplicate(c17()).circuit, "bench")},
+    ),
+    "slip": Example(
+        "A slip in a rewrite",
+        {"netlist": "carry = a & b | c & (a ^ b)\n", "other": "carry = a & b | c & a & ~b\n"},
+    ),
+}
+
+ANALYSIS = Analysis(
+    kind="compare",
+    request=CompareRequest,
+    run=_run,
+    view=view,
+    python=_python,
+    warm_up=warm_up,
+    page=Page(
+        path="/circuits/compare",
+        title="Compare",
+        question="Same function, and which is safer?",
+        examples=_EXAMPLES,
+        inherits=SHARED_FIELDS,
+        waits_for_submit=True,
+        button="Compare",
+    ),
+)

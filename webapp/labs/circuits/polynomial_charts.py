@@ -1,0 +1,90 @@
+"""What the pages that draw error curves share."""
+
+from collections.abc import Mapping, Sequence
+
+from webapp.results import Json
+from webapp.views import Chart, Figure
+from webapp.views.charts import MUTED, Trace, axis, band, colour, line
+from webapp.views.formatting import counted, interval, number
+
+ERROR_TITLE = "Probability of an output error"
+FAULT_MODEL = (
+    "Every gate fails independently with probability p, and a failed gate gives the opposite of its right value. "
+    "An output error is a wrong value on at least one output. Inputs are independent and never wrong."
+)
+SAMPLING = (
+    "Where the exact polynomial is out of reach, single faults are measured as on the Sensitivity page. For two or "
+    "more, random faults are put on random input vectors, and each trial is filed under its number of faults. The "
+    "curve weighs these strata by their binomial probabilities, so a tiny p is no harder than a large one."
+)
+
+
+def curve_traces(name: str, x: Sequence[float], curve: Json, series: int) -> list[Trace]:
+    """A curve, over the band of its intervals if it was sampled. A log axis has no room for a band down to 0."""
+    values, high = curve["p_error"], curve["high"]
+    drawn = line(name, x, values, colour(series))
+    if curve["low"] == high:
+        return [drawn]
+    low = [end or (value or top) / 10 for end, value, top in zip(curve["low"], values, high, strict=True)]
+    return [band(f"{name}, 95% interval", x, low, high, colour(series)) | {"showlegend": False}, drawn]
+
+
+def curves_chart(
+    title: str,
+    description: str,
+    curves: Mapping[str, Json],
+    more: Sequence[Trace] = (),
+    marks: Sequence[float] = (),
+) -> Chart:
+    """Error curves on log axes, with a dotted line at each p of `marks`."""
+    traces = [
+        trace
+        for series, (name, curve) in enumerate(curves.items())
+        for trace in curve_traces(name, curve["p"], curve, series)
+    ]
+    style = {"color": MUTED, "dash": "dot", "width": 1}
+    shapes = [
+        {"type": "line", "x0": p, "x1": p, "yref": "paper", "y0": 0, "y1": 1, "line": style} for p in marks
+    ]
+    return Chart(
+        title,
+        description,
+        [*traces, *more],
+        axis("p, the probability that a gate fails", log=True, exponentformat="power"),
+        axis(ERROR_TITLE, log=True, exponentformat="power"),
+        {"shapes": shapes},
+    )
+
+
+def ratio_chart(title: str, description: str, base: Json, curves: Mapping[str, Json], *, log: bool) -> Chart:
+    """Curves divided by `base`, which shows what log axes squeeze together."""
+    shown = [place for place, value in enumerate(base["p_error"]) if value and base["p"][place] >= 1e-6]
+    p = [base["p"][place] for place in shown]
+    traces = [
+        line(name, p, [curve["p_error"][place] / base["p_error"][place] for place in shown], colour(series))
+        for series, (name, curve) in enumerate(curves.items(), 1)
+    ]
+    return Chart(
+        title,
+        description,
+        [*traces, line("No difference", p, [1] * len(p), MUTED, dash="dash")],
+        axis("p, the probability that a gate fails", log=True, exponentformat="power"),
+        axis("Ratio of the error probabilities", log=log, exponentformat="power"),
+    )
+
+
+def alpha_figure(label: str, measured: Json, more: str = "") -> Figure:
+    """α of anything that has `sensitivity` and `sensitivity_interval`."""
+    low, high = spread = measured["sensitivity_interval"]
+    kind = "exact" if low == high else f"95% interval {interval(spread)}"
+    return Figure(label, number(float(measured["sensitivity"])), f"{kind}; {more}" if more else kind)
+
+
+def curves_basis(designs: Sequence[Json]) -> str:
+    """How the curves are known."""
+    samples = sum(design["samples"] or 0 for design in designs)
+    return (
+        f"from {counted(samples, 'trial')} with random faults"
+        if samples
+        else "over every vector and set of faults"
+    )

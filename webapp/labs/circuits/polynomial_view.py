@@ -1,0 +1,175 @@
+"""How the `polynomial` result is presented."""
+
+import math
+from itertools import pairwise
+
+from webapp.labs.circuits.netlists import NetlistRequest
+from webapp.labs.circuits.polynomial_charts import (
+    ERROR_TITLE,
+    FAULT_MODEL,
+    SAMPLING,
+    alpha_figure,
+    curve_traces,
+    curves_basis,
+    curves_chart,
+)
+from webapp.results import Json
+from webapp.views import Chart, Column, Figure, Headline, Table, View
+from webapp.views.charts import MUTED, axis, colour, line, points
+from webapp.views.formatting import interval, number, percent, probability
+
+_FORMULA_GATES = 10
+_TYPICAL_P = 1e-3
+_AGE_LEVEL = 0.01
+_FAULTS_DRAWN = 60
+_POLYNOMIAL = (
+    "With M gates, the probability of an output error is F(p) = Σ cₖ pᵏ (1 − p)ᴹ⁻ᵏ, where cₖ adds up, over all sets "
+    "of k gates, the probability that flipping just those changes an output. Its slope at 0 is c₁ = α."
+)
+_EXACT = (
+    "The coefficients come from one sweep over the gates, which carries every possible state of the good and the "
+    "faulty circuit and merges those that have become alike. Nothing was sampled."
+)
+_AGEING = (
+    "Every gate starts new, fails after a lifetime drawn from the law independently of the others, and is never "
+    "repaired. A failed gate inverts its value, so at age t its p is the law's unreliability 1 − R(t). The curve is "
+    "the probability that one random input vector, applied at that age, gives a wrong output."
+)
+
+
+def view(_: NetlistRequest, result: Json) -> View:
+    """The curve, its tangent and its coefficients."""
+    charts = {"curve": _curve(result), "faults": _faults(result)} if result["counted_gates"] else {}
+    tables = {"points": _points("At the given p", result, result["exact"]), "weights": _weights(result)}
+    if ageing := result["ageing"]:
+        charts["ageing"], tables["ages"] = _ageing(ageing), _points("By age", ageing, result["exact"])
+    method = [FAULT_MODEL, _POLYNOMIAL, _EXACT if result["exact"] else SAMPLING]
+    extra = {"formula": _formula(result), "ageing_model": _AGEING}
+    return View(_headline(result), charts, tables, method=method, extra=extra)
+
+
+def _headline(result: Json) -> Headline:
+    figures = [alpha_figure("Slope at 0, α", result)]
+    if limit := result["tangent_limit"]:
+        figures.append(Figure("αp is within 5% up to", f"p = {number(limit, 2)}", "then several faults meet"))
+    if result["ageing"] and (age := _age_at(result["ageing"], _AGE_LEVEL)):
+        figures.append(
+            Figure(
+                f"{percent(_AGE_LEVEL)} of outputs are wrong at age",
+                f"≈ {number(age, 3)}",
+                "in the law's unit",
+            )
+        )
+    source = result if any(result["p"]) else result["curve"]
+    p, error = min(
+        ((p, error) for p, error in zip(source["p"], source["p_error"], strict=True) if p),
+        key=lambda point: abs(math.log(point[0] / _TYPICAL_P)),
+    )
+    sentence = (
+        f"If each gate fails with probability {probability(p)}, an output is wrong with probability "
+        f"{'' if result['exact'] else 'about '}{probability(error, 4 if result['exact'] else 3)}."
+        if result["counted_gates"]
+        else "No gate can fail, so no output is ever wrong."
+    )
+    return Headline(sentence, result["exact"], curves_basis([result]), figures)
+
+
+def _age_at(ageing: Json, level: float) -> float | None:
+    """Read off the curve, between two ages that are close enough for that."""
+    for (early, low), (late, high) in pairwise(sorted(zip(ageing["times"], ageing["p_error"], strict=True))):
+        if early and 0 < low <= level < high < 2 * low:
+            return float(early * (late / early) ** (math.log(level / low) / math.log(high / low)))
+    return None
+
+
+def _curve(result: Json) -> Chart:
+    alpha, limit = result["sensitivity"], result["tangent_limit"]
+    asked = [(p, error) for p, error in zip(result["p"], result["p_error"], strict=True) if p and error]
+    more = [points("Given p", [p for p, _ in asked], [error for _, error in asked], colour(0))]
+    description = "No single fault was seen at an output, so the tangent at 0 is flat."
+    if limit:
+        ends = [result["curve"]["p"][0], min(1 / alpha, 0.5)]
+        more.append(line("Tangent αp", ends, [alpha * p for p in ends], MUTED, dash="dash"))
+        description = (
+            "Left of the dotted line, faults come one at a time and the tangent αp is within 5% of the curve."
+        )
+    return curves_chart("Error curve", description, {"F(p)": result["curve"]}, more, [limit] if limit else [])
+
+
+def _faults(result: Json) -> Chart:
+    seen = result["error_given_faults"][: _FAULTS_DRAWN + 1]
+    trace = line("Seen", list(range(len(seen))), seen, colour(0), mode="lines+markers", marker={"size": 5})
+    return Chart(
+        "By the number of faults",
+        "The probability of an output error when exactly k gates, chosen at random, have failed. The error curve is "
+        "the average of these over the binomial law of k.",
+        [trace],
+        axis("k, the number of failed gates", dtick=1 if len(seen) < 14 else None),
+        axis(ERROR_TITLE, range=[-0.03, 1.05]),
+    )
+
+
+def _ageing(ageing: Json) -> Chart:
+    rows = sorted(
+        zip(ageing["times"], ageing["p"], ageing["p_error"], ageing["p_error_interval"], strict=True)
+    )
+    times, p, errors, spreads = (list(column) for column in zip(*rows, strict=True))
+    curve = {"p_error": errors, "low": [low for low, _ in spreads], "high": [high for _, high in spreads]}
+    traces = [
+        *curve_traces("An output is wrong", times, curve, 0),
+        line("One gate has failed", times, p, MUTED, dash="dash"),
+    ]
+    if len(times) < 20:
+        traces[-2:] = [trace | {"mode": "lines+markers"} for trace in traces[-2:]]
+    return Chart(
+        "Against age",
+        "The circuit's error probability as its gates wear out, beside the probability that a given gate has failed.",
+        traces,
+        axis("Age, in the law's unit of time", log=times[-1] > 20 * times[0] > 0, exponentformat="power"),
+        axis("Probability", log=True, exponentformat="power"),
+    )
+
+
+def _points(title: str, source: Json, exact: bool) -> Table:
+    columns = [
+        *([Column("times", "Age")] if "times" in source else []),
+        Column("p", "p", probability, "the probability that a gate fails"),
+        Column("p_error", "Output error", probability),
+        *([] if exact else [Column("p_error_interval", "95% interval", interval)]),
+    ]
+    rows = [
+        {column.key: source[column.key][place] for column in columns} for place in range(len(source["p"]))
+    ]
+    return Table(title, columns, rows)
+
+
+def _weights(result: Json) -> Table:
+    columns = [
+        Column("faults", "Faults, k"),
+        Column("coefficient", "cₖ", help="the coefficient; a dash where it exceeds 10³⁰⁸"),
+        Column("seen", "Error given k", probability, "cₖ over the number of sets of k gates"),
+    ]
+    pairs = enumerate(zip(result["by_weight"], result["error_given_faults"], strict=True))
+    rows = [
+        {"faults": faults, "coefficient": coefficient, "seen": seen} for faults, (coefficient, seen) in pairs
+    ]
+    return Table("Coefficients" if result["exact"] else "Coefficients, estimated", columns, rows)
+
+
+def _formula(result: Json) -> str:
+    gates = result["counted_gates"]
+    if not result["exact"] or gates > _FORMULA_GATES:
+        return ""
+    terms = [
+        f"{coefficient:.10f}".rstrip("0").rstrip(".")
+        + r"\,"
+        + _power("p", faults)
+        + _power("(1-p)", gates - faults)
+        for faults, coefficient in enumerate(result["by_weight"])
+        if coefficient
+    ]
+    return f"F(p) = {' + '.join(terms) or 0}"
+
+
+def _power(base: str, exponent: int) -> str:
+    return f"{base}^{{{exponent}}}" if exponent > 1 else base * exponent

@@ -1,0 +1,183 @@
+"""The `resynthesize` analysis: an equivalent circuit with a lower sensitivity coefficient."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from engine import Budget
+from engine.hardening import Resynthesis, resynthesize, warm_up
+from webapp.analysis import Analysis, Example, Page
+from webapp.fields import Count
+from webapp.labs.circuits.gallery import GALLERY, gallery
+from webapp.labs.circuits.generated import offer_of, written
+from webapp.labs.circuits.netlists import (
+    SHARED_FIELDS,
+    NetlistRequest,
+    changed_options,
+    reading_code,
+    reading_of,
+)
+from webapp.labs.circuits.polynomial_charts import alpha_figure
+from webapp.results import Json, fields_of
+from webapp.views import Chart, Column, Figure, Headline, Table, View
+from webapp.views.charts import MUTED, axis, colour, line
+from webapp.views.formatting import counted, interval, number, percent
+from webapp.views.snippets import call
+
+_STAGES = {"before": "As given", "converted": "In two-input gates", "after": "Resynthesised"}
+_METHOD = (
+    "The circuit is first put into inverters and two-input AND, OR, NAND, NOR, XOR and XNOR gates. Simulated "
+    "annealing then replaces one gate at a time by other logic that gives the same value wherever the gate is seen: "
+    "it rewires, regroups, finds XORs, and removes or adds redundancy. Each move is scored by simulating every "
+    "gate's fault on random input vectors.",
+    "A move is kept only when a SAT solver has proved that it changes no output on any input vector, so the result "
+    "is equivalent by a chain of proofs. Its α is then measured afresh, on every vector or on a sample that the "
+    "search never saw.",
+    "Only single faults and the number of gates are weighed; depth may grow. Compare shows the whole error curve.",
+)
+
+
+class ResynthesizeRequest(NetlistRequest):
+    """An equivalent circuit of inverters and two-input gates, with as low an α as the time allows."""
+
+    max_gates: Annotated[Count, Field(ge=0, le=10**9)] | None = None
+    """The most gates in the result; by default as many as the input takes in such gates."""
+
+
+def _options(request: ResynthesizeRequest) -> dict[str, Any]:
+    return changed_options(request, "max_gates", "input_probabilities", "seed")
+
+
+def _run(request: ResynthesizeRequest, budget: Budget) -> Json:
+    """Here `netlist` is the new circuit, so how the old one was read goes under `reading`."""
+    budget.report(0, "Reading the netlist")
+    netlist = request.read()
+
+    def as_result(found: Resynthesis) -> Json:
+        fields = fields_of(found)
+        return written(fields.pop("circuit")) | fields | {"reading": reading_of(netlist)}
+
+    return as_result(resynthesize(netlist.circuit, **_options(request), budget=budget.offering(as_result)))
+
+
+def _view(request: ResynthesizeRequest, result: Json) -> View:
+    offer = offer_of(request, result, "resynthesised")
+    confirmed = (
+        "A separate check of the whole result against the input, the one that Compare uses, proved it again."
+    )
+    return View(
+        _headline(result),
+        {"search": _history(result)} if len(result["history"]) > 1 else {},
+        {"stages": _stages(result)},
+        warnings=_warnings(result),
+        method=[*_METHOD, *([confirmed] if result["confirmed"] else [])],
+        files=offer.files,
+        extra={"offer": offer},
+    )
+
+
+def _headline(result: Json) -> Headline:
+    before, converted, after = (result[stage] for stage in _STAGES)
+    exact, size = before["exact"] and after["exact"], counted(after["gates"], "gate")
+    sentence = f"No equivalent circuit with a lower α was found; this one has {size}."
+    for base, than in ((before, "the original"), (converted, "the original in two-input gates")):
+        if after["sensitivity_interval"][1] < base["sensitivity_interval"][0] * (1 - 1e-9):
+            gain = f"{'' if exact else 'about '}{percent(1 - after['sensitivity'] / base['sensitivity'], 2)}"
+            sentence = f"An equivalent circuit of {size} is {gain} less sensitive than {than}."
+            break
+    figures = [
+        alpha_figure("α before", before, counted(before["gates"], "gate")),
+        alpha_figure("α after", after, size),
+        Figure("Moves kept", number(result["moves_kept"]), f"of {result['moves_tried']:,} tried"),
+    ]
+    measured = (
+        "over every input vector"
+        if after["exact"]
+        else f"from {counted(after['samples'], 'new random vector')}"
+    )
+    return Headline(sentence, exact, f"α {measured}; equivalence proved", figures)
+
+
+def _warnings(result: Json) -> list[str]:
+    before, converted, after = (result[stage] for stage in _STAGES)
+    if not result["max_gates_met"]:
+        limit = counted(result["max_gates"], "gate")
+        return [
+            f"No circuit within the limit of {limit} was found. This is the smallest, with {after['gates']:,}."
+        ]
+    if after["sensitivity_interval"][0] <= before["sensitivity_interval"][1] * (1 + 1e-9):
+        return []
+    if converted["gates"] > result["max_gates"]:
+        return ["α is higher than the original's. A higher gate limit leaves more room for masking."]
+    return ["α is higher than the original's, where a wide or complex gate counts as one place for a fault."]
+
+
+def _history(result: Json) -> Chart:
+    moves = [point["moves"] for point in result["history"]]
+    best = line(
+        "Best so far",
+        moves,
+        [point["sensitivity"] for point in result["history"]],
+        colour(0),
+        line={"shape": "hv"},
+    )
+    given = line("As given", [0, moves[-1]], [result["before"]["sensitivity"]] * 2, MUTED, dash="dash")
+    return Chart(
+        "The search",
+        "α of the best circuit, as the search estimated it on vectors of its own. Until the gate limit is met, the "
+        "best is the smallest.",
+        [best, given],
+        axis("Moves tried"),
+        axis("Sensitivity coefficient α"),
+    )
+
+
+def _stages(result: Json) -> Table:
+    columns = [
+        Column("name", "Circuit", str),
+        Column("gates", "Gates"),
+        Column("depth", "Depth"),
+        Column("sensitivity", "α"),
+    ]
+    if not all(result[stage]["exact"] for stage in _STAGES):
+        columns.append(Column("sensitivity_interval", "95% interval", interval))
+    return Table(
+        "Before and after", columns, [{"name": name, **result[stage]} for stage, name in _STAGES.items()]
+    )
+
+
+def _python(request: ResynthesizeRequest) -> str:
+    return f"""\
+from engine import Budget
+from engine.hardening import resynthesize
+from engine.netlist import read_netlist, write_netlist
+
+{reading_code(request)}
+result = {call("resynthesize", "circuit", f"budget=Budget({request.seconds:g})", **_options(request))}
+print(result.after.sensitivity)
+print(write_netlist(result.circuit, "bench"))
+"""
+
+
+ANALYSIS = Analysis(
+    kind="resynthesize",
+    request=ResynthesizeRequest,
+    run=_run,
+    view=_view,
+    python=_python,
+    warm_up=warm_up,
+    page=Page(
+        path="/circuits/resynthesis",
+        title="Resynthesis",
+        question="Is there a safer circuit for this function?",
+        examples={
+            **gallery("c17", "example-8", "multiplexer", "lookahead-adder", "multiplier"),
+            "room": Example(
+                "A multiplexer with gates to spare", {**GALLERY["multiplexer"].values, "max_gates": "30"}
+            ),
+        },
+        inherits=SHARED_FIELDS,
+        waits_for_submit=True,
+        button="Search",
+    ),
+)
