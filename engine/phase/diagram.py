@@ -38,8 +38,8 @@ _STATEMENT = re.compile(rf"(?:{QUOTED}|[^;])+")
 # A comma between two digits is a decimal mark, unless a start probability follows it.
 _START_ITEM = re.compile(rf"(?:{QUOTED}|(?<=[0-9]),(?=[0-9]++(?!\w*\s*[:=]))|[^;,])+")
 
-Initial = str | Mapping[str, float | str]
-Transitions = str | Iterable[tuple[str, str, float | str]]
+Initial = str | bytes | Mapping[str, float | str]
+Transitions = str | bytes | Iterable[tuple[str, str, float | str]]
 _Item = TypeVar("_Item")
 _Read = TypeVar("_Read")
 
@@ -163,7 +163,7 @@ def _each(
     return results
 
 
-def _statements(text: str, pattern: re.Pattern[str], field: str) -> Iterator[tuple[int, str]]:
+def _statements(text: str | bytes, pattern: re.Pattern[str], field: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(as_text(text).split("\n"), start=1):
         if line.count('"') > 4 * MAX_PHASES * MAX_MODES or line.count("\\") > _MAX_STATEMENT:
             raise InputError("This line is too long. Write one entry a line.", field, number)
@@ -175,7 +175,7 @@ def _statements(text: str, pattern: re.Pattern[str], field: str) -> Iterator[tup
 
 
 def _read_transitions(transitions: Transitions) -> list[Arrow | _Definition]:
-    if isinstance(transitions, str):
+    if isinstance(transitions, str | bytes):
         return _each(_statements(transitions, _STATEMENT, "transitions"), _read_statement, "transitions")
     return _each(
         ((None, item) for item in transitions),
@@ -197,7 +197,7 @@ def _read_statement(text: str, line: int | None) -> Arrow | _Definition:
 
 
 def _read_starts(initial: Initial) -> dict[str, Expression]:
-    if isinstance(initial, str):
+    if isinstance(initial, str | bytes):
         starts = _each(_statements(initial, _START_ITEM, "initial"), _read_start, "initial")
     else:
         items = ((None, item) for item in initial.items())

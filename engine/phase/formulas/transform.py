@@ -8,12 +8,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-import networkx
+import numpy as np
 from sympy import QQ, Dummy
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyRing
 
 from engine.phase.diagram import Diagram
+from engine.phase.elimination import reachability
 from engine.phase.formulas.ratio import Polynomial, Ratio
 
 
@@ -51,14 +52,12 @@ class Transform:
         return solved
 
     def _blocks(self) -> Iterator[list[str]]:
-        graph = networkx.DiGraph()
-        graph.add_nodes_from(self.phases + self.modes)
-        graph.add_edges_from(
-            (source, target) for target, sources in self.inflows.items() for source in sources
-        )
-        cycles = networkx.condensation(graph)
-        for cycle in networkx.topological_sort(cycles):
-            yield sorted(cycles.nodes[cycle]["members"])
+        """The groups of states that share a cycle, each after all that lead to it."""
+        states = self.phases + self.modes
+        reaches = reachability(np.array([[source in self.inflows[to] for to in states] for source in states]))
+        leaders = (reaches & reaches.T).argmax(axis=1)
+        for leader in sorted(set(leaders), key=lambda state: reaches[:, state].sum()):
+            yield [states[member] for member in np.flatnonzero(leaders == leader)]
 
     def _inverse(self, block: list[str]) -> list[list[Ratio]]:
         rows = [[self._coefficient(state, other) for other in block] for state in block]
