@@ -2,8 +2,8 @@
 
 from engine.phase.fitting.orders import MAX_ORDER
 from engine.phase.fitting.results import DataFit, Family, Fit, TargetFit
-from engine.phase.fitting.target import Approximation, fit_to_law, warm_up
-from engine.phase.fitting.to_data import fit_data
+from engine.phase.fitting.target import Approximation, fit_to_law
+from engine.phase.fitting.to_data import fit_data, warm_up
 from engine.phase.fitting.to_target import fit_target
 
 __all__ = [

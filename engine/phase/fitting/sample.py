@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,19 +29,19 @@ class Sample:
         firsts = np.flatnonzero(np.r_[True, (np.diff(times) != 0) | (np.diff(outcomes) != 0)])
         return cls(times[firsts], np.add.reduceat(counts, firsts), outcomes[firsts])
 
-    @property
+    @cached_property
     def failed(self) -> np.typing.NDArray[np.bool_]:
         return np.not_equal(self.outcomes, SURVIVED)
 
-    @property
+    @cached_property
     def units(self) -> float:
         return float(self.counts.sum())
 
-    @property
+    @cached_property
     def failures(self) -> float:
         return float(self.counts[self.failed].sum())
 
-    @property
+    @cached_property
     def exposure(self) -> float:
         """The total time on test."""
         return self.total(self.times)

@@ -28,8 +28,11 @@ _HEATS: Heats = ((25, 12), (50, 6), (150, 3), (300, 3))
 _LOOPED_HEATS: Heats = ((40, 5), (80, 2), (300, 1))
 _BLUR = 0.02
 _SAME_PEAK = 1e-9
-_ROUNDING = 1e-12  # this and the next are log-likelihoods per failure
+_ROUNDING = 1e-12  # this and the next two are log-likelihoods per failure
 _WORTH_A_LOOP = 1e-6
+_WORTH_AN_ARROW = 1e-7
+_ARROW_TRIES = 14
+_FAINT = 1e-4  # weights below this share of the failures are tried all at once
 
 
 class Found(NamedTuple):
@@ -116,8 +119,28 @@ class Search:
         winner = self._race(starts, _LOOPED_HEATS, lambda done: report((1 + done) / 2))[0]
         if winner.value < leaders[0].value + _WORTH_A_LOOP:
             return Stage(best, parents)
-        best = self._better(best, winner.chain(), _WORTH_A_LOOP)
-        return Stage(best, parents, (winner.chain(),))
+        plain = self._simplified(winner, lambda: report(1.0))
+        return Stage(self._better(best, plain, _WORTH_A_LOOP), parents, (plain,))
+
+    def _simplified(self, winner: _Climber, report: Callable[[], None]) -> Chain:
+        """Loops give a law many equal diagrams. Take out the lightest arrows while that costs nothing."""
+        chain, floor, needed = winner.chain(), winner.value - _WORTH_AN_ARROW, 0
+        for _ in range(_ARROW_TRIES):
+            report()
+            weights = np.sort(chain.weights[chain.weights > 0])
+            if needed >= len(weights) - 1:
+                break
+            # A weight at zero has no slope, so the climb cannot bring the arrow back.
+            cut = (chain.weights == weights[needed]) | (
+                chain.weights < _FAINT * self.failed_share * (not needed)
+            )
+            trial = _Climber(Chain(chain.rates, np.where(cut, 0.0, chain.weights), chain.modes), self)
+            trial.advance(50)
+            if trial.value >= floor:
+                chain = trial.chain()
+            else:
+                needed += 1
+        return chain
 
     def _race(self, starts: Iterable[Chain], heats: Heats, report: Report) -> list[_Climber]:
         """Climb in heats, dropping the laggards and all but one of those on the same peak."""

@@ -12,7 +12,7 @@ from engine.phase.fitting.kernel import Floats
 from engine.phase.fitting.orders import Orders, check_order
 from engine.phase.fitting.sample import Sample
 from engine.phase.fitting.search import MAX_STIFFNESS, Search
-from engine.phase.laws import Exponential, Law, PhaseLaw
+from engine.phase.laws import Law, PhaseLaw
 
 _TAIL = 1e-14
 _PANEL_WIDTH = 0.2  # in log time
@@ -101,8 +101,3 @@ def _log_range(target: Law) -> tuple[float, float]:
     if not left[-1] < math.log(_TAIL):
         raise InputError(_TOO_EXTREME, "target")
     return low, float(further[np.argmax(left < math.log(_TAIL))])
-
-
-def warm_up() -> None:
-    """Compile the kernel, or load it from the cache."""
-    fit_to_law(Exponential(1), 2)

@@ -21,7 +21,7 @@ from engine.phase.notation import law_text
 
 MAX_MODES = 10
 
-_PANELS = 80  # shared between the failures and the survivors
+_PANELS = 64  # shared between the failures and the survivors
 _PATIENCE = 3  # orders in a row that do not lower the BIC
 _FEW_FAILURES = 10
 _FAILURES_PER_PARAMETER = 3
@@ -83,6 +83,11 @@ def fit_data(
         modes=_mode_fits(sample, law, times) if by_mode else (),
         reading=data.reading,
     )
+
+
+def warm_up() -> None:
+    """Compile the kernel, or load it from the cache, and import what a fit needs."""
+    fit_data(LifeData.of([1, 2, 3], [True, False, True]), order=2)
 
 
 class _Scorer:

@@ -73,6 +73,8 @@ def text_grid(text: str, mark: DecimalMark | None) -> Grid:
 
 
 def _cells(line: str, separator: str, number: int) -> list[str]:
+    if separator and line.count(separator) > MAX_ROWS:
+        raise too_large()
     if separator == " ":
         return [in_quotes or plain for in_quotes, plain in _SPACED_CELL.findall(line)]
     if not separator:

@@ -1,5 +1,6 @@
 """Which column plays which part: as the user says, else by heading, else by content."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median
 
@@ -35,9 +36,7 @@ def find_sources(columns: list[Column], choices: Choices, doubts: list[str]) -> 
             "One column is chosen for two things. Choose a different one for each.", "time_column"
         )
     free = [column for column in columns if column.values and column not in taken]
-    for column in columns:
-        if not column.values and column.role in ("status", "failed", "survived", "count"):
-            doubts.append(f"The column {column.name} is empty, and was not used.")
+    doubts.extend(_omissions([column for column in columns if column not in taken]))
     if not chosen and (pair := _two_lists(free)):
         return pair
     time = chosen.get("time") or _time(free, doubts)
@@ -56,6 +55,14 @@ def find_sources(columns: list[Column], choices: Choices, doubts: list[str]) -> 
     ):
         doubts.append(f"If {unread[0].name} tells failures from survivors, choose it as the status column.")
     return [Source(time, status, count, mode, True if status is None and "status" in chosen else None)]
+
+
+def _omissions(columns: list[Column]) -> Iterator[str]:
+    for column in columns:
+        if not column.values and column.role in ("status", "failed", "survived", "count"):
+            yield f"The column {column.name} is empty, and was not used."
+        if "at risk" in column.heading.casefold().replace("_", " "):
+            yield f"The column {column.name} was not used. Survivors need rows or a column of their own."
 
 
 def _chosen(columns: list[Column], part: str, choice: str | int | None) -> Column | None:
@@ -150,6 +157,8 @@ def _tallies(columns: list[Column], time: Column, mode: Column | None) -> list[S
     failed, survived = _with_role(numeric, "failed"), _with_role(numeric, "survived")
     if not failed or (_with_role(numeric, "count") and failed.is_two_valued):
         return []
+    if not survived and any(c.role == "status" or _is_worded(c) for c in columns):
+        return []
     if survived:
         return [Source(time, None, failed, mode, True), Source(time, None, survived, None, False)]
     if counts_something(failed.heading) and not failed.is_two_valued:
@@ -157,26 +166,31 @@ def _tallies(columns: list[Column], time: Column, mode: Column | None) -> list[S
     return []
 
 
+def _is_worded(column: Column) -> bool:
+    """Whether most of its few values are words such as "failed" and "suspended"."""
+    known = sum(status_meaning(value) is not None for value in column.values[:20])
+    return len(column.values) <= 20 and 2 * known >= len(column.values)
+
+
 def _status(columns: list[Column]) -> Column | None:
-    def worded(column: Column) -> bool:
-        known = sum(status_meaning(value) is not None for value in column.values[:20])
-        return len(column.values) <= 20 and 2 * known >= len(column.values)
 
     named = [column for column in columns if column.role in ("status", "failed", "survived")]
     unnamed = [column for column in columns if column.role is None]
     # A column of ones beside one of zeros and ones is the count.
     flags = sorted((column for column in unnamed if column.is_two_valued), key=lambda c: -len(c.values))
-    readable = [column for column in named if worded(column) or column.is_two_valued]
+    readable = [column for column in named if _is_worded(column) or column.is_two_valued]
     # "s" after every number is seconds.
     spelled = [
-        column for column in unnamed if worded(column) and (column.values != ["s"] or "" in column.cells)
+        column for column in unnamed if _is_worded(column) and (column.values != ["s"] or "" in column.cells)
     ]
     return next(iter(readable + spelled + named + flags), None)
 
 
 def _count(columns: list[Column], doubts: list[str]) -> Column | None:
-    if named := next((c for c in columns if c.role == "count" and c.is_numeric), None):
-        if not _is_row_number(named):
+    numeric = [column for column in columns if column.is_numeric]
+    tally = next((c for c in numeric if c.role == "failed" and counts_something(c.heading)), None)
+    if named := _with_role(numeric, "count") or tally:
+        if not (named.position == 1 and named.heading[0] in "Nn" and _is_row_number(named)):
             return named
         doubts.append(f"The column {named.name} was taken for row numbers. If it holds counts, choose it.")
         return None

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import zip_longest
 
 from engine.errors import InputError
-from engine.phase.lifedata.grid import Grid, Line, too_large
+from engine.phase.lifedata.grid import MAX_CELLS, Grid, Line, too_large
 from engine.phase.lifedata.numerals import numeral
 from engine.phase.lifedata.records import MAX_ROWS
 from engine.phase.lifedata.vocabulary import (
@@ -112,7 +112,8 @@ def _upright(grid: Grid) -> list[Line]:
     if not all(_is_number(cell) for cell in times.cells[1:3]):
         return lines
     grid.steps.append("Each line was read as a column.")
-    return [Line(times.number, list(cells)) for cells in zip_longest(*(x.cells for x in lines), fillvalue="")]
+    turned = zip_longest(*(line.cells for line in lines), fillvalue="")
+    return [Line(times.number, list(cells)) for cells in turned if any(cells)]
 
 
 def _first_row(lines: list[Line]) -> int:
@@ -249,6 +250,8 @@ def _columns(rows: list[Line], header: Line | None, separator: str) -> list[Colu
     width, headings = max(map(_width, rows)), header.cells[: _width(header)] if header else []
     if width > MAX_COLUMNS:
         raise InputError(f"The data has more than {MAX_COLUMNS} columns. Remove those not needed.", "data")
+    if width * len(rows) > MAX_CELLS:
+        raise too_large()
     usual = Counter(map(_width, rows)).most_common(1)[0][0]
     if separator == " " and len(headings) > width:
         headings = _joined(headings, width)

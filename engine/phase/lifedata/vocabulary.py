@@ -104,6 +104,8 @@ def status_meaning(text: str) -> bool | None:
     [True, False, False, None, None]
     """
     words = _words(text)
+    if len(words) == 1 and re.search("[0-9]", text):
+        return None  # S1 and F2 are names
     if words == "f":
         return True
     if words in ("s", "c", "r", "rc", "right", "pass", "passed", "in service") or text in ("+", "*"):

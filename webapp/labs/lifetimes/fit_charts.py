@@ -42,13 +42,13 @@ def charts(result: Json) -> dict[str, Chart]:
 
 
 def _curves(result: Json, function: str) -> list[Trace]:
-    """One line a law, with the fit drawn last, on top, and listed first."""
+    """One line a law. The fit is drawn over its rivals, but under a target, which it would hide."""
     traces = []
     for rank, curve in enumerate(result["curves"]):
         hue, dash, width = _STYLES[curve["name"]]
         style: Json = {"dash": dash, "line": {"width": width}, "legendrank": rank}
         traces.append(line(NAMES[curve["name"]], result["times"], curve[function], hue, **style))
-    return traces[::-1]
+    return traces if "kl" in result else traces[::-1]
 
 
 def _steps(times: Sequence[float], values: Sequence[float], end: float) -> tuple[list[float], list[float]]:
@@ -76,7 +76,7 @@ def _reliability(result: Json) -> Chart:
         "Fit and data",
         "The probability of lasting beyond each time. The staircase is the Kaplan–Meier estimate, which assumes "
         "no law; a good fit stays mostly inside its pointwise 95% band.",
-        observed + traces,
+        [*observed, traces[-1]],
         axis(_TIME),
         y,
     )
@@ -125,7 +125,15 @@ def _probability_plot(result: Json) -> Chart:
         estimate = result["kaplan_meier"]
         heights = [-math.log(middle) for middle in estimate["midpoints"]]
         traces.insert(
-            0, points("Failures", estimate["times"], heights, INK, marker={"size": 5, "opacity": 0.6})
+            0,
+            points(
+                "Failures",
+                estimate["times"],
+                heights,
+                INK,
+                marker={"size": 5, "opacity": 0.6},
+                showlegend=False,
+            ),
         )
         dots = " Each dot is a failure time, at the middle of its Kaplan–Meier step."
     marks = {
@@ -139,7 +147,7 @@ def _probability_plot(result: Json) -> Chart:
         traces,
         axis(_TIME, log=True, exponentformat="power", dtick=_decades(result["times"])),
         axis(
-            "−ln R(t), marked as the share failed",
+            "−ln R(t), as % failed",
             log=True,
             range=span,
             tickvals=[*marks],
@@ -148,10 +156,11 @@ def _probability_plot(result: Json) -> Chart:
     )
 
 
-def _decades(times: Sequence[float]) -> int | None:
+def _decades(values: Sequence[float | None]) -> int | None:
     """Whole powers of ten on a long axis, where Plotly would crowd it with twos and fives."""
-    span = math.log10(times[-1] / times[1])
-    return math.ceil(span / 7) if span > 2 else None
+    logs = [math.log10(value) for value in values if value] or [0]
+    span = max(logs) - min(logs)
+    return math.ceil(span / 7) if span > 2 and all(values[1:]) else None
 
 
 def _order_traces(result: Json, key: str) -> tuple[list[Trace], Json]:
@@ -176,7 +185,12 @@ def _divergence_by_order(result: Json) -> Chart:
     description = (
         "The divergence from the target; lower is better. An Erlang law has one rate for all phases."
     )
-    y = axis("KL divergence, nats", log=result["kl"] > 0, exponentformat="power")
+    y = axis(
+        "KL divergence, nats",
+        log=result["kl"] > 0,
+        exponentformat="power",
+        dtick=_decades([v for t in traces for v in t["y"]]),
+    )
     return Chart("Error against order", description, traces, x, y)
 
 

@@ -6,27 +6,28 @@ from collections.abc import Mapping
 
 from webapp.analysis import Example
 
-Risks = Mapping[str, tuple[float, float]]  # a Weibull shape and scale for each failure mode
+Kinds = Mapping[
+    str, tuple[int, float, int]
+]  # for each failure mode: units, and their Weibull shape and scale
 
 
-def _life_test(risks: Risks, units: int, stop: int, seed: int) -> str:
-    """A test in which each unit fails of the first of its risks, and the survivors are counted at `stop`."""
+def _life_test(kinds: Kinds, stop: int, seed: int) -> str:
+    """A test of a mixed batch of units, whose survivors are counted at `stop`."""
     draw = random.Random(seed).random  # the one method whose stream Python keeps from version to version
     lives = sorted(
-        min((scale * (-math.log(draw())) ** (1 / shape), mode) for mode, (shape, scale) in risks.items())
+        (scale * (-math.log(draw())) ** (1 / shape), mode)
+        for mode, (units, shape, scale) in kinds.items()
         for _ in range(units)
     )
     rows = [f"{float(f'{time:.3g}'):g}, failed, 1, {mode}" for time, mode in lives if time < stop]
-    rows.append(f"{stop}, running, {units - len(rows)},")
-    laws = [f"# {mode}: Weibull, shape {shape}, scale {scale} h" for mode, (shape, scale) in risks.items()]
-    return "\n".join(
-        [f"# Synthetic data, drawn with seed {seed}", *laws, "hours, status, count, mode", *rows, ""]
-    )
+    rows.append(f"{stop}, running, {len(lives) - len(rows)},")
+    laws = [f"# {units} × weibull({shape}, {scale})" for units, shape, scale in kinds.values()]
+    return "\n".join([f"# Synthetic data, seed {seed}:", *laws, "hours, status, count, mode", *rows, ""])
 
 
-_BATHTUB = _life_test({"defect": (0.45, 90_000), "wear": (2.6, 3000)}, units=150, stop=4000, seed=3)
-_RELAYS = _life_test({"short": (0.6, 6000), "open": (2.2, 1500)}, units=90, stop=2200, seed=2)
-_FIELD = _life_test({"bearing": (1.8, 60_000)}, units=2000, stop=3000, seed=1)
+_BATHTUB = _life_test({"defect": (25, 1.0, 90), "wear": (95, 2.2, 3000)}, stop=4500, seed=3)
+_RELAYS = _life_test({"short": (25, 1.1, 120), "open": (55, 1.8, 1500)}, stop=2400, seed=2)
+_FIELD = _life_test({"bearing": (2000, 1.8, 60_000)}, stop=3000, seed=1)
 
 EXAMPLES = {
     "bathtub": Example("Early defects and wear", {"source": "data", "data": _BATHTUB}),

@@ -72,8 +72,8 @@ def view(_: Request, result: Json) -> View:
 
 def _name(result: Json) -> str:
     if result["order"] == 1:
-        return "an exponential law"
-    return f"{'an Erlang' if result['family'] == 'erlang' else 'a'} law of {result['order']} phases"
+        return "An exponential law"
+    return f"{'An Erlang' if result['family'] == 'erlang' else 'A'} law of {result['order']} phases"
 
 
 def _target_headline(result: Json) -> Headline:
@@ -88,24 +88,24 @@ def _target_headline(result: Json) -> Headline:
             f"the target's is {number(result['target_standard_deviation'], 4)}",
         ),
     ]
-    sentence = f"{name[0].upper()}{name[1:]} follows the target's reliability {closeness}."
+    sentence = f"{name} follows the target's reliability {closeness}."
     return Headline(
         sentence, False, "least Kullback–Leibler divergence, with the mean kept", figures, "Fitted"
     )
 
 
 def _data_headline(result: Json) -> Headline:
+    outliving = result["kaplan_meier"]["reliability"][-1]
     beyond = {key: "; extrapolated" if result[key] > result["last_time"] else "" for key in ("b10", "median")}
     figures = [
         Figure("B10 life", number(result["b10"], 3), f"10% fail by then{beyond['b10']}"),
         Figure("Median life", number(result["median"], 3), f"half fail by then{beyond['median']}"),
+        Figure("Mean life", number(result["mean"], 3), "extrapolated" if outliving > 0.01 else ""),
         Figure(
             "Log-likelihood", number(result["log_likelihood"], 6), counted(result["parameters"], "parameter")
         ),
     ]
-    sentence = (
-        f"By {_name(result)}, 10% of units fail by time {number(result['b10'], 3)}; {_verdict(result)}."
-    )
+    sentence = f"{_name(result)} says that 10% fail by time {number(result['b10'], 3)}; {_verdict(result)}."
     basis = f"maximum likelihood on {result['reading']['summary']}"
     return Headline(sentence, False, basis, figures, "Fitted")
 

@@ -36,6 +36,9 @@ def rows(source, **options):
         "Time, h\n12,0\n30,0\n7,5\n41,0",
         "Test of 2025\n12\n30\n7.5\n41",
         "Failures\n12\n30\n7.5\n41",
+        "S1,12\nS2,30\nS3,7.5\nS4,41",
+        "N,hours\n1,12\n2,30\n3,7.5\n4,41",
+        "time,12,30,,7.5,41",
         "12 h\n30 h\n7.5 h\n41 h",
         "12 s\n30 s\n7.5 s\n41 s",
         "12:00\n30:00:00\n7:30\n41:00",
@@ -106,6 +109,7 @@ def test_censored_data(text):
         "12,1,2\n30,0,75\n7.5,1,1",
         "2\tF\t12\n75\tS\t30\n1\tF\t7.5",
         "Number in State\tState F or S\tState End Time\n2\tF\t12\n75\tS\t30\n1\tF\t7.5",
+        "time,Failure count,status\n12,2,F\n30,75,S\n7.5,1,F",
         "x,c,n\n12,0,2\n30,1,75\n7.5,0,1",
         "time,failures,suspensions\n12,2,0\n30,,75\n7.5,1,0",
         "time,count\n12,2\n30+,75\n7.5,1",
@@ -154,6 +158,7 @@ def test_decimal_and_thousands_marks(text, times):
         ("hours,cycles\n12,100\n30,200", "not 'cycles'"),
         ("hours,colour\n12,red\n30,green\n4,red", "choose it as the status"),
         ("950\n1,200", "read as 1200"),
+        ("time,at risk,failures\n5,10,2\n6,8,1", "'at risk' was not used"),
         ("time,event\n5,\n6,", "'event' is empty"),
         ("about 12\n30\n7", "Line 1 was skipped"),
     ],
@@ -224,6 +229,10 @@ def test_an_unknown_column_is_refused_on_its_own_field():
     with pytest.raises(InputError, match="Did you mean 'hours'") as caught:
         read_life_data("hours\n1\n2", time_column="huors")
     assert caught.value.problems[0].field == "time_column"
+
+
+def test_counts_that_happen_to_run_1_2_3_are_counts():
+    assert read_life_data("time,count\n5,1\n6,2\n7,3").units == 6
 
 
 def test_too_many_rows_are_refused():
