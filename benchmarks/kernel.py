@@ -28,8 +28,9 @@ from engine.sensitivity.kernel.sweep import STEPS
 from engine.sensitivity.kernel.vectors import sampled
 
 VECTORS = 2**22
-BARE_ROWS = 48
-BARE_ROUNDS = 50_000
+BARE_ROWS = (48, 1536)
+"""24 KB and 768 KB: within the first-level cache, and within the second, as the circuits' rows are."""
+BARE_STEPS = 2_000_000
 _PRINT_ASSEMBLY = """
 from engine.sensitivity import warm_up
 from engine.sensitivity.kernel.steps import run_steps
@@ -42,17 +43,18 @@ cpu_time = partial(best_time, clock=time.process_time)
 
 @lean
 def bare_and(rows: Words, rounds: int) -> None:
-    """c = a & b, over rows that all fit in the first-level cache."""
+    """c = a & b, again and again."""
     third = len(rows) // 3
     for _ in range(rounds):
         for row in range(third):
             store(rows, row, load(rows, third + row) & load(rows, 2 * third + row))
 
 
-def bare_rate() -> float:
+def bare_rate(size: int) -> float:
     """Word operations a second."""
-    rows = empty_rows(BARE_ROWS)
-    return BARE_ROUNDS * (BARE_ROWS // 3) * WORDS / cpu_time(lambda: bare_and(rows, BARE_ROUNDS), 9)
+    rows, rounds = empty_rows(size), BARE_STEPS // (size // 3)
+    rows[:] = 1
+    return rounds * (size // 3) * WORDS / cpu_time(lambda: bare_and(rows, rounds), 5)
 
 
 def word_operations(circuit: Circuit) -> float:
@@ -68,11 +70,11 @@ def rows() -> Iterator[tuple[str, ...]]:
         circuit = corpus_circuit(name)
         run = partial(analyse_circuit, circuit, method="sample", samples=VECTORS)
         uniform, biased = (cpu_time(partial(run, threads=1, input_probabilities=p), 5) for p in (0.5, 0.3))
-        rate, bare = word_operations(circuit) / uniform, bare_rate()
+        rate = word_operations(circuit) / uniform
         one, two = (best_time(partial(run, threads=threads), 5) for threads in (1, 2))
-        rates = (f"{rate / 1e9:.1f} billion", f"{bare / 1e9:.1f} billion", f"{rate / bare:.0%}")
-        yield Path(name).stem, *rates, f"{one / two:.2f}x", f"{biased / uniform:.2f}x"
-    yield "Target", "", "", "at least 70%", "at least 1.7x", "within 2x"
+        shares = (f"{rate / bare:.0%} of {bare / 1e9:.1f}" for bare in map(bare_rate, BARE_ROWS))
+        yield Path(name).stem, f"{rate / 1e9:.1f}", *shares, f"{one / two:.2f}x", f"{biased / uniform:.2f}x"
+    yield "Target", "", "at least 70%", "at least 70%", "at least 1.7x", "within 2x"
 
 
 def vector_instructions() -> Counter[tuple[str, str]]:
@@ -89,9 +91,9 @@ def vector_instructions() -> Counter[tuple[str, str]]:
 if __name__ == "__main__":
     warm_up()
     header = (
-        "Word operations a second",
-        "Bare AND loop",
-        "Share",
+        "Billion word operations a second",
+        "Against a bare AND in L1",
+        "In L2",
         "Two cores against one",
         "P(1) = 0.3 against 0.5",
     )

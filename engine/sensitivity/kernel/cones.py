@@ -7,9 +7,12 @@ it. Its own observability, known already, then finishes the job. Outputs and pos
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from engine.sensitivity.kernel.lanes import Records, lean
+from engine.sensitivity.kernel.lanes import Records, lean, trailing_zeros
 from engine.sensitivity.kernel.network import COPY, Indices
+
+Bits = NDArray[np.int64]
 
 _NOWHERE = 2**30
 
@@ -27,14 +30,15 @@ MEMBER = np.dtype(
 
 
 class Tracer(NamedTuple):
-    """Working memory for `trace_cone`, each array as long as the network."""
+    """Working memory for `trace_cone`."""
 
     members: Records
     place_of: Indices
     """By node. An entry counts only if that member names the node, so nothing needs clearing."""
-    queued: Indices
-    """By node; all zero between calls."""
-    heap: Indices
+    queued: Bits
+    """A bit for each node that waits to be listed; all zero between calls."""
+    busy: Bits
+    """A bit for each word of `queued` that is not zero."""
 
 
 @lean
@@ -52,7 +56,7 @@ def trace_cone(nodes: Records, readers: Indices, stem: int, limit: int, tracer: 
 @lean
 def _collect(nodes: Records, readers: Indices, stem: int, limit: int, tracer: Tracer) -> int:
     """List the cone in order, until it narrows to one node or reaches the limit. Returns its size."""
-    members, place_of, queued, heap = tracer.members, tracer.place_of, tracer.queued, tracer.heap
+    members, place_of, queued, busy = tracer
     size = waiting = 0
     index = stem
     while True:
@@ -69,17 +73,13 @@ def _collect(nodes: Records, readers: Indices, stem: int, limit: int, tracer: Tr
             member.unread = 0
             return size
         for edge in range(node.first_reader, node.first_reader + node.fanout):
-            if not queued[readers[edge]]:
-                queued[readers[edge]] = 1
-                _push(heap, waiting, readers[edge])
-                waiting += 1
+            waiting += _push(queued, busy, readers[edge])
         if size >= limit:
-            for place in range(waiting):
-                queued[heap[place]] = 0
+            for _ in range(waiting):
+                index = _pop(queued, busy, index)
             return size
         waiting -= 1
-        index = _pop(heap, waiting)
-        queued[index] = 0
+        index = _pop(queued, busy, index)
 
 
 @lean
@@ -101,26 +101,25 @@ def _common_dominator(members: Records, first: int, second: int) -> int:
 
 
 @lean
-def _push(heap: Indices, size: int, index: int) -> None:
-    while size and heap[(size - 1) >> 1] > index:
-        heap[size] = heap[(size - 1) >> 1]
-        size = (size - 1) >> 1
-    heap[size] = index
+def _push(queued: Bits, busy: Bits, index: int) -> int:
+    """Queue a node. Returns 1 if it was not queued before."""
+    new = int(not queued[index >> 6] >> (index & 63) & 1)
+    queued[index >> 6] |= 1 << (index & 63)
+    busy[index >> 12] |= 1 << (index >> 6 & 63)
+    return new
 
 
 @lean
-def _pop(heap: Indices, size: int) -> int:
-    """Take the smallest entry, leaving `size` of them."""
-    smallest: int = heap[0]
-    last, place = heap[size], 0
-    while 2 * place + 1 < size:
-        child = 2 * place + 1 + int(heap[2 * place + 2] < heap[2 * place + 1])
-        if heap[child] >= last:
-            break
-        heap[place] = heap[child]
-        place = child
-    heap[place] = last
-    return smallest
+def _pop(queued: Bits, busy: Bits, after: int) -> int:
+    """Take the first queued node, which comes after the node `after`."""
+    group = after >> 12
+    while not busy[group]:
+        group += 1
+    word = 64 * group + trailing_zeros(busy[group])
+    index: int = 64 * word + trailing_zeros(queued[word])
+    queued[word] &= queued[word] - 1
+    busy[group] &= busy[group] - int(queued[word] == 0)
+    return index
 
 
 @lean

@@ -154,6 +154,8 @@ word_at = _primitive(types.int64, lambda builder, vector, place: builder.extract
 """word_at(lanes, place)"""
 popcount = _primitive(types.int64, lambda builder, word: builder.ctpop(word))
 """popcount(word): the ones in a single word."""
+trailing_zeros = _primitive(types.int64, lambda builder, word: builder.cttz(word, cgutils.false_bit))
+"""trailing_zeros(word)"""
 
 
 def _define_operator(function: Any, instruction: str) -> None:

@@ -23,11 +23,11 @@ class Machine:
         self.network = network
         self.observe = observe
         size = len(network.nodes)
-        scratch = np.zeros((5, size + 1), np.int32)
-        tracer = Tracer(np.empty(size, MEMBER), scratch[0], scratch[1], scratch[2])
+        scratch, bits = np.zeros((3, size + 1), np.int32), np.zeros((2, size // 64 + 1), np.int64)
+        tracer = Tracer(np.empty(size, MEMBER), scratch[0], bits[0], bits[1])
         code = np.empty(_kept_steps(size) + 2 * size, STEP)
         self._memory = Memory(
-            empty_rows(network.rows + size), np.zeros(size, CONE), code, tracer, scratch[3:]
+            empty_rows(network.rows + size), np.zeros(size, CONE), code, tracer, scratch[1:]
         )
         if limits is not None:
             self._memory.cones["limit"] = limits

@@ -32,6 +32,8 @@ CONE = np.dtype([("start", np.int32), ("stop", np.int32), ("limit", np.int32)])
 """Where a stem's code is kept, if it is. The record of node 0, never a stem, says where the code ends."""
 
 _FIRST_LIMIT = 24
+_LONG_CONE = 300
+"""A fault that has come this far seldom dies soon, so tracing takes longer strides."""
 _FIELD = 20
 _FIELD_MASK = (1 << _FIELD) - 1
 
@@ -58,12 +60,13 @@ def sweep(
 ) -> None:
     """Add a range of blocks to `sums`, for a range of nodes. Without `observe`, only values are counted.
 
-    A single block may be done in several spans, from the last node down.
+    A single block of a sample may be done in several spans, from the last node down.
     """
     nodes, rows = network.nodes, memory.rows
     for block in range(blocks[0], blocks[1]):
-        weight = fill_block(vectors, block, rows)
+        weight = vectors.scale
         if span[1] == len(nodes):
+            weight = fill_block(vectors, block, rows)
             _forward(nodes, rows)
         if len(vectors.weights):
             _backward(network, memory, span, observe, 0.0, sums)
@@ -137,7 +140,7 @@ def _learn_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> 
         taken = run_steps(code[kept.stop : stop], memory.rows, network.inputs + 1, nodes[stem].seen)
         if taken >= 0:
             break
-        cone.limit *= 2
+        cone.limit *= 2 if cone.limit < _LONG_CONE else 4
     if stop + 2 * len(nodes) <= len(code):
         cone.start, cone.stop, kept.stop = kept.stop, stop, stop
     else:

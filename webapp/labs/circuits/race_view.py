@@ -93,7 +93,7 @@ def _warnings(request: NetlistRequest, result: Json, runs: list[Json]) -> Iterat
     if not result["agree"]:
         yield "The methods gave different answers. That is a fault in faultlab: please report it."
     if request.input_probabilities != 0.5:
-        yield "The paper's methods take every input to be 1 half of the time, so the probabilities given were not used."
+        yield "In the paper's methods all vectors are equally likely, so the probabilities given were not used."
     if stopped := sum(run["extrapolated"] for run in runs):
         yield (
             f"{counted(stopped, 'method')} could not try all {number(2.0 ** result['netlist']['inputs'], 3)} input "
