@@ -20,6 +20,7 @@ import numpy as np
 
 from benchmarks.circuit_runs import SYNTHESISED, best_time, corpus_circuit, print_table
 from engine.circuit import Circuit
+from engine.circuit.examples import multiplier
 from engine.sensitivity import analyse_circuit, warm_up
 from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows, lean, load, store
 from engine.sensitivity.kernel.machine import Machine
@@ -77,6 +78,16 @@ def rows() -> Iterator[tuple[str, ...]]:
     yield "Target", "", "at least 70%", "at least 70%", "at least 1.7x", "within 2x"
 
 
+def enumeration_rows() -> Iterator[tuple[str, ...]]:
+    """What weighing the vectors adds to an enumeration."""
+    circuit = multiplier(12)
+    run = partial(analyse_circuit, circuit, method="exhaustive", threads=1)
+    uniform = cpu_time(run)
+    different = {name: (place + 1) / 50 for place, name in enumerate(circuit.inputs)}
+    for title, ones in (("All 0.3", 0.3), ("All different", different)):
+        yield title, f"{cpu_time(partial(run, input_probabilities=ones), 2) / uniform:.2f}x", "within 2x"
+
+
 def vector_instructions() -> Counter[tuple[str, str]]:
     """The logic instructions of the interpreter, by register. Cached code cannot be inspected, so compile anew."""
     with tempfile.TemporaryDirectory() as cache:
@@ -98,5 +109,6 @@ if __name__ == "__main__":
         "P(1) = 0.3 against 0.5",
     )
     print_table(("Circuit", *header), rows())
+    print_table(("Enumerating a 12×12 multiplier with P(1)", "Against 0.5", "Target"), enumeration_rows())
     found = ((*kind, count) for kind, count in vector_instructions().most_common())
     print_table(("Instruction in the interpreter", "Register", "Count"), found)

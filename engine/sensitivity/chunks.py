@@ -65,7 +65,7 @@ def run_chunk(
     """One task of `on_executor`."""
     # Arrays may arrive read-only, which compiled code takes for another type and compiles again for.
     network = network._replace(**_own_copies(network, "nodes", "readers", "nets", "outputs"))  # type: ignore[arg-type]
-    vectors = vectors._replace(**_own_copies(vectors, "feeds", "weights", "words"))  # type: ignore[arg-type]
+    vectors = vectors._replace(**_own_copies(vectors, "feeds", "scales", "tables", "words"))  # type: ignore[arg-type]
     return Machine(network, observe=observe, limits=limits).run(vectors, first, stop)
 
 

@@ -16,16 +16,17 @@ from engine.circuit import Circuit
 from engine.errors import InputError
 from engine.sensitivity import chunks
 from engine.sensitivity.intervals import Interval, mean_interval
+from engine.sensitivity.kernel.enumeration import Enumeration
 from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.kernel.machine import Machine, megabytes_needed
 from engine.sensitivity.kernel.network import Indices, network_of
 from engine.sensitivity.kernel.sweep import GROUP_COUNT, GROUP_SQUARES, IS_0, SEEN_AT_0, STEPS, VISITS
-from engine.sensitivity.kernel.vectors import BLOCK_BITS, Floats, Vectors, enumerated, sampled
+from engine.sensitivity.kernel.vectors import Floats, Vectors, sampled
 
 Flags = NDArray[np.bool_]
 
 # A model of one core, in seconds a block. Choices made by it are the same on every machine and every day.
-_STEP_SECONDS = 12e-9
+_STEP_SECONDS = 10e-9
 _NODE_SECONDS = 40e-9
 _VISIT_SECONDS = 60e-9
 _WEIGHING_SECONDS = 1.2e-6
@@ -34,6 +35,7 @@ _CHUNK_SECONDS = (0.001, 0.1)
 _CHUNKS_WANTED = 64
 _TRIAL_NODE_PAIRS = 20_000_000
 _SETTLING_SHARE = 0.15
+_ENDLESS_BLOCKS = 2**100
 
 
 class OutOfTimeError(Exception):
@@ -95,8 +97,10 @@ class Simulation:
         read = np.zeros(len(network.nodes), np.bool_)
         for literals in (network.nodes["left"], network.nodes["right"], network.outputs, self._gates):
             read[literals >> 1] = True
-        self._needed_ones = [p if used else Fraction(0) for p, used in zip(ones, read[1:], strict=False)]
-        self.free_inputs = sum(p.denominator > 1 for p in self._needed_ones)
+        self._enumeration = Enumeration(
+            [p if used else Fraction(0) for p, used in zip(ones, read[1:], strict=False)]
+        )
+        self.free_inputs = self._enumeration.inputs
         self.steps = 0
         """Operations on rows in the backward pass of one block, once `try_out` has run."""
         self.block_seconds = _NODE_SECONDS * len(network.nodes)
@@ -116,12 +120,12 @@ class Simulation:
 
     def enumeration_seconds(self) -> float:
         """What enumeration would take on one core, by the model."""
-        return math.ldexp(self._enumerated_block_seconds(), min(max(self.free_inputs - BLOCK_BITS, 0), 900))
+        return self._enumerated_block_seconds() * min(self._enumeration.blocks, _ENDLESS_BLOCKS)
 
     def enumerate(self, budget: Budget) -> Measures:
         """Exact measures, or `OutOfTimeError` as soon as it is plain that they would come too late."""
-        vectors = enumerated(self._needed_ones)
-        stage = f"Trying all {vectors.size:,} input vectors"
+        vectors = self._enumeration.vectors()
+        stage = f"Trying all {2**self.free_inputs:,} input vectors"
         started, sums = time.monotonic(), self._machine.no_sums()
         with closing(self._run(vectors, self._enumerated_block_seconds(), sums)) as progress:
             for done in progress:
@@ -158,8 +162,7 @@ class Simulation:
         return Measures("sample", *columns, drawn, interval, bounds, notes)
 
     def _enumerated_block_seconds(self) -> float:
-        fair = sum(p.denominator == 2 for p in self._needed_ones)
-        if fair >= min(self.free_inputs, BLOCK_BITS):
+        if not self._enumeration.by_tables:
             return self.block_seconds
         return self.block_seconds + _WEIGHING_SECONDS * int(self._machine.network.nodes["measured"].sum())
 

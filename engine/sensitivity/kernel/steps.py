@@ -127,11 +127,13 @@ def run_steps(code: Records, rows: Words, mask_row: int, target: int) -> int:
         taken += 1
         if not step.chained:
             value = load(rows, step.left >> 1)
-        value ^= -(step.left & 1)
-        if step.is_and:
-            value &= load_literal(rows, step.right)
+        # Each case is one three-operand instruction, where the processor has them.
+        if not step.is_and:
+            value = value ^ load(rows, step.right >> 1) ^ -(step.left & 1)
+        elif step.left & 1:
+            value = ~value & load_literal(rows, step.right)
         else:
-            value ^= load(rows, step.right >> 1)
+            value &= load_literal(rows, step.right)
         if step.then == _STORE:
             store(rows, step.target, value)
         elif step.then == _EXIT:

@@ -64,13 +64,13 @@ def sweep(
     """
     nodes, rows = network.nodes, memory.rows
     for block in range(blocks[0], blocks[1]):
-        weight = vectors.scale
+        weight = 1.0
         if span[1] == len(nodes):
             weight = fill_block(vectors, block, rows)
             _forward(nodes, rows)
-        if len(vectors.weights):
+        if len(vectors.tables):
             _backward(network, memory, span, observe, 0.0, sums)
-            _weigh(nodes[span[0] : span[1]], rows, observe, vectors.weights, weight, sums[span[0] :])
+            _weigh(nodes[span[0] : span[1]], rows, observe, vectors.tables, weight, sums[span[0] :])
         else:
             _backward(network, memory, span, observe, weight, sums)
 
@@ -150,27 +150,25 @@ def _learn_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> 
 
 
 @lean
-def _weigh(nodes: Records, rows: Words, observe: bool, weights: Floats, weight: float, sums: Floats) -> None:
+def _weigh(nodes: Records, rows: Words, observe: bool, tables: Floats, weight: float, sums: Floats) -> None:
     """Sum vectors of unequal weights. Nothing is subtracted, so tiny probabilities keep all their digits."""
     for index, node in enumerate(nodes):
         if not node.measured:
             continue
         values, seen = rows[node.value >> 1], rows[node.seen if observe else ZERO_ROW]
         for word in range(WORDS):
-            share = weight * weights[8 * 256 + word]
+            share = weight * tables[8 * 256 + word]
             if share:
                 value = np.int64(values[word]) ^ -(node.value & 1)
                 for bit, lanes in enumerate((~value, value)):
-                    sums[index, IS_0 + bit] += share * _word_weight(lanes, weights)
-                    sums[index, SEEN_AT_0 + bit] += share * _word_weight(
-                        lanes & np.int64(seen[word]), weights
-                    )
+                    sums[index, IS_0 + bit] += share * _word_weight(lanes, tables)
+                    sums[index, SEEN_AT_0 + bit] += share * _word_weight(lanes & np.int64(seen[word]), tables)
 
 
 @lean
-def _word_weight(word: np.int64, weights: Floats) -> float:
+def _word_weight(word: np.int64, tables: Floats) -> float:
     result = 0.0
     if word:
         for byte in range(8):
-            result += weights[np.uint64(256 * byte + (word >> 8 * byte & 255))]
+            result += tables[np.uint64(256 * byte + (word >> 8 * byte & 255))]
     return result

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from engine import InputError
 from engine.circuit import Circuit, Cover, Gate, Op, Output, examples
+from engine.circuit.random_circuits import random_circuit
 from engine.sensitivity import analyse_circuit, signal_probabilities, warm_up
 from tests.support.circuits import brute_force, circuits, input_probabilities, output_bits, weighted_vectors
 
@@ -45,16 +46,19 @@ def test_output_probabilities_match_brute_force(data, circuit, method):
     "ones",
     [
         [Fraction(1, 10**9)] * 15,
-        [1 - Fraction(1, 10**17)] * 15,
+        [1 - Fraction(1, 10**17)] * 20,
+        [Fraction(1, 2), Fraction(1, 10), Fraction(1, 10), Fraction(2, 3), Fraction(1, 10), Fraction(1, 2)]
+        * 4,
         [Fraction(k, 17) for k in range(1, 16)],
         [Fraction(1, 10**12), Fraction(9, 10), Fraction(1), *[Fraction(1, 2)] * 12],
     ],
-    ids=["tiny", "nearly one", "all different", "a block of fair inputs"],
+    ids=["tiny", "nearly one", "three kinds", "all different", "a block of fair inputs"],
 )
 def test_enumeration_over_many_blocks_keeps_tiny_probabilities(ones):
-    names = tuple(f"x{i}" for i in range(15))
-    gates = (Gate("t", Op.NAND, tuple(range(2, 10))), Gate("y", Op.NOR, (17, *range(10, 17))))
-    circuit = Circuit(names, gates, (Output("y", 18), Output("not y", 18, inverted=True)))
+    names = tuple(f"x{i}" for i in range(len(ones)))
+    t = 2 + len(ones)
+    gates = (Gate("t", Op.NAND, tuple(range(2, 10))), Gate("y", Op.NOR, (t, *range(10, t))))
+    circuit = Circuit(names, gates, (Output("y", t + 1), Output("not y", t + 1, inverted=True)))
     result = analyse_circuit(
         circuit, input_probabilities=dict(zip(names, ones, strict=True)), method="exhaustive"
     )
@@ -151,3 +155,20 @@ def test_no_thread_is_left_behind():
     warm_up()
     analyse_circuit(examples.multiplier(8), method="sample", threads=3)
     assert set(threading.enumerate()) <= before
+
+
+@settings(max_examples=15)
+@given(st.data(), st.integers(13, 20), st.integers(0, 1000))
+def test_every_layout_of_an_enumeration_agrees_with_diagrams(data, inputs, seed):
+    circuit = random_circuit(inputs, 40, 4, seed=seed)
+    values = st.sampled_from(
+        data.draw(st.lists(st.sampled_from([0.3, 0.5, 0.999, 1e-6]), min_size=1, max_size=3))
+    )
+    ones = data.draw(st.fixed_dictionaries(dict.fromkeys(circuit.inputs, values)))
+    ours, theirs = (
+        [(gate.p_one, gate.stuck_at_0, gate.stuck_at_1) for gate in result.gates]
+        for result in (
+            analyse_circuit(circuit, input_probabilities=ones, method=m) for m in ("exhaustive", "bdd")
+        )
+    )
+    assert ours == [close(gate) for gate in theirs]

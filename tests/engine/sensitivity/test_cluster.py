@@ -21,7 +21,7 @@ def client():
 
 def test_dask_gives_the_same_bits_although_a_worker_is_killed(client):
     circuit, executor = examples.multiplier(12), client.get_executor(pure=False)
-    options = {"input_probabilities": dict.fromkeys(circuit.inputs[:5], 0.3)}
+    options = {"input_probabilities": dict.fromkeys(circuit.inputs[:15], 0.3)}
     victims = [psutil.Process(client.cluster.workers[0].pid)]
 
     def kill_midway(fraction, stage):

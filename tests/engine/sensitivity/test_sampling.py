@@ -38,7 +38,7 @@ def test_exactly_the_samples_asked_for_are_counted(samples):
     ids=["sample", "exhaustive"],
 )
 def test_results_are_the_same_wherever_the_chunks_run(options):
-    options |= {"input_probabilities": dict.fromkeys(MULTIPLIER.inputs[:5], 0.3)}
+    options |= {"input_probabilities": dict.fromkeys(MULTIPLIER.inputs[:15], 0.3)}
     alone = analyse_circuit(MULTIPLIER, threads=1, **options)
     assert analyse_circuit(MULTIPLIER, threads=3, **options) == alone
     with ThreadPoolExecutor(2) as executor:

@@ -71,7 +71,8 @@ def _timed(run: Json) -> str:
 def _headline(result: Json, runs: list[Json]) -> Headline:
     baseline, best = runs[0], min(runs, key=lambda run: run["seconds"])
     verb = "would take about" if best["extrapolated"] else "takes"
-    sentence = f"{best['title']} {'wins' if len(runs) == len(_TITLES) else 'leads'}: it {verb} {_duration(best['seconds'])}"
+    standing = "wins" if len(runs) == len(_TITLES) else "leads"
+    sentence = f"{best['title']} {standing}: it {verb} {_duration(best['seconds'])}"
     if best is not baseline:
         about = "about " * (best["extrapolated"] or baseline["extrapolated"])
         sentence += f", {about}{_factor(best['speed_up'])} times as fast as the baseline"
