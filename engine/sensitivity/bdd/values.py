@@ -1,0 +1,109 @@
+"""The functions of a graph's nodes, made on demand, in whichever variable order gets the work done."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from engine.sensitivity.bdd.chances import Chances
+from engine.sensitivity.bdd.diagrams import ALWAYS, NEVER, Diagrams, Function
+from engine.sensitivity.bdd.graph import Graph
+from engine.sensitivity.bdd.limits import OutOfMemoryError, OutOfPatienceError
+from engine.sensitivity.bdd.orders import ORDERS
+
+_Result = TypeVar("_Result")
+
+_FIRST_PATIENCE = 15_000_000
+"""The steps that one piece of work may take, a few seconds' worth, before another order is tried."""
+_PATIENCE_GROWTH = 1.6
+
+
+class Values:
+    """`values[node]` is the node's function in `values.diagrams`. Use both only inside `attempt`.
+
+    Only the work in hand has to fit the variable order, since other functions are forgotten before sifting.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._orders = deque(ORDERS)
+        self._patience: float = _FIRST_PATIENCE
+        self._reach: Callable[[], set[int]] = set
+        self._start(set())
+
+    def close(self) -> None:
+        """Give the memory back now, without waiting for Python to notice the cycles."""
+        del self.diagrams, self._reach
+
+    def attempt(self, work: Callable[[], _Result], reach: Callable[[], set[int]]) -> _Result:
+        """Run `work`, and whenever it bogs down run it again with more patience, in an order made for it.
+
+        `reach` gives the nodes that the work is about.
+        """
+        self._reach = reach
+        overflows = 0
+        while True:
+            self.diagrams.allow(self._patience)
+            try:
+                return work()
+            except OutOfPatienceError:
+                self._patience *= _PATIENCE_GROWTH
+            except OutOfMemoryError:
+                overflows += 1
+                if overflows == len(ORDERS):
+                    raise
+            self._orders.rotate(-1)
+            nodes = reach()
+            self._start(nodes & self._graph.outputs or nodes)
+
+    def chances(self, node: int) -> Chances:
+        """P(0) and P(1) of a node, as an attempt of its own."""
+        if node in self._graph.sources:
+            return self._graph.sources[node]
+        return self.attempt(lambda: self.diagrams.chances(self[node]), partial(set, [node]))
+
+    def __getitem__(self, node: int) -> Function:
+        graph, known = self._graph, self._known
+        waiting = [node]
+        while node not in known:
+            graph.watch.tick()
+            last = waiting[-1]
+            if last in graph.sources:
+                known[waiting.pop()] = self._source(last)
+            elif missing := [operand for operand in graph.operands[last] if operand not in known]:
+                waiting.append(missing[0])
+            else:
+                xor, a, b = graph.operations[last]
+                known[waiting.pop()] = self.diagrams.combine(xor, known[a >> 1], known[b >> 1], a & 1, b & 1)
+        return known[node]
+
+    def _source(self, node: int) -> Function:
+        zero, one = self._graph.sources[node]
+        if zero and one:
+            return self.diagrams.variable(self._variables[node])
+        return ALWAYS if one else NEVER
+
+    def _start(self, focus: set[int]) -> None:
+        """Begin with empty diagrams, whose order serves the nodes in `focus` first."""
+        graph = self._graph
+        order: list[int] = []
+        for roots in filter(None, (focus, graph.outputs)):
+            order += self._orders[0](graph, graph.deepest_first(roots))
+        self._variables = {node: index for index, node in enumerate(dict.fromkeys([*order, *graph.sources]))}
+        self._known = {0: NEVER}
+        self.diagrams = Diagrams([graph.sources[node] for node in self._variables], graph.watch, self._forget)
+
+    def _forget(self) -> None:
+        """Keep only what the work in hand reads, or needs in order to make what it reads."""
+        operands, reach = self._graph.operands, self._reach()
+        waiting = [0, *reach, *(operand for node in reach for operand in operands[node])]
+        needed: set[int] = set()
+        while waiting:
+            self._graph.watch.tick()
+            node = waiting.pop()
+            if node not in needed:
+                needed.add(node)
+                if node not in self._known:
+                    waiting.extend(operands[node])
+        for node in self._known.keys() - needed:
+            del self._known[node]
