@@ -8,6 +8,8 @@ from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.errors import InputError, did_you_mean, quoted
 from engine.netlist.draft import MAX_NESTING, Draft, listed
 
+MAX_INSTANCES = 1_000_000
+
 
 class Outline(NamedTuple):
     """What a module holds."""
@@ -58,19 +60,24 @@ def too_deep(name: str, line: int) -> InputError:
 
 
 def _check_size(outlines: Mapping[str, Outline], top: str) -> None:
-    sizes: dict[str, int] = {}
+    """Count gates and instances through the hierarchy, so that too many are refused before any is made."""
+    gates: dict[str, int] = {}
+    instances: dict[str, int] = {}
     path: dict[str, Iterator[str]] = {top: iter(outlines[top].children)}
     while path:
         name = next(reversed(path))
         outline = outlines[name]
-        child = next((child for child in path[name] if child in outlines and child not in sizes), None)
+        child = next((child for child in path[name] if child in outlines and child not in gates), None)
         if child is None:
             del path[name]
-            sizes[name] = outline.gates + sum(
-                n * sizes.get(child, 0) for child, n in outline.children.items()
-            )
-            if sizes[name] > MAX_GATES:
+            inner = [(child, count) for child, count in outline.children.items() if child in gates]
+            gates[name] = outline.gates + sum(count * gates[child] for child, count in inner)
+            instances[name] = sum(count * (1 + instances[child]) for child, count in inner)
+            if gates[name] > MAX_GATES:
                 raise too_many_gates(outline.line)
+            if instances[name] > MAX_INSTANCES:
+                message = f"The design has more than the limit of {MAX_INSTANCES:,} instances of modules."
+                raise InputError(f"{message} Analyse it a block at a time.", line=outline.line)
         elif child in path:
             loop = [*list(path)[list(path).index(child) :], child]
             raise InputError(

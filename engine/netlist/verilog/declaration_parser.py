@@ -85,6 +85,7 @@ class DeclarationParser(StatementParser):
         known.direction, known.signed = known.direction or direction, known.signed or kind.signed
         if shape and shape not in known.shapes[:1]:
             known.shapes.append(shape)
+        known.array_rank = max(known.array_rank, len(shape) - len(kind.shape))
         if kind.words & {"supply0", "supply1"}:
             known.supply = "supply1" in kind.words
         if self.accept("="):

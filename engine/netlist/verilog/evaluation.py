@@ -44,7 +44,7 @@ class Evaluator(Operators):
                 signal = self._signal(expression)
                 return self.fixed(signal.bits, signal.signed)
             case Select():
-                return self.fixed(self._select(expression, depth + 2))
+                return self._select(expression, depth + 2)
             case Chain():
                 return self._chain(expression, depth + 1)
             case Unary(symbol, operand):
@@ -54,7 +54,11 @@ class Evaluator(Operators):
                 bits: list[Bit] = [OF_DIGIT[digit] for digit in digits]
                 return Value(1, False, lambda width, _: bits * width) if fills else self.fixed(bits, signed)
             case Concatenation():
-                return self.fixed(self._concatenate(expression, depth + 1))
+                if joined := self._concatenate(expression, depth + 1):
+                    return self.fixed(joined)
+                raise InputError(
+                    "A value repeated 0 times has no bits, so it cannot stand alone.", line=self.line
+                )
             case Choice(cases, otherwise):
                 conditions = [self.value(condition, depth + 1) for condition, _ in cases]
                 results = [*(result for _, result in cases), otherwise]
@@ -128,7 +132,10 @@ class Evaluator(Operators):
     def _concatenate(self, whole: Concatenation, depth: int) -> list[Bit]:
         bits: list[Bit] = []
         for part in reversed(whole.parts):
-            bits += self.value(part, depth).bits()
+            if isinstance(part, Concatenation):
+                bits += self._concatenate(part, depth + 1)
+            else:
+                bits += self.value(part, depth).bits()
             check_width(len(bits), "This concatenation", self.line)
         times = 1 if whole.times is None else self.number(whole.times, depth + 1)
         if times < 0:
@@ -137,7 +144,7 @@ class Evaluator(Operators):
         self.spend(len(bits) * times)
         return bits * times
 
-    def _select(self, select: Select, depth: int) -> list[Bit]:
+    def _select(self, select: Select, depth: int) -> Value:
         signal = self.scope.find(select.name)
         if signal is None or len(select.indices) > max(len(signal.dimensions), 1):
             hint = "" if signal else did_you_mean(select.name, self.scope.signals)
@@ -151,7 +158,9 @@ class Evaluator(Operators):
                     f"Only the last index of {quoted(select.name)} can be a part.", line=self.line
                 )
             bits = self._part(select.name, bits, bounds, index, depth)
-        return bits
+        # A part of a word is unsigned, but a whole word of an array keeps its sign.
+        is_word = len(select.indices) == signal.array_rank and not select.indices[-1].kind
+        return self.fixed(bits, signal.signed and is_word)
 
     def _part(self, name: str, bits: list[Bit], bounds: Bounds, index: Index, depth: int) -> list[Bit]:
         step, indices = len(bits) // size_of(bounds), indices_of(bounds)

@@ -106,7 +106,7 @@ class Flattener:
                     f"{quoted(name)} is declared twice, in different ways.", line=declaration.line
                 )
             signal = scope.declare(self._wiring, name, shapes.pop() if shapes else (), declaration.line)
-            signal.signed = declaration.signed
+            signal.signed, signal.array_rank = declaration.signed, declaration.array_rank
             if declaration.supply is not None:
                 for net in evaluator.target(name):
                     self._wiring.add_constant(net, declaration.supply, declaration.line)

@@ -20,6 +20,7 @@ class Signal:
     bits: list[Bit]
     dimensions: tuple[Bounds, ...] = ()
     signed: bool = False
+    array_rank: int = 0
 
 
 @dataclass(slots=True)

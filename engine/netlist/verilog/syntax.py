@@ -87,6 +87,8 @@ class Declaration:
     signed: bool
     shapes: list[tuple[Range, ...]]
     supply: bool | None = None
+    array_rank: int = 0
+    """How many of the dimensions were written after the name."""
 
 
 class Parameter(NamedTuple):

@@ -10,7 +10,7 @@ _PIECE = re.compile(
     r"""[^\W\d][\w$]*+ | [\n,;.)] | \\\S++ | [0-9][0-9_]*+(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++|[munpf]?s\b)?
     | //[ \t]*+(?:synopsys|synthesis|pragma)[ \t]++translate_off(?s:.*?)(?:translate_on|\Z)
     | //.*+ | /\*(?s:.*?)(?:\*/|\Z) | \(\*(?!\s*+\))(?:"[^"\n]*+"|[^*]|\*(?!\)))*+(?:\*\)|\Z)
-    | '[sS]?[bBoOdDhH][ \t]*+[\w?]++ | '[01xXzZ] | "(?:[^"\\\n]|\\.)*+"? | \$[\w$]++
+    | '[sS]?(?:[dD][ \t]*+(?:\w++|\?)|[bBoOhH][ \t]*+[\w?]++) | '[01xXzZ] | "(?:[^"\\\n]|\\.)*+"? | \$[\w$]++
     | `define\b(?:\\\n|.)*+ | `(?:ifdef|ifndef|elsif|undef|default_nettype|unconnected_drive)[ \t]++\w++
     | `(?:timescale|line|pragma|begin_keywords)\b(?:(?!module\b|/\*).)*+
     | `include[ \t]*+["<][^">\n]*+[">] | `\w++

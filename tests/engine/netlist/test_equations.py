@@ -100,6 +100,7 @@ def test_a_bare_expression_gets_a_name():
         ("F = AB + A'C", "A & B | ~A & C"),
         ("F = AB + CD", "A & B | C & D"),
         ("F = AB' + ~BC", "A & ~B | ~B & C"),
+        ("F = BC + DA", "B & C | D & A"),
         ("F = x1x2 + x3", "x1 & x2 | x3"),
         ("F = AB + Cin(A ^ B)\nS = A ^ Cin", "A & B | Cin & (A ^ B)"),
         ("F = (a + b)(c + d)'", "(a | b) & ~(c | d)"),

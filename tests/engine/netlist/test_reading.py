@@ -105,6 +105,7 @@ def in_module(body):
     ("source", "words"),
     [
         (doubling(60, "not (y, a);"), "500,000 gates"),
+        (doubling(60, "assign y = a;"), "1,000,000 instances"),
         (doubling(MAX_NESTING + 5, ""), "levels deep"),
         (in_module("wire [99999999:0] w;"), "65,536 bits"),
         (in_module("assign y = {999{{999{a}}}};"), "65,536 bits"),
@@ -129,7 +130,7 @@ def test_a_small_file_cannot_ask_for_a_huge_circuit(source, words):
 
 
 @pytest.mark.parametrize(
-    "source", [doubling(60, "assign y = a;"), in_module("for (i = 0; i < 1; i = i) begin end")]
+    "source", [doubling(15, "assign y = a;"), in_module("for (i = 0; i < 1; i = i) begin end")]
 )
 def test_flattening_that_makes_no_gates_is_bounded_too(source, monkeypatch):
     monkeypatch.setattr(wiring, "MAX_WORK", 20_000)

@@ -35,6 +35,7 @@ def module(body, ports="input a, b, output y"):
         ("assign #2 y = ~(a & b & a) | b;", "1", ["y.1", "y.2", "y"]),
         ("wire t = a ^ b; assign y = t;", "a ^ b", ["t"]),
         ("assign y = a & 1’b1;", "a", ["y"]),
+        ("assign y = a==1'd1?b:{{0{b}}, a};", "a & b", ["y.1", "y"]),
         ("assign y = a & 1;", "a", ["y"]),
         ("assign y = ~1'b0;", "1", []),
         ("assign y = {a, b} == 2;", "a & ~b", ["y"]),
@@ -68,6 +69,11 @@ def test_an_escaped_name_is_not_the_bus_bit_that_it_looks_like():
 def test_ports_come_in_the_order_declared_and_buses_from_the_lowest_bit():
     source = module("input [1:0] b; input a; output y; assign y = a;", "a, y, b")
     assert circuit_of(source).inputs == ("b[0]", "b[1]", "a")
+
+
+def test_a_word_of_a_signed_array_is_signed_and_a_part_of_it_is_not():
+    body = "wire signed [0:0] w [0:1]; assign w[1] = a, y = w[1], z = w[1][0];"
+    assert_computes(circuit_of(module(body, "input a, output [1:0] y, z")), y_1="a", z_1="0")
 
 
 def test_port_expressions():
@@ -175,6 +181,7 @@ class TestFlipFlops:
         ("wire [1:0] w = a; assign y = w[2];", ["'w[2]'", "[1:0]"]),
         ("wire [1:0] w = a; assign y = w[0:1];", ["'w[0:1]'"]),
         ("assign y = w[0];", ["'w' is not declared"]),
+        ("assign y = &{0{a}};", ["no bits"]),
         ("assign y = 2'b12;", ["not a whole number"]),
         ("asign y = a;", ["Did you mean 'assign'"]),
         ("y = a;", ["assign y = a & b;"]),
