@@ -49,7 +49,7 @@ function formValues() {
 function labelOf(pin) {
   const now = formValues();
   const differences = [...pin.values].filter(([name, value]) => value !== now.get(name));
-  const parts = differences.slice(0, 3).map(([name, value]) => (value.length > 16 ? `earlier ${name}` : `${name} = ${value}`));
+  const parts = differences.slice(0, 3).map(([name, value]) => (value.length > 16 ? `earlier ${name}` : `${name.split(".").at(-1)} = ${value}`));
   const label = parts.length ? `Pinned: ${parts.join(", ")}` : "Pinned";
   return label.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 }

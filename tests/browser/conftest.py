@@ -25,10 +25,13 @@ def new_page(browser, server):
     """Opens a page in a new context. A console error or a request to another host fails the test."""
     contexts, faults = [], []
 
-    def new_page(**options):
+    def new_page(refusals_expected=False, **options):
         options = {"base_url": server.url, "viewport": {"width": 1400, "height": 900}, **options}
         contexts.append(context := browser.new_context(**options))
-        context.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        allowed = "Failed to load resource" if refusals_expected else ()
+        context.on(
+            "console", lambda m: m.type != "error" or m.text.startswith(allowed) or faults.append(m.text)
+        )
         context.on("weberror", lambda error: faults.append(error.error))
         context.on(
             "request", lambda r: r.url.startswith((server.url, "data:", "blob:")) or faults.append(r.url)

@@ -117,8 +117,9 @@ class Visit:
     @property
     def selection(self) -> dict[str, object]:
         """The query fields that pick something out of the result, such as a gate."""
-        not_selection = {"from", "example", *self.analysis.request.model_fields}
-        return {name: value for name, value in self.arguments.items() if name not in not_selection}
+        selectable = [*self.view.tables.values(), *self.view.charts.values()] if self.view else []
+        names = {part.selects for part in selectable} - set(self.analysis.request.model_fields)
+        return {name: value for name, value in self.arguments.items() if name in names}
 
     def related(self, kind: str, **values: object) -> str:
         """The address of another analysis of the same input."""
