@@ -58,3 +58,19 @@ def test_switching_to_a_target_keeps_the_data(page):
     expect(page.locator("#table-transitions")).to_contain_text("λ3")
     page.get_by_label("Life data").check()
     expect(page.get_by_label("Times and statuses")).to_have_value(PASTED)
+
+
+def test_the_fitted_law_opens_in_the_synthesis_page(page):
+    page.goto("/lifetimes/fit?example=two-phase")
+    page.get_by_role("button", name="See its diagram and formulas").click()
+    expect(page.locator("#field-transitions")).to_contain_text("Ph1 -> Ph2")
+    expect(page.locator(".figures")).to_contain_text("923.")
+
+
+def test_pasted_data_becomes_an_availability_curve(page):
+    page.goto("/lifetimes/fit")
+    fit(page, PASTED)
+    expect(page.locator("#reading summary")).to_contain_text("38 units")
+    page.get_by_role("button", name="Use it for availability").click()
+    expect(page.locator("[data-chart=availability] .scatterlayer .trace").first).to_be_attached()
+    assert "Ph1" in page.locator("#request").inner_html()

@@ -114,6 +114,7 @@ class DataFit(Fit):
     units: int
     failures: int
     last_time: float
+    failed_by_last_time: float
     references: tuple[Reference, ...]
     orders: tuple[Score, ...]
     erlang: tuple[Score, ...]

@@ -75,6 +75,7 @@ def fit_data(
         units=data.units,
         failures=data.failures,
         last_time=scorer.unit,
+        failed_by_last_time=float(law.unreliability(scorer.unit)),
         references=tuple(reference for reference, _ in references),
         orders=scores,
         erlang=erlang_scores,

@@ -89,7 +89,7 @@ def _usual_values(result: Json, function: str) -> list[float]:
         value
         for curve in result["curves"]
         for time, value, left in zip(result["times"], curve[function], curve["reliability"], strict=True)
-        if value and time > start and (left > 0.02 or curve["name"] != "target")
+        if value and time > start and (left > 0.1 or curve["name"] != "target")
     ]
 
 
@@ -145,7 +145,7 @@ def _probability_plot(result: Json) -> Chart:
         "Weibull probability plot",
         f"On these axes a Weibull law is a straight line whose slope is its shape. A bend means that none fits.{dots}",
         traces,
-        axis(_TIME, log=True, exponentformat="power", dtick=_decades(result["times"])),
+        _log_time_axis(result, min(heights) / 3),
         axis(
             "−ln R(t), as % failed",
             log=True,
@@ -154,6 +154,16 @@ def _probability_plot(result: Json) -> Chart:
             ticktext=[*marks.values()],
         ),
     )
+
+
+def _log_time_axis(result: Json, lowest: float) -> Json:
+    """From the first failure, or from where the fit's cumulative hazard passes `lowest`."""
+    curve = zip(result["times"], result["curves"][0]["cumulative_hazard"], strict=True)
+    starts = [time for time, height in curve if height > lowest] + result.get("kaplan_meier", {}).get(
+        "times", []
+    )
+    ends = [min(filter(None, starts), default=result["times"][1]) / 1.5, result["times"][-1] * 1.2]
+    return axis(_TIME, log=True, exponentformat="power", dtick=_decades(ends), range=[*map(math.log10, ends)])
 
 
 def _decades(values: Sequence[float | None]) -> int | None:
@@ -204,6 +214,7 @@ def _bic_by_order(result: Json) -> Chart:
     # Long Erlang chains can be so bad that they would flatten the rest.
     rows = (*result["orders"][: result["order"] + 3], *rivals)
     shown = [row["bic"] for row in rows if row["bic"] is not None]
+    shown.append(min(bic for bic in traces[0]["y"] if bic is not None))
     margin = 0.15 * (max(shown) - min(shown)) + 1
     return Chart(
         "Error against order",

@@ -105,24 +105,37 @@ def _data_headline(result: Json) -> Headline:
             "Log-likelihood", number(result["log_likelihood"], 6), counted(result["parameters"], "parameter")
         ),
     ]
-    sentence = f"{_name(result)} says that 10% fail by time {number(result['b10'], 3)}; {_verdict(result)}."
+    sentence = f"{_name(result)} says that {_finding(result)}; {_verdict(result)}."
     basis = f"maximum likelihood on {result['reading']['summary']}"
     return Headline(sentence, False, basis, figures, "Fitted")
 
 
+def _finding(result: Json) -> str:
+    """The B10 life if the data reaches it. Otherwise it would be a guess, and does not lead."""
+    if result["b10"] <= result["last_time"]:
+        return f"10% fail by time {number(result['b10'], 3)}"
+    return f"{percent(result['failed_by_last_time'], 2)} fail by time {number(result['last_time'])}, the last observed"
+
+
 def _verdict(result: Json) -> str:
-    rivals = [row for row in result["references"][result["order"] == 1 :] if row["bic"] is not None]
+    rivals = [row for row in _rivals(result)[result["order"] == 1 :] if row["bic"] is not None]
     if not rivals:
         return "no other classical law can be fitted"
     best = min(rivals, key=lambda row: row["bic"])
-    name = "Weibull" if best["name"] == "weibull" else best["name"]
+    name = best["name"] if best["name"] in ("Weibull", "Erlang") else best["name"].lower()
     if abs(lead := best["bic"] - result["bic"]) < _CLEAR_LEAD:
         return f"the {name} law does about as well"
-    return (
-        f"it beats the {name} law, the best classical rival"
-        if lead > 0
-        else f"by BIC the {name} law is better"
-    )
+    return "by BIC it beats every classical law tried" if lead > 0 else f"by BIC the {name} law is better"
+
+
+def _rivals(result: Json) -> list[Json]:
+    """The references, exponential first, and the best Erlang law unless it is that or the fit itself."""
+    rows = [{**row, "name": NAMES[row["name"]], "about": _about(row)} for row in result["references"]]
+    erlang = min((row for row in result["erlang"] if row["bic"] is not None), key=lambda row: row["bic"])
+    if erlang["order"] > 1 and (result["family"], result["order"]) != ("erlang", erlang["order"]):
+        about = counted(erlang["order"], "phase")
+        rows.append({**erlang, "name": "Erlang", "about": about, "parameters": len(result["mode_names"])})
+    return rows
 
 
 def _erlang_note(result: Json) -> str:
@@ -150,13 +163,11 @@ def _tables(result: Json, law: PhaseLaw) -> Iterator[tuple[str, Table]]:
 
 
 def _ranking(result: Json) -> Table:
-    erlang = min((row for row in result["erlang"] if row["bic"] is not None), key=lambda row: row["bic"])
     own = "Erlang" if result["family"] == "erlang" else "Phase-type"
-    rows = [{**result, "name": f"{own} (this fit)", "about": counted(result["order"], "phase")}]
-    if erlang["order"] > 1 and (own, result["order"]) != ("Erlang", erlang["order"]):
-        about = counted(erlang["order"], "phase")
-        rows.append({**erlang, "name": "Erlang", "about": about, "parameters": len(result["mode_names"])})
-    rows += [{**row, "name": NAMES[row["name"]], "about": _about(row)} for row in result["references"]]
+    rows = [
+        {**result, "name": f"{own} (this fit)", "about": counted(result["order"], "phase")},
+        *_rivals(result),
+    ]
     least = min(row["bic"] for row in rows if row["bic"] is not None)
     columns = [
         Column("name", "Law", str),

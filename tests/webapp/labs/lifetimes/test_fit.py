@@ -24,6 +24,11 @@ def test_the_result_has_the_fields_of_the_contract():
     assert len(result["generator"]) == 2
 
 
+def test_the_headline_does_not_lead_with_an_extrapolation():
+    _, view = shown(data="time,count\n50,2\n100+,999", order=1)
+    assert "0.2% fail by time 100, the last observed" in view.headline.sentence
+
+
 def test_reading_options_reach_the_reader():
     result, view = shown(data=DATA, order=1, time_column=2, failed_when=0)
     assert (result["failures"], result["mean"]) == (3, pytest.approx(730 / 3))
