@@ -36,6 +36,11 @@ def best_time(
     return min(times)
 
 
+def cpu_time(work: Callable[[], object], repeats: int = 3) -> float:
+    """The same in processor time, which other programs disturb less. For work on one thread."""
+    return best_time(work, repeats, time.process_time)
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print rows as they come."""
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")

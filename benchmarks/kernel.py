@@ -9,7 +9,6 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -18,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.circuit_runs import SYNTHESISED, best_time, corpus_circuit, print_table
+from benchmarks.circuit_runs import SYNTHESISED, best_time, corpus_circuit, cpu_time, print_table
 from engine.circuit import Circuit
 from engine.circuit.examples import multiplier
 from engine.sensitivity import analyse_circuit, warm_up
@@ -38,8 +37,6 @@ from engine.sensitivity.kernel.steps import run_steps
 warm_up()
 print(run_steps.inspect_asm(run_steps.signatures[0]))
 """
-
-cpu_time = partial(best_time, clock=time.process_time)
 
 
 @lean

@@ -16,14 +16,14 @@ import kyupy.circuit
 import numpy as np
 from kyupy.logic_sim import LogicSim
 
-from benchmarks.circuit_runs import SYNTHESISED, best_time, corpus_circuit, print_table
+from benchmarks.circuit_runs import SYNTHESISED, best_time, corpus_circuit, cpu_time, print_table
 from engine.circuit import Circuit
 from engine.sensitivity import analyse_circuit, warm_up
 from engine.sensitivity.words import random_words
 
 VECTORS = 2**22
 CHECKED_VECTORS = 2**12
-BATCHES = (2**12, 2**14, 2**16, 2**18)
+BATCHES = (2**14, 2**16, 2**18)
 TIMED_GATES = 8
 
 
@@ -66,7 +66,7 @@ class Peer:
     def seconds(self) -> float:
         """What all gates on all vectors would take."""
         lines = self.lines[:: len(self.lines) // TIMED_GATES]
-        taken = best_time(lambda: [self.simulator.c_prop(fault_line=line, fault_model=2) for line in lines])
+        taken = cpu_time(lambda: [self.simulator.c_prop(fault_line=line, fault_model=2) for line in lines])
         return taken / len(lines) * len(self.lines) * VECTORS / self.batch
 
 
@@ -80,7 +80,8 @@ def rows() -> Iterator[tuple[str, ...]]:
         if Peer(circuit, CHECKED_VECTORS, reuse=False).observabilities() != expected:
             sys.exit(f"kyupy and faultlab disagree on {name}.")
         theirs = min(Peer(circuit, batch, reuse).seconds() for batch in BATCHES for reuse in (False, True))
-        one, every = (best_time(partial(ours, samples=VECTORS, threads=threads), 5) for threads in (1, None))
+        one = cpu_time(partial(ours, samples=VECTORS, threads=1), 5)
+        every = best_time(partial(ours, samples=VECTORS), 5)
         ratios.append((theirs / one, theirs / every))
         times = (f"{theirs:,.1f} s", f"{one:.3f} s", f"{every:.3f} s")
         yield Path(name).stem, *times, *(f"{ratio:,.0f}x" for ratio in ratios[-1]), "same counts"

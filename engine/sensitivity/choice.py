@@ -57,13 +57,13 @@ def measure(
             return _by_diagrams(simulation, budget)
         if method == "exhaustive":
             _check_enumerable(simulation, budget)
-            _try_out(simulation, budget, patient=False)
+            _try_out(simulation, seed, budget, patient=False)
             return _by_enumeration(simulation, budget.part(0.02, 1))
     except _UnreachableError as error:
         raise InputError(
             f"{error} Allow more time, or choose the method 'auto' or 'sample'.", "method"
         ) from None
-    _try_out(simulation, budget, patient=samples is not None)
+    _try_out(simulation, seed, budget, patient=samples is not None)
     if method == "sample":
         return _by_sampling(simulation, samples, seed, budget, budget.part(0.02, 1))
     return _automatically(simulation, samples, seed, budget, offer)
@@ -80,7 +80,7 @@ def _automatically(
     offer(estimate)
     allowed = min(budget.remaining(), seconds) - _CLOSING_SHARE * seconds
     attempt = budget.part(0.2, 1, max(allowed, 0))
-    reasons = []
+    reasons: list[str] = []
     for method in _exact_methods(simulation, seconds):
         try:
             return method(simulation, attempt)
@@ -88,7 +88,10 @@ def _automatically(
             reasons.append(str(error))
     if not reasons:
         reasons.append(f"The circuit is too large to enumerate, or for decision diagrams, in {seconds:g} s.")
-    return replace(estimate, notes=(*estimate.notes, " ".join(["Exact values were not reached.", *reasons])))
+    return replace(
+        estimate,
+        notes=(*estimate.notes, " ".join(["Exact values were not reached.", *dict.fromkeys(reasons)])),
+    )
 
 
 def _exact_methods(simulation: Simulation, seconds: float) -> list[Callable[[Simulation, Budget], Measures]]:
@@ -105,9 +108,9 @@ def _exact_methods(simulation: Simulation, seconds: float) -> list[Callable[[Sim
     return [_by_diagrams]
 
 
-def _try_out(simulation: Simulation, budget: Budget, *, patient: bool) -> None:
+def _try_out(simulation: Simulation, seed: int, budget: Budget, *, patient: bool) -> None:
     try:
-        simulation.try_out(budget.part(0, 0.02), patient=patient)
+        simulation.try_out(seed, budget.part(0, 0.02), patient=patient)
     except OutOfTimeError:
         raise InputError(
             f"Faults spread so widely in this circuit that {budget.seconds:g} s did not cover the first "
@@ -162,9 +165,9 @@ def _vectors(simulation: Simulation) -> str:
 def _too_slow(simulation: Simulation, seconds: float) -> str:
     units = (("days", 86400), ("hours", 3600), ("minutes", 60), ("s", 1))
     name, size = next((unit for unit in units if seconds >= 2 * unit[1]), units[-1])
-    return (
-        f"{_vectors(simulation)}, and trying them all would take about {math.ceil(seconds / size):,} {name}."
-    )
+    # Until the circuit has been tried out, the model knows only the forward pass.
+    about = "about" if simulation.steps or simulation.counted is None else "more than"
+    return f"{_vectors(simulation)}, and trying them all would take {about} {math.ceil(seconds / size):,} {name}."
 
 
 def _by_diagrams_briefly(simulation: Simulation, budget: Budget) -> Measures:

@@ -101,13 +101,17 @@ class Simulation:
             [p if used else Fraction(0) for p, used in zip(ones, read[1:], strict=False)]
         )
         self.free_inputs = self._enumeration.inputs
+        self._first_blocks: dict[int, Floats] = {}
         self.steps = 0
         """Operations on rows in the backward pass of one block, once `try_out` has run."""
         self.block_seconds = _NODE_SECONDS * len(network.nodes)
 
-    def try_out(self, budget: Budget, *, patient: bool) -> None:
-        """Run one block, to learn the cones and the cost. Unless `patient`, give up at the deadline."""
-        vectors, sums = sampled(self.ones, 0, BLOCK), self._machine.no_sums()
+    def try_out(self, seed: int, budget: Budget, *, patient: bool) -> None:
+        """Run the first block of the seed's sample, to learn the cones and the cost.
+
+        Unless `patient`, give up at the deadline.
+        """
+        vectors, sums = sampled(self.ones, seed, BLOCK), self._machine.no_sums()
         size = len(sums) - 1
         stride = max(_TRIAL_NODE_PAIRS // size, 1) if self._machine.observe else size
         for stop in range(size, 0, -stride):
@@ -115,6 +119,7 @@ class Simulation:
                 raise OutOfTimeError(budget.seconds * size / (size - stop))
             budget.report(1 - stop / size, "Tracing the paths of faults")
             self._machine.run_nodes(vectors, max(stop - stride, 0), stop, sums)
+        self._first_blocks[seed] = sums
         self.steps = int(sums[-1, STEPS])
         self.block_seconds += _STEP_SECONDS * self.steps + _VISIT_SECONDS * sums[-1, VISITS]
 
@@ -126,15 +131,16 @@ class Simulation:
         """Exact measures, or `OutOfTimeError` as soon as it is plain that they would come too late."""
         vectors = self._enumeration.vectors()
         stage = f"Trying all {2**self.free_inputs:,} input vectors"
+        worth_stopping = self.enumeration_seconds() > _CHUNK_SECONDS[1]
         started, sums = time.monotonic(), self._machine.no_sums()
-        with closing(self._run(vectors, self._enumerated_block_seconds(), sums)) as progress:
+        with closing(self._run(vectors, 0, self._enumerated_block_seconds(), sums)) as progress:
             for done in progress:
                 budget.report(done / vectors.blocks, stage)
                 spent = time.monotonic() - started
-                needed = spent * vectors.blocks / max(done, 1)
+                needed = spent * vectors.blocks / done if done else self.enumeration_seconds() / self.threads
                 settled = done > 0 and spent > _SETTLING_SHARE * budget.seconds
                 late = settled and needed - spent > 1.5 * budget.remaining()
-                if done < vectors.blocks and (late or budget.expired()):
+                if worth_stopping and done < vectors.blocks and (late or budget.expired()):
                     budget.mark_clock_decided()
                     raise OutOfTimeError(max(needed, budget.seconds))
         return Measures("exhaustive", *self._columns(np.minimum(sums, 1)))
@@ -142,8 +148,9 @@ class Simulation:
     def sample(self, samples: int, seed: int, budget: Budget, *, patient: bool) -> Measures:
         """Estimates from `samples` vectors. Unless `patient`, from those done by the deadline."""
         vectors = sampled(self.ones, seed, samples)
-        sums, done = self._machine.no_sums(), 0
-        with closing(self._run(vectors, self.block_seconds, sums)) as progress:
+        done = int(samples >= BLOCK and seed in self._first_blocks)
+        sums = self._first_blocks[seed].copy() if done else self._machine.no_sums()
+        with closing(self._run(vectors, done, self.block_seconds, sums)) as progress:
             for done in progress:
                 budget.report(done / vectors.blocks, f"Sampling {samples:,} input vectors")
                 if 0 < done < vectors.blocks and not patient and budget.expired():
@@ -166,12 +173,14 @@ class Simulation:
             return self.block_seconds
         return self.block_seconds + _WEIGHING_SECONDS * int(self._machine.network.nodes["measured"].sum())
 
-    def _run(self, vectors: Vectors, block_seconds: float, sums: Floats) -> Generator[int, None, None]:
-        """Add all blocks to `sums`, yielding how many are done several times a second."""
+    def _run(
+        self, vectors: Vectors, done: int, block_seconds: float, sums: Floats
+    ) -> Generator[int, None, None]:
+        """Add the blocks not yet `done` to `sums`, yielding how many are done several times a second."""
         shortest, longest = _CHUNK_SECONDS
         seconds = min(max(block_seconds * vectors.blocks / _CHUNKS_WANTED, shortest), longest)
         length = math.ceil(seconds / block_seconds)
-        starts = range(0, vectors.blocks, length)
+        starts = range(done, vectors.blocks, length)
         spans = ((first, min(first + length, vectors.blocks)) for first in starts)
         if self.executor and len(starts) > 1:
             results = chunks.on_executor(self._machine, vectors, spans, self.executor)
@@ -179,8 +188,8 @@ class Simulation:
             results = chunks.on_threads(self._machine, vectors, spans, threads)
         else:
             results = chunks.on_this_thread(self._machine, vectors, spans)
-        done = 0
         with closing(results):
+            yield done
             for result in results:
                 if result is not None:
                     sums += result

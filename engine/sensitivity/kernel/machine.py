@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from engine.sensitivity.kernel.cones import MEMBER, Tracer
-from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows
+from engine.sensitivity.kernel.lanes import GROUPS, WORDS, Words, empty_rows
 from engine.sensitivity.kernel.network import Indices, Network
 from engine.sensitivity.kernel.steps import STEP
 from engine.sensitivity.kernel.sweep import CONE, Memory, sweep
@@ -26,9 +26,8 @@ class Machine:
         scratch, bits = np.zeros((3, size + 1), np.int32), np.zeros((2, size // 64 + 1), np.int64)
         tracer = Tracer(np.empty(size, MEMBER), scratch[0], bits[0], bits[1])
         code = np.empty(_kept_steps(size) + 2 * size, STEP)
-        self._memory = Memory(
-            empty_rows(network.rows + size), np.zeros(size, CONE), code, tracer, scratch[1:]
-        )
+        rows, cones = empty_rows(network.rows + size), np.zeros(size, CONE)
+        self._memory = Memory(rows, cones, code, tracer, scratch[1:], np.empty(GROUPS))
         if limits is not None:
             self._memory.cones["limit"] = limits
 

@@ -46,6 +46,8 @@ class Memory(NamedTuple):
     code: Records
     tracer: Tracer
     spares: Indices
+    errors: Floats
+    """For each group of the block's vectors, the faults of counted gates seen so far."""
 
 
 @lean
@@ -123,9 +125,10 @@ def _backward(
             sums[index, SEEN_AT_1] += weight * seen_ones
     totals[STEPS] += steps
     for group in range(GROUPS):
-        if word_at(sizes, group):
+        memory.errors[group] = word_at(errors, group) + (memory.errors[group] if span[1] < len(nodes) else 0)
+        if span[0] == 0 and word_at(sizes, group):
             totals[GROUP_COUNT] += 1
-            totals[GROUP_SQUARES] += float(word_at(errors, group)) ** 2 / word_at(sizes, group)
+            totals[GROUP_SQUARES] += memory.errors[group] ** 2 / word_at(sizes, group)
 
 
 @lean

@@ -73,7 +73,7 @@ def test_hopeless_enumeration_is_refused_before_any_work():
     assert "60 inputs make 2^60 vectors" in refusal(WIDE, method="exhaustive", budget=budget).message
     problem = refusal(examples.multiplier(20), method="exhaustive", budget=budget, threads=1)
     assert (problem.field, progress) == ("method", [])
-    assert "would take about" in problem.message
+    assert "would take more than" in problem.message
 
 
 def test_enumeration_stops_at_the_deadline():

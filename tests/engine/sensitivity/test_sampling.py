@@ -9,7 +9,7 @@ from scipy import stats
 from engine import Budget
 from engine.circuit import Circuit, Gate, Op, Output, examples
 from engine.circuit.random_circuits import random_circuit
-from engine.sensitivity import analyse_circuit, signal_probabilities
+from engine.sensitivity import analyse_circuit, signal_probabilities, simulation
 from engine.sensitivity.intervals import proportion_intervals
 from engine.sensitivity.words import observability_words, random_words
 
@@ -43,6 +43,12 @@ def test_results_are_the_same_wherever_the_chunks_run(options):
     assert analyse_circuit(MULTIPLIER, threads=3, **options) == alone
     with ThreadPoolExecutor(2) as executor:
         assert analyse_circuit(MULTIPLIER, executor=executor, **options) == alone
+
+
+def test_a_first_block_done_in_slices_gives_the_same_result(monkeypatch):
+    whole = analyse_circuit(MULTIPLIER, method="sample", samples=5000)
+    monkeypatch.setattr(simulation, "_TRIAL_NODE_PAIRS", 20_000)
+    assert analyse_circuit(MULTIPLIER, method="sample", samples=5000) == whole
 
 
 def test_chunks_travel_to_another_process():
