@@ -19,6 +19,7 @@ from engine.phase.lifetime import Floats
 DENSE_STATES = 600
 # A leak this slow, relative to the fastest rate, turns the steady state into a problem of sojourn times.
 _VANISHING = 1e-200
+_SMALLEST = 1e-180  # below this, the leak's own trace would show
 _TOLERANCE = 1e-12
 
 
@@ -53,7 +54,8 @@ def _up_and_down(chain: Chain, spares: int, times: Floats, budget: Budget) -> Fl
         values = Ladder(chain.initial, chain.rates.toarray()).at(times) @ sets.T
     else:
         values = follow(chain, steady, sets, times, budget.part(0.2, 1))
-    values = np.vstack([values, sets @ steady])
+    in_the_end = sets @ steady
+    values = np.vstack([values, np.where(in_the_end > _SMALLEST, in_the_end, 0.0)])
     values /= values.sum(axis=1, keepdims=True)
     return values
 

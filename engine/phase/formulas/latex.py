@@ -149,6 +149,10 @@ class Writer:
         lead, factors = factored(function.above) if worth_factoring else (1, {function.above: 1})
         (above, top), (below, bottom) = self._tidied(factors), self._tidied(function.below)
         constant = fraction(lead) * above / below
+        if not bottom and constant.denominator > 1 and [exponent for _, exponent in top] == [1]:
+            size = function.above if constant > 0 else -function.above  # 2λ + 7.6, not 0.4 (5λ + 19)
+            piece = self.polynomial(size)
+            return piece._replace(negative=piece.negative != (constant < 0))
         if not bottom:
             return self._product(constant, top)
         whole = constant.denominator if self.number(constant).body.startswith(r"\frac") else 1

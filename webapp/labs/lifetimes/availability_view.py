@@ -248,7 +248,7 @@ def _method(result: Json) -> Iterator[str]:
     if not result["exact"]:
         yield (
             "Each law that is not phase-type was replaced by a fitted one of the same mean. Orders were raised until "
-            f"every R(t) was within {number(result['accuracy'])} of the original's, or could be raised no further. That "
+            f"every R(t) was within {number(result['accuracy'])} of the original's, or could rise no further. That "
             "bounds the laws, not the result: the simulation is the check on A(t)."
         )
     if result["crews"] == result["parts"]:
