@@ -73,7 +73,7 @@ function nodeElement(node) {
     svg("path", { class: "body", d: symbol.body }),
     symbol.lines && svg("path", { class: "lines", d: symbol.lines }),
     symbol.bubble && svg("circle", { class: "bubble", cx: symbol.bubble, r: 3.5 }),
-    (symbol.marks ?? []).map((mark) => text("mark", mark.x, mark.y, mark.text)),
+    (symbol.marks ?? []).map((mark) => text("mark inner", mark.x, mark.y, mark.text)),
     role === "gate" ? gateLabels(node) : text("name", -2, 0, shortened(name), svg("tspan", { class: "value" })),
   );
 }

@@ -3,7 +3,7 @@ import { html, svg } from "./elements.js";
 import { formatted, scaleColour } from "./shading.js";
 
 const PAINT = ["fill", "stroke", "stroke-width", "stroke-dasharray", "stroke-linejoin", "stroke-linecap", "opacity"];
-const TYPE = ["font-family", "font-size", "font-weight", "text-anchor", "paint-order"];
+const TYPE = ["font-family", "font-size", "font-weight", "text-anchor"];
 const PAGE_ONLY = ["class", "style", "role", "tabindex", "aria-pressed", "aria-hidden", "data-name"];
 const HEADER = 26;
 const ROW = 20;

@@ -6,7 +6,8 @@ const PAN_STEP = 60;
 
 /** `drawing()` gives the present drawing. `activate(node)` is a click, and `clear()` is Escape. */
 export function enableKeys(viewport, drawing, activate, clear) {
-  viewport.frame.addEventListener("focusin", ({ target }) => {
+  // On the parent, since Chromium makes a tab stop of any SVG element that listens for focus.
+  viewport.frame.parentElement.addEventListener("focusin", ({ target }) => {
     const node = drawing()?.nodeOf(target);
     if (!node) return;
     makeTabStop(drawing(), node);

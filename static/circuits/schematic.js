@@ -12,6 +12,7 @@ import { legendElements, paintShading } from "./shading.js";
 import { Trial } from "./trial.js";
 import { Viewport } from "./viewport.js";
 
+const CLOSE_UP_FROM = 30;
 const ZOOMS = { in: 1.4, out: 1 / 1.4 };
 
 class Panel {
@@ -27,6 +28,8 @@ class Panel {
   #centre = null;
   #revealed = null;
   #trying = false;
+  /** Whether to show a neighbourhood even though the whole circuit could be drawn. */
+  #closeUp = false;
   #turn = 0;
 
   constructor(element) {
@@ -79,10 +82,13 @@ class Panel {
     const largest = await this.#loading;
     const net = this.#gateName ? await ask("gateNamed", this.#gateName) : -1;
     const gate = net < 0 ? null : { net, name: this.#gateName };
-    const centre = this.#centre ?? gate?.net ?? (this.#circuit.whole ? null : await ask("leadingNet"));
+    const offersCloseUp = this.#circuit.whole && this.#circuit.gates > CLOSE_UP_FROM;
+    const whole = this.#circuit.whole && !(offersCloseUp && this.#closeUp);
+    const centre = this.#centre ?? gate?.net ?? (whole ? null : await ask("leadingNet"));
     if (!isLatest()) return;
     this.#centre = centre;
-    if (!(await this.#draw(this.#circuit.whole ? null : centre, isLatest))) return;
+    part("schematic-near").hidden = !offersCloseUp;
+    if (!(await this.#draw(whole ? null : centre, isLatest))) return;
     const show = await (this.#trying ? this.trial.run(this.#drawing, gate) : this.#shade(gate, largest));
     if (!isLatest()) return;
     const { legend, account } = show();
@@ -143,6 +149,11 @@ class Panel {
     part("schematic-shading").addEventListener("change", () => this.refresh());
     part("schematic-find").addEventListener("keydown", ({ key, target }) => key === "Enter" && this.#find(target));
     part("schematic-find").addEventListener("input", ({ target }) => target.setCustomValidity(""));
+    click("schematic-near", ({ target }) => {
+      this.#closeUp = !this.#closeUp;
+      target.setAttribute("aria-pressed", this.#closeUp);
+      this.refresh();
+    });
     click("schematic-try", () => this.#toggleTrial());
     click("schematic-save", () => this.#drawing && saveFile("schematic.svg", standalone(this.#drawing, this.#legend, part("schematic-extent").textContent), "image/svg+xml"));
     click("schematic-full", () => (document.fullscreenElement ? document.exitFullscreen() : this.element.requestFullscreen()));

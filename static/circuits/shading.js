@@ -2,6 +2,8 @@
 import { html } from "./elements.js";
 
 const STEPS = 4;
+// From here on, text on the colour must be in that of the paper.
+const DEEP = 0.6;
 
 /** Three digits, but never 0 or 1 for a value that is only close. */
 export function formatted(value) {
@@ -28,9 +30,10 @@ export function paintShading(drawing, scale, focus) {
       const value = node.role === "gate" ? (scale?.values.get(node.net) ?? null) : null;
       const [selected, source] = [focus?.net === node.net, focus?.sources.has(node.net)].map((is) => is && node.role !== "output");
       const shown = value === null ? "" : formatted(value);
+      const share = value / (scale?.top || 1);
       return {
-        classes: [selected && "selected", source && "source", focus && !inCone(node) && "faded"],
-        fill: shown && scaleColour(value / (scale.top || 1)),
+        classes: [share > DEEP && "deep", selected && "selected", source && "source", focus && !inCone(node) && "faded"],
+        fill: shown && scaleColour(share),
         value: shown,
         spoken: [shown && `${scale.title} ${shown}`, source && "independent source"].filter(Boolean).join(", "),
         pressed: selected,

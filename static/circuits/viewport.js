@@ -5,7 +5,7 @@ const HEADER = 24;
 const MAX_FIT = 1.3;
 const MAX_ZOOM = 4;
 const LEGIBLE = 0.7;
-const LABELS_FROM = 0.33;
+const LABELS_FROM = 0.3;
 const DRAG_FROM = 5;
 const KEEP_IN_SIGHT = 60;
 
@@ -35,7 +35,7 @@ export class Viewport {
   show(element, layout) {
     this.#layout = layout;
     this.stage.replaceChildren(element);
-    this.fit();
+    this.#openingView();
   }
 
   clear() {
@@ -48,7 +48,7 @@ export class Viewport {
     if (!this.#layout) return;
     const { width, height } = this.#layout;
     // The style sheet bounds this wish.
-    const across = Math.min(this.frame.clientWidth / width, MAX_FIT * typeScale());
+    const across = Math.min(Math.max(this.frame.clientWidth / width, LEGIBLE * typeScale()), MAX_FIT * typeScale());
     this.frame.style.setProperty("--wanted-height", `${Math.ceil(height * across + this.#top)}px`);
     this.#scale = this.#fitScale();
     this.#centre(width / 2, height / 2);
@@ -108,9 +108,18 @@ export class Viewport {
     this.#apply();
   }
 
+  // A tall drawing would be a smudge if it were fitted whole, so it starts by filling the width.
+  #openingView() {
+    this.fit();
+    if (!this.#layout || this.#scale >= LABELS_FROM) return;
+    this.#scale = Math.min(this.frame.clientWidth / this.#layout.width, LEGIBLE);
+    this.#centre(this.#layout.width / 2, this.#layout.height / 2);
+    this.#moved = false;
+  }
+
   #resized() {
     if (this.#moved) this.pan(0, 0);
-    else this.fit();
+    else this.#openingView();
   }
 
   #apply() {
@@ -122,14 +131,14 @@ export class Viewport {
   // The titles stay at the top and keep their size, so crowded ones are shortened or left out.
   *#titles() {
     const { columns, width } = this.#layout;
-    const crowded = (width * this.#scale) / columns.length < 48 * typeScale();
+    const crowded = (width * this.#scale) / columns.length < 62 * typeScale();
     let free = -Infinity;
     for (const column of columns) {
       const title = crowded ? column.title.replace("Tier ", "").replace("puts", "") : column.title;
-      const [x, half] = [this.#x + column.x * this.#scale, (title.length * 3 + 4) * typeScale()];
+      const [x, half] = [this.#x + column.x * this.#scale, (title.length * 3.4 + 2) * typeScale()];
       if (x - half < free || x < 0 || x > this.frame.clientWidth) continue;
       free = x + half;
-      yield svg("text", { x: Math.max(x, half), y: this.#top / 2, dy: "0.35em" }, title);
+      yield svg("text", { x: Math.min(Math.max(x, half), this.frame.clientWidth - half), y: this.#top / 2, dy: "0.35em" }, title);
     }
   }
 

@@ -87,10 +87,10 @@ class SchematicRequest(NetlistRequest):
 
 def _run(request: SchematicRequest, budget: Budget) -> Json:
     budget.report(0, "Reading the netlist")
-    return _wiring(request.read().circuit)
+    return wiring_of(request.read().circuit)
 
 
-def _wiring(circuit: Circuit) -> Json:
+def wiring_of(circuit: Circuit) -> Json:
     """Long lists travel as strings, which the web process decodes in a moment whatever their length."""
     functions: dict[tuple[object, ...], int] = {}
     kinds = [functions.setdefault((gate.op, gate.cell, gate.cover), len(functions)) for gate in circuit.gates]
