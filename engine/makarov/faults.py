@@ -143,7 +143,8 @@ def analyse_fault(
             budget=budget.part(_GATE_SHARE, 1, (1 - _GATE_SHARE) * budget.seconds),
         )
     except InputError as error:
-        return replace(result, notes=(*result.notes, f"The other gates were not surveyed. {error}"))
+        reason = "Time ran out." if error.problems[0].field == "seconds" else error
+        return replace(result, notes=(*result.notes, f"The other gates were not surveyed. {reason}"))
     return replace(result, survey=survey_of(circuit, analysis, ones, r, s, runs))
 
 

@@ -19,7 +19,7 @@ export function gateAccount(gate, settings) {
     html(
       "p",
       {},
-      html("span", {}, html("b", {}, gate.name), ` ${gate.type}, tier ${gate.tier}`),
+      html("span", {}, html("b", {}, gate.name), ` ${gate.type}, tier ${gate.tier}`, gate.formula && `: ${gate.formula}`),
       links.map(([kind, label]) => html("a", { href: withQuery(settings[kind], "gate", gate.name) }, label)),
     ),
     html("dl", {}, (settings.forward ? ahead : behind).map(([term, text]) => html("div", {}, html("dt", {}, term), html("dd", {}, text)))),

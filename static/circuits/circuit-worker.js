@@ -3,19 +3,22 @@ import { Netlist } from "./netlist.js";
 import { fitsWhole, neighbourhood, wholeScene } from "./scene.js";
 import { revealingVector, trial } from "./simulation.js";
 
-const RETRY_MS = { 202: 400, 429: 3000, 503: 3000 };
+const NOT_YET = [202, 429, 503];
+const RETRY_MS = { first: 300, longest: 5000 };
 const MAX_NAMES = 12;
+const MAX_FORMULA_CELLS = 64;
 const STATE_TABLE = { inputs: 6, nets: 64 };
 
 let netlist;
 let digest;
 let loaded;
+let wanted;
 let columns = {};
 
 const questions = {
   async load(address) {
     if (address !== loaded) {
-      const wiring = await fetchJson(address);
+      const wiring = await fetchJson(address, () => address === wanted);
       if (wiring.digest !== digest) [netlist, digest] = [new Netlist(wiring), wiring.digest];
       loaded = address;
     }
@@ -59,9 +62,9 @@ const questions = {
     const [history, reach, sources] = [netlist.history(net), netlist.reach(net), new Set(netlist.sources(net))];
     const behind = netlist.flagged(history);
     const inputs = behind.filter((other) => other < netlist.firstGate);
-    const { op, cell } = netlist.functionOf(net);
+    const { op, cell, cover } = netlist.functionOf(net);
     return {
-      ...{ name: netlist.names[net], type: cell || op, tier: netlist.tiers[net] },
+      ...{ name: netlist.names[net], type: cell || op, formula: cover && formulaOf(net, cover), tier: netlist.tiers[net] },
       gatesBehind: behind.length - inputs.length - 1,
       gatesAhead: netlist.flagged(reach).length - 1,
       inputs: namesOf(inputs),
@@ -106,20 +109,31 @@ const questions = {
 // In turn, so that no question overtakes the loading of the circuit that it is about.
 let queue = Promise.resolve();
 onmessage = ({ data: { id, question, args } }) => {
+  if (question === "load") [wanted] = args;
   queue = queue
     .then(() => questions[question](...args))
     .then((answer) => postMessage({ id, answer }))
     .catch((error) => postMessage({ id, error: error.message }));
 };
 
-async function fetchJson(address) {
-  for (;;) {
+async function fetchJson(address, isWanted = () => true) {
+  for (let pause = RETRY_MS.first; isWanted(); pause = Math.min(1.4 * pause, RETRY_MS.longest)) {
     const reply = await fetch(address).catch(() => Promise.reject(new Error("The server cannot be reached.")));
     if (reply.status === 200) return reply.json();
     const body = await reply.json().catch(() => ({}));
-    if (!(reply.status in RETRY_MS)) throw new Error(body.errors?.[0].message ?? `The server answered ${reply.status}.`);
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS[reply.status]));
+    if (!NOT_YET.includes(reply.status)) throw new Error(body.errors?.[0].message ?? `The server answered ${reply.status}.`);
+    await new Promise((resolve) => setTimeout(resolve, pause));
   }
+  throw new Error("Another circuit was asked for.");
+}
+
+// A box does not show what it computes.
+function formulaOf(net, [cubes, value]) {
+  const pins = netlist.faninOf(net);
+  if (cubes.length * pins.length > MAX_FORMULA_CELLS) return `${value ? "a" : "the inverse of a"} sum of ${cubes.length.toLocaleString("en")} products`;
+  const product = (cube) => [...cube].flatMap((sign, pin) => (sign === "-" ? [] : (sign === "0" ? "~" : "") + netlist.names[pins[pin]]));
+  const sum = cubes.map((cube) => product(cube).join(" & ") || "1").join(" | ") || "0";
+  return value ? sum : `~(${sum})`;
 }
 
 function mapValues(object, change) {

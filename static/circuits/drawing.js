@@ -1,7 +1,7 @@
 // A layout as SVG elements, and the marks that are put on them.
 import { svg } from "./elements.js";
 import { ties } from "./layout.js";
-import { shortened } from "./symbols.js";
+import { BUBBLE, shortened } from "./symbols.js";
 
 const BAND_MARGIN = 5;
 const FAR = 1e5;
@@ -62,7 +62,7 @@ function wireElement({ path, dots }) {
 
 function nodeElement(node) {
   const { x, y, name, role, symbol } = node;
-  const margin = role === "gate" ? 0 : 4;
+  const margin = role === "gate" ? 0 : 3;
   const [width, height] = [symbol.width + 2 * margin, symbol.height + 2 * margin];
   return svg(
     "g",
@@ -72,10 +72,15 @@ function nodeElement(node) {
     ties(node).flatMap((tie) => [svg("path", { class: "lines", d: tie.path }), text("mark", tie.x, tie.y, String(tie.bit))]),
     svg("path", { class: "body", d: symbol.body }),
     symbol.lines && svg("path", { class: "lines", d: symbol.lines }),
-    symbol.bubble && svg("circle", { class: "bubble", cx: symbol.bubble, r: 3.5 }),
+    symbol.bubble && bubble(symbol.bubble, 0),
+    node.pinYs.map((pinY, pin) => node.negated?.[pin] && bubble(symbol.pinX(pinY) - BUBBLE, pinY)),
     (symbol.marks ?? []).map((mark) => text("mark inner", mark.x, mark.y, mark.text)),
     role === "gate" ? gateLabels(node) : text("name", -2, 0, shortened(name), svg("tspan", { class: "value" })),
   );
+}
+
+function bubble(cx, cy) {
+  return svg("circle", { class: "bubble", cx, cy, r: BUBBLE });
 }
 
 function gateLabels({ name, symbol: { labelY, outX }, hiddenPins, hiddenReaders }) {

@@ -8,7 +8,7 @@ import { PITCH, symbolOf } from "./symbols.js";
 const ELK = new URL("../vendor/elkjs-0.13.0/elk-worker.min.js", import.meta.url);
 const COLUMN_STEP = 1000;
 const CAREFUL_UP_TO = 150;
-const STUB = 9;
+const STUB = 11;
 const GAPS = { least: 20, most: 52 };
 
 let worker;

@@ -67,9 +67,14 @@ function shownPins(fanin, near) {
 }
 
 function gate(netlist, net, pins) {
-  const { op, cell } = netlist.functionOf(net);
+  const { op, cell, cover } = netlist.functionOf(net);
   const [name, tier, hiddenPins] = [netlist.names[net], netlist.tiers[net], netlist.faninOf(net).length - pins.length];
-  return { id: `n${net}`, role: "gate", net, name, op, cell, tier, place: tier, pins, hiddenPins };
+  return { id: `n${net}`, role: "gate", net, name, op, cell, tier, place: tier, pins, hiddenPins, ...(cover && !hiddenPins && asProduct(cover)) };
+}
+
+// One product of all its inputs, as every AIGER node is, reads best as an AND with bubbles.
+function asProduct([[cube, ...others], value]) {
+  return cube && !others.length && !cube.includes("-") && { op: value ? "AND" : "NAND", negated: [...cube].map((sign) => sign === "0") };
 }
 
 function terminal(netlist, net, place) {

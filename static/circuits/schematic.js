@@ -1,5 +1,5 @@
 // The schematic panel: what is drawn, what is selected, and the controls that change either.
-import { saveFile, whenPresent } from "../js/dom.js";
+import { saveFile, whenPresent, withQuery } from "../js/dom.js";
 import { onSelect, select, selected } from "../js/selection.js";
 import { gateAccount } from "./account.js";
 import { ask } from "./circuit.js";
@@ -37,6 +37,13 @@ class Panel {
     this.viewport = new Viewport(part("schematic-drawing"));
     this.trial = new Trial(() => this.refresh());
     this.#listen();
+  }
+
+  /** Follow the page's selection. An address with a gate in it must also say which example the gate is in. */
+  follow(name) {
+    const { example } = this.#settings;
+    if (example && name) history.replaceState(history.state, "", withQuery(location.href, "example", example));
+    this.choose(name);
   }
 
   open(settings) {
@@ -136,7 +143,7 @@ class Panel {
         gate && { swatch: "traced", label: `${forward ? "Reach" : "History"} of ${gate.name}` },
         gate && !forward && { swatch: "source", label: "Independent source" },
       ];
-      const hint = html("p", { class: "help" }, "Click a gate to see its history and its independent sources.");
+      const hint = html("p", {}, "Select a gate to see its history and its independent sources.");
       return { legend: legend.filter(Boolean), account: gate ? gateAccount(facts, settings) : [hint] };
     };
   }
@@ -211,4 +218,4 @@ whenPresent("#schematic-settings", (script) => {
   panel.open(JSON.parse(script.textContent));
 });
 
-onSelect((field, name) => field === "gate" && panel?.element.isConnected && panel.choose(name));
+onSelect((field, name) => field === "gate" && panel?.element.isConnected && panel.follow(name));

@@ -2,13 +2,13 @@
 
 export const PITCH = 12;
 const HALF = 19;
-const BUBBLE = 3.5;
+export const BUBBLE = 3.5;
 const CURVE = 11;
 const XOR_GAP = 6;
 const MAX_BODY = 27;
 const LABEL_ROOM = 15;
 const LETTER = 7.3;
-const MAX_LETTERS = 18;
+const MAX_LETTERS = 36;
 const INVERTING = new Set(["NOT", "NAND", "NOR", "XNOR"]);
 
 /** A name cut in the middle if it is long: both ends tell names apart. */
@@ -28,7 +28,7 @@ export function symbolOf(node) {
   const shape = (SHAPES[node.op.replace(/^N(?=AND|OR)|(?<=X)N/, "")] ?? box)(reach, node);
   const bubble = INVERTING.has(node.op) ? shape.outX + BUBBLE : null;
   const half = Math.max(shape.half, shape.extent ?? reach + 3);
-  const width = Math.max(2 * shape.outX + 26, textWidth(shortened(node.name)), node.hiddenPins || node.hiddenReaders ? 104 : 0);
+  const width = Math.max(2 * shape.outX + 26, textWidth(shortened(node.name)), countRoom(node));
   return { pinX: () => -HALF, ...shape, bubble, outX: shape.outX + (bubble ? 2 * BUBBLE : 0), width, height: 2 * (half + LABEL_ROOM), labelY: half };
 }
 
@@ -87,6 +87,12 @@ function terminal({ name, inverted }) {
   const body = `M${-side} -10H${side - 7}L${side} 0L${side - 7} 10H${-side}Z`;
   const bubble = inverted ? -side - BUBBLE : null;
   return { body, bubble, pinX: () => -side - (inverted ? 2 * BUBBLE : 0), outX: side, width: 2 * side + (inverted ? 16 : 0), height: 20 };
+}
+
+// For the counts of pins and readers that are not drawn.
+function countRoom({ hiddenPins, hiddenReaders = 0 }) {
+  const count = Math.max(hiddenPins, hiddenReaders);
+  return count && 84 + 12 * count.toLocaleString("en").length;
 }
 
 function textWidth(text) {

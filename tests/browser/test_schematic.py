@@ -52,7 +52,7 @@ def transform(page):
 
 
 def test_a_gate_is_selected_in_schematic_chart_table_and_address(page):
-    drawn(page, C17)
+    drawn(page, "/circuits")
     expect(page.locator("#schematic .tiers text")).to_have_text(
         ["Inputs", "Tier 1", "Tier 2", "Tier 3", "Outputs"]
     )
@@ -183,6 +183,14 @@ def test_the_exported_picture_stands_alone_and_names_stay_text(new_page):
     assert {"<b>&", "y", "Tier 1"} <= labels.keys()
     assert max(json.loads(f"[{labels['y'].get('fill')[4:-1]}]")) < 80
     assert not re.search(r"var\(|color\(|class=|style=", text)
+
+
+def test_an_aiger_node_is_an_and_with_bubbles(page):
+    drawn(page, link_to(page, "aag 3 2 0 1 1\n2\n4\n7\n6 3 4\ni0 a\ni1 b\n"))
+    expect(page.locator(".is-gate .bubble")).to_have_count(1)
+    expect(page.locator(".is-output .bubble")).to_have_count(1)
+    page.locator(".node.is-gate").click()
+    expect(page.locator("#schematic-account")).to_contain_text("~a & b")
 
 
 def test_gates_stand_in_their_tiers_and_wires_are_orthogonal(page):

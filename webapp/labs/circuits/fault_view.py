@@ -10,7 +10,7 @@ from webapp.views.formatting import counted, interval, number, percent, probabil
 
 _PROOFS = {"structure": "no path leads to an output", "exact": "no input vector reveals it"}
 _SHADINGS = (
-    Shading("p_error", "P(error)", "The probability of an output error, were this gate the faulty one"),
+    Shading("p_error", "P(error)", "The probability of an output error, were this gate the faulty one", False),
     Shading("blame", "Blame", "The probability that this gate is the cause, given an output error", False),
 )
 _METHOD = (

@@ -1,6 +1,7 @@
 """The `schematic` part: a circuit's wiring, packed for the browser, which lays it out and simulates it.
 
 The wiring is sent whole and once. Selecting a gate or trying a vector then costs the server nothing.
+It is stored, not live: in memory alone, a large circuit's own result would push it out at every visit.
 """
 
 import base64
@@ -135,7 +136,6 @@ ANALYSIS = Analysis(
         title="Schematic",
         question="How is the circuit wired?",
         inherits=("netlist", "top", "library", "seconds"),
-        live=True,
         listed=False,
     ),
 )
