@@ -24,6 +24,7 @@ _GATE_SHARE = 0.6
 _ROUNDING = 1e-12
 
 Chance = float | Fraction
+_Estimate = tuple[float, Interval | None]
 
 
 class FaultKind(NamedTuple):
@@ -46,6 +47,7 @@ class OutputError(NamedTuple):
     p_error: float
     p_error_interval: Interval | None
     p_masked: float
+    p_masked_interval: Interval | None
 
 
 @dataclass(frozen=True)
@@ -221,11 +223,11 @@ class _Events:
             notes=found.notes,
         )
 
-    def _of_kind(self, kind: int, event: int) -> tuple[float, Interval | None]:
+    def _of_kind(self, kind: int, event: int) -> _Estimate:
         _, value, interval = self._found.outputs[self._miter.place(kind, event)]
         return value, interval
 
-    def _total(self, event: int) -> tuple[float, Interval | None]:
+    def _total(self, event: int) -> _Estimate:
         """However the kinds' errors are correlated, their sum spreads no more than their spreads add up to."""
         terms = [(chance, *self._of_kind(kind, event)) for kind, (_, chance) in enumerate(self._kinds)]
         total = min(math.fsum(chance * value for chance, value, _ in terms), 1.0)
@@ -235,8 +237,19 @@ class _Events:
         return total, (low, min(high, 1.0))
 
     def _outputs(self, circuit: Circuit) -> tuple[OutputError, ...]:
-        p_fault, _ = self._total(SHOWS)
+        fault = self._total(SHOWS)
         errors = {place: self._total(event) for event, place in enumerate(self._miter.reached, FIRST_OUTPUT)}
         never = (0.0, None if self._found.exact else (0.0, 0.0))
-        rows = ((out.name, at in errors, *errors.get(at, never)) for at, out in enumerate(circuit.outputs))
-        return tuple(OutputError(*row, max(p_fault - row[2], 0.0)) for row in rows)
+        rows = ((out.name, at in errors, errors.get(at, never)) for at, out in enumerate(circuit.outputs))
+        return tuple(
+            OutputError(name, reached, *error, *_less(fault, error)) for name, reached, error in rows
+        )
+
+
+def _less(whole: _Estimate, part: _Estimate) -> _Estimate:
+    """The probability of one event without another that implies it."""
+    (value, ends), (taken, taken_ends) = whole, part
+    rest = max(value - taken, 0.0)
+    if ends is None or taken_ends is None:
+        return rest, None
+    return rest, (max(ends[0] - taken_ends[1], 0.0), ends[1] - taken_ends[0])

@@ -19,10 +19,22 @@ export function gateAccount(gate, settings) {
     html(
       "p",
       {},
-      html("span", {}, html("b", {}, gate.name), ` ${gate.type}, tier ${gate.tier}`, gate.formula && `: ${gate.formula}`),
+      html(
+        "span",
+        {},
+        html("b", {}, gate.name),
+        ` ${gate.type}, tier ${gate.tier}`,
+        gate.formula && `: ${gate.formula}`,
+      ),
       links.map(([kind, label]) => html("a", { href: withQuery(settings[kind], "gate", gate.name) }, label)),
     ),
-    html("dl", {}, (settings.forward ? ahead : behind).map(([term, text]) => html("div", {}, html("dt", {}, term), html("dd", {}, text)))),
+    html(
+      "dl",
+      {},
+      (settings.forward ? ahead : behind).map(([term, text]) =>
+        html("div", {}, html("dt", {}, term), html("dd", {}, text)),
+      ),
+    ),
   ];
 }
 
@@ -30,16 +42,34 @@ export function trialAccount(name, fault, { shows, wrong, masking }) {
   if (!fault) return sentence("", "Click an input to change it, and a gate to make it fail.");
   const failing = `${name} is ${fault.kind === "flip" ? "inverted" : `stuck at ${fault.kind}`}`;
   const stopped = masking.count ? ` ${wrong.count ? "On other paths it" : "It"} is masked at ${listed(masking)}.` : "";
-  if (wrong.count) return sentence("Error", `${failing}, and ${wrong.count > 1 ? "outputs" : "output"} ${listed(wrong)} ${wrong.count > 1 ? "are" : "is"} wrong.${stopped}`);
+  if (wrong.count)
+    return sentence(
+      "Error",
+      `${failing}, and ${wrong.count > 1 ? "outputs" : "output"} ${listed(wrong)} ${wrong.count > 1 ? "are" : "is"} wrong.${stopped}`,
+    );
   if (!shows) return sentence("No fault", `${failing}, but on this vector it gives ${fault.kind} anyway.`);
   return sentence("Masked", `${failing}, but the error reaches no output.${stopped}`);
 }
 
 export function searchAccount(name, { exhaustive, tried }) {
   if (exhaustive) return sentence("Never seen", `Every input vector was tried, and none shows this fault of ${name}.`);
-  return sentence("Not found", `None of ${counted(tried, "random vector")} shows this fault of ${name}. A rarer one still may.`);
+  return sentence(
+    "Not found",
+    `None of ${counted(tried, "random vector")} shows this fault of ${name}. A rarer one still may.`,
+  );
 }
 
 function sentence(verdict, text) {
-  return [html("p", {}, html("span", {}, verdict && html("b", { class: `badge ${verdict === "Error" ? "wrong" : ""}` }, verdict), ` ${text}`))];
+  return [
+    html(
+      "p",
+      {},
+      html(
+        "span",
+        {},
+        verdict && html("b", { class: `badge ${verdict === "Error" ? "wrong" : ""}` }, verdict),
+        ` ${text}`,
+      ),
+    ),
+  ];
 }

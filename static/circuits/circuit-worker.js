@@ -31,7 +31,9 @@ const questions = {
     const largest = mapValues(columns, (values) => values.reduce((most, value) => Math.max(most, value ?? 0), 0));
     if (names) {
       const places = names.map((name) => netlist.gateNamed(name) - netlist.firstGate);
-      columns = mapValues(columns, (values) => Object.assign([], Object.fromEntries(places.map((place, at) => [place, values[at]]))));
+      columns = mapValues(columns, (values) =>
+        Object.assign([], Object.fromEntries(places.map((place, at) => [place, values[at]]))),
+      );
     }
     return largest;
   },
@@ -64,7 +66,12 @@ const questions = {
     const inputs = behind.filter((other) => other < netlist.firstGate);
     const { op, cell, cover } = netlist.functionOf(net);
     return {
-      ...{ name: netlist.names[net], type: cell || op, formula: cover && formulaOf(net, cover), tier: netlist.tiers[net] },
+      ...{
+        name: netlist.names[net],
+        type: cell || op,
+        formula: cover && formulaOf(net, cover),
+        tier: netlist.tiers[net],
+      },
       gatesBehind: behind.length - inputs.length - 1,
       gatesAhead: netlist.flagged(reach).length - 1,
       inputs: namesOf(inputs),
@@ -96,13 +103,25 @@ const questions = {
     const { inputs, size, names, outputs, firstGate } = netlist;
     if (inputs > STATE_TABLE.inputs || size + outputs.length > STATE_TABLE.nets) return null;
     const gates = names.slice(firstGate).map((name, at) => ({ name, net: firstGate + at, inverted: false }));
-    const shown = [...gates.filter((gate) => !outputs.some(({ name, net }) => name === gate.name && net === gate.net)), ...outputs];
+    const shown = [
+      ...gates.filter((gate) => !outputs.some(({ name, net }) => name === gate.name && net === gate.net)),
+      ...outputs,
+    ];
     const rows = Array.from({ length: 2 ** inputs }, (_, row) => {
       const vector = Array.from({ length: inputs }, (_, input) => (row >> (inputs - 1 - input)) & 1);
       const { good, bad, wrong } = trial(netlist, vector, fault);
-      return { vector, seen: wrong.length > 0, cells: shown.map(({ net, inverted }) => ({ bit: bad[net] ^ inverted, wrong: good[net] !== bad[net] })) };
+      return {
+        vector,
+        seen: wrong.length > 0,
+        cells: shown.map(({ net, inverted }) => ({ bit: bad[net] ^ inverted, wrong: good[net] !== bad[net] })),
+      };
     });
-    return { inputs: names.slice(firstGate - inputs, firstGate), nets: shown.map(({ name }) => name), outputs: outputs.length, rows };
+    return {
+      inputs: names.slice(firstGate - inputs, firstGate),
+      nets: shown.map(({ name }) => name),
+      outputs: outputs.length,
+      rows,
+    };
   },
 };
 
@@ -121,7 +140,8 @@ async function fetchJson(address, isWanted = () => true) {
     const reply = await fetch(address).catch(() => Promise.reject(new Error("The server cannot be reached.")));
     if (reply.status === 200) return reply.json();
     const body = await reply.json().catch(() => ({}));
-    if (!NOT_YET.includes(reply.status)) throw new Error(body.errors?.[0].message ?? `The server answered ${reply.status}.`);
+    if (!NOT_YET.includes(reply.status))
+      throw new Error(body.errors?.[0].message ?? `The server answered ${reply.status}.`);
     await new Promise((resolve) => setTimeout(resolve, pause));
   }
   throw new Error("Another circuit was asked for.");
@@ -130,8 +150,10 @@ async function fetchJson(address, isWanted = () => true) {
 // A box does not show what it computes.
 function formulaOf(net, [cubes, value]) {
   const pins = netlist.faninOf(net);
-  if (cubes.length * pins.length > MAX_FORMULA_CELLS) return `${value ? "a" : "the inverse of a"} sum of ${cubes.length.toLocaleString("en")} products`;
-  const product = (cube) => [...cube].flatMap((sign, pin) => (sign === "-" ? [] : (sign === "0" ? "~" : "") + netlist.names[pins[pin]]));
+  if (cubes.length * pins.length > MAX_FORMULA_CELLS)
+    return `${value ? "a" : "the inverse of a"} sum of ${cubes.length.toLocaleString("en")} products`;
+  const product = (cube) =>
+    [...cube].flatMap((sign, pin) => (sign === "-" ? [] : (sign === "0" ? "~" : "") + netlist.names[pins[pin]]));
   const sum = cubes.map((cube) => product(cube).join(" & ") || "1").join(" | ") || "0";
   return value ? sum : `~(${sum})`;
 }

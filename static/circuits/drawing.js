@@ -13,9 +13,19 @@ export class Drawing {
     this.nodes = layout.nodes.map((node) => ({ ...node, element: nodeElement(node) }));
     this.wires = layout.wires.map((wire) => ({ ...wire, element: wireElement(wire) }));
     this.nets = [...new Set(layout.nodes.map((node) => node.net))];
-    this.wiring = svg("g", { "aria-hidden": true }, this.wires.map((wire) => wire.element));
+    this.wiring = svg(
+      "g",
+      { "aria-hidden": true },
+      this.wires.map((wire) => wire.element),
+    );
     const bands = layout.columns.filter((_, at) => at % 2).map(band);
-    this.element = svg("g", {}, svg("g", { class: "bands" }, bands), this.wiring, this.nodes.map((node) => node.element));
+    this.element = svg(
+      "g",
+      {},
+      svg("g", { class: "bands" }, bands),
+      this.wiring,
+      this.nodes.map((node) => node.element),
+    );
   }
 
   nodeOf(element) {
@@ -57,7 +67,12 @@ function band({ x, width }) {
 }
 
 function wireElement({ path, dots }) {
-  return svg("g", { class: "wire" }, svg("path", { d: path }), dots.map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 2.8 })));
+  return svg(
+    "g",
+    { class: "wire" },
+    svg("path", { d: path }),
+    dots.map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 2.8 })),
+  );
 }
 
 function nodeElement(node) {
@@ -69,7 +84,10 @@ function nodeElement(node) {
     { class: `node is-${role}`, transform: `translate(${x} ${y})`, role: "button", tabindex: -1, "data-name": name },
     svg("title", {}, name),
     svg("rect", { class: "halo", x: -width / 2, y: -height / 2, width, height, rx: 6 }),
-    ties(node).flatMap((tie) => [svg("path", { class: "lines", d: tie.path }), text("mark", tie.x, tie.y, String(tie.bit))]),
+    ties(node).flatMap((tie) => [
+      svg("path", { class: "lines", d: tie.path }),
+      text("mark", tie.x, tie.y, String(tie.bit)),
+    ]),
     svg("path", { class: "body", d: symbol.body }),
     symbol.lines && svg("path", { class: "lines", d: symbol.lines }),
     symbol.bubble && bubble(symbol.bubble, 0),

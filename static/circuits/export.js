@@ -15,7 +15,10 @@ export function standalone(drawing, legend, caption) {
   const { height, columns } = drawing.layout;
   const rows = [...legend.map(legendRow), ...(caption ? [[label(0, caption)]] : [])];
   const longest = Math.max(caption.length, ...legend.map((entry) => entry.label.length + 28));
-  const [wide, high] = [Math.max(drawing.layout.width, longest * LETTER + 2 * MARGIN), HEADER + height + rows.length * ROW + MARGIN].map(Math.ceil);
+  const [wide, high] = [
+    Math.max(drawing.layout.width, longest * LETTER + 2 * MARGIN),
+    HEADER + height + rows.length * ROW + MARGIN,
+  ].map(Math.ceil);
   const stage = drawing.element.cloneNode(true);
   stage.setAttribute("transform", `translate(0 ${HEADER})`);
   for (const band of stage.querySelectorAll(".bands rect")) {
@@ -28,7 +31,11 @@ export function standalone(drawing, legend, caption) {
     svg("title", {}, "Schematic"),
     svg("rect", { width: wide, height: high, style: "fill: #fff" }),
     stage,
-    svg("g", { class: "tiers" }, columns.map(({ x, title }) => svg("text", { x, y: HEADER - 9 }, title))),
+    svg(
+      "g",
+      { class: "tiers" },
+      columns.map(({ x, title }) => svg("text", { x, y: HEADER - 9 }, title)),
+    ),
     rows.map((row, at) => svg("g", { transform: `translate(${MARGIN} ${HEADER + height + (at + 1) * ROW - 4})` }, row)),
   );
   inlineStyles(picture);
@@ -38,11 +45,24 @@ export function standalone(drawing, legend, caption) {
 
 function legendRow({ label: text, swatch, top }) {
   if (!swatch) {
-    const step = (_, at) => svg("rect", { x: 12 + at * RAMP.width, y: -6, width: RAMP.width + 0.5, height: 12, style: `fill: ${scaleColour(at / (RAMP.steps - 1))}` });
-    return [label(0, "0"), ...Array.from({ length: RAMP.steps }, step), label(18 + RAMP.steps * RAMP.width, `${formatted(top)} · ${text}`)];
+    const step = (_, at) =>
+      svg("rect", {
+        x: 12 + at * RAMP.width,
+        y: -6,
+        width: RAMP.width + 0.5,
+        height: 12,
+        style: `fill: ${scaleColour(at / (RAMP.steps - 1))}`,
+      });
+    return [
+      label(0, "0"),
+      ...Array.from({ length: RAMP.steps }, step),
+      label(18 + RAMP.steps * RAMP.width, `${formatted(top)} · ${text}`),
+    ];
   }
   const isWire = ["high", "low", "error", "traced"].includes(swatch);
-  const sample = isWire ? svg("path", { d: "M0 0h22" }) : svg("rect", { class: "halo", y: -7, width: 22, height: 14, rx: 4 });
+  const sample = isWire
+    ? svg("path", { d: "M0 0h22" })
+    : svg("rect", { class: "halo", y: -7, width: 22, height: 14, rx: 4 });
   return [svg("g", { class: `${isWire ? "wire" : "node"} ${swatch}` }, sample), label(30, text)];
 }
 

@@ -24,7 +24,8 @@ whenPresent(".table[data-selects=gate] tbody", (body) => {
 });
 
 on("click", "#tabs a:not([aria-current])", (tab) => {
-  if (tab.dataset.inherits.split(" ").includes("gate")) tab.href = withQuery(tab.href, "gate", form.elements.gate.value.trim());
+  if (tab.dataset.inherits.split(" ").includes("gate"))
+    tab.href = withQuery(tab.href, "gate", form.elements.gate.value.trim());
 });
 
 function pick(name) {

@@ -20,7 +20,9 @@ let abandon;
  */
 export async function layOut({ nodes, titles }, room) {
   const placed = nodes.map((node) => ({ ...node, symbol: symbolOf(node) }));
-  const widths = titles.map((_, column) => Math.max(...placed.filter((node) => node.column === column).map((node) => node.symbol.width)));
+  const widths = titles.map((_, column) =>
+    Math.max(...placed.filter((node) => node.column === column).map((node) => node.symbol.width)),
+  );
   const spare = room - widths.reduce((sum, width) => sum + width, 0);
   const gap = Math.min(Math.max(Math.floor(spare / titles.length), GAPS.least), GAPS.most);
   const { taps, links } = trunks(placed);
@@ -28,13 +30,27 @@ export async function layOut({ nodes, titles }, room) {
     id: "circuit",
     layoutOptions: options(nodes.length + taps.length, gap),
     children: [...placed, ...taps].map((node) => elkNode(node, widths[node.column])),
-    edges: links.map(({ from, to, pin }, at) => ({ id: `e${at}`, sources: [`${from.id}.out`], targets: [`${to.id}.${pin}`] })),
+    edges: links.map(({ from, to, pin }, at) => ({
+      id: `e${at}`,
+      sources: [`${from.id}.out`],
+      targets: [`${to.id}.${pin}`],
+    })),
   });
   if (!graph) return null;
   const boxes = new Map(graph.children.map((box) => [box.id, box]));
   for (const node of [...placed, ...taps]) place(node, boxes.get(node.id));
-  const columns = titles.map((title, column) => ({ title, width: widths[column], x: placed.find((node) => node.column === column).x }));
-  return { width: graph.width, height: graph.height, columns, nodes: placed, wires: links.map((link, at) => wire(link, graph.edges[at])) };
+  const columns = titles.map((title, column) => ({
+    title,
+    width: widths[column],
+    x: placed.find((node) => node.column === column).x,
+  }));
+  return {
+    width: graph.width,
+    height: graph.height,
+    columns,
+    nodes: placed,
+    wires: links.map((link, at) => wire(link, graph.edges[at])),
+  };
 }
 
 /** The wire and the label of each pin that is tied to a constant, about the node's centre. */
@@ -42,7 +58,9 @@ export function ties({ pins, pinYs, symbol }) {
   return pins.flatMap((net, pin) => {
     const y = pinYs[pin];
     const start = symbol.pinX(0) - STUB;
-    return net < FIRST_INPUT ? [{ bit: net, x: start - 4, y, path: `M${start} ${y}H${symbol.pinX(y)}${symbol.tail?.(y) ?? ""}` }] : [];
+    return net < FIRST_INPUT
+      ? [{ bit: net, x: start - 4, y, path: `M${start} ${y}H${symbol.pinX(y)}${symbol.tail?.(y) ?? ""}` }]
+      : [];
   });
 }
 
@@ -89,7 +107,14 @@ function trunks(nodes) {
 function elkNode({ id, column, pins, symbol }, width) {
   const height = symbol?.height ?? 0;
   const pinYs = pins.length > 1 ? symbol.pinYs : [0];
-  const port = (name, side, x, y) => ({ id: `${id}.${name}`, x, y: height / 2 + y, width: 0, height: 0, layoutOptions: { "elk.port.side": side } });
+  const port = (name, side, x, y) => ({
+    id: `${id}.${name}`,
+    x,
+    y: height / 2 + y,
+    width: 0,
+    height: 0,
+    layoutOptions: { "elk.port.side": side },
+  });
   return {
     ...{ id, width, height, x: column * COLUMN_STEP, y: 0 },
     ports: [...pins.map((_, pin) => port(pin, "WEST", 0, pinYs?.[pin] ?? 0)), port("out", "EAST", width, 0)],
@@ -103,11 +128,19 @@ function place(node, { x, y, width, height, ports }) {
 }
 
 // ELK routes between the nodes' boxes; the wire goes on to the symbols inside them.
-function wire({ net, from, to, pin, leadsTo }, { sections: [{ startPoint, bendPoints = [], endPoint }], junctionPoints = [] }) {
+function wire(
+  { net, from, to, pin, leadsTo },
+  { sections: [{ startPoint, bendPoints = [], endPoint }], junctionPoints = [] },
+) {
   const y = to.pinYs[pin];
   const route = [...bendPoints, endPoint].map((point) => `L${point.x} ${point.y}`).join("");
   const end = `H${to.x + (to.symbol?.pinX(y) ?? 0)}${to.symbol?.tail?.(y) ?? ""}`;
-  return { net, leadsTo, dots: junctionPoints, path: `M${from.x + (from.symbol?.outX ?? 0)} ${startPoint.y}${route}${end}` };
+  return {
+    net,
+    leadsTo,
+    dots: junctionPoints,
+    path: `M${from.x + (from.symbol?.outX ?? 0)} ${startPoint.y}${route}${end}`,
+  };
 }
 
 // ELK cannot be interrupted, so a layout that is no longer wanted goes with its worker.

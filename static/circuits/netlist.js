@@ -74,7 +74,7 @@ export class Netlist {
   #spread(root, neighbours) {
     const flags = new Uint8Array(this.size);
     flags[root] = 1;
-    for (const waiting = [root]; waiting.length; ) {
+    for (const waiting = [root]; waiting.length;) {
       for (const net of neighbours(waiting.pop())) {
         if (!flags[net]) waiting.push(net);
         flags[net] = 1;
@@ -102,7 +102,7 @@ export class Netlist {
   #walk(root, varies) {
     const [entered, left, lastMet, pin] = Array.from({ length: 4 }, () => new Uint32Array(this.size));
     let clock = 0;
-    for (const path = [root]; path.length; ) {
+    for (const path = [root]; path.length;) {
       const net = path.at(-1);
       const source = this.faninOf(net)[pin[net]++];
       if (source === undefined) left[path.pop()] = ++clock;

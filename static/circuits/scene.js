@@ -12,14 +12,19 @@ export function fitsWhole(netlist) {
   const { gates, inputs, outputs, tiers, readers, fanin } = netlist;
   if (gates > WHOLE.gates || inputs + outputs.length > WHOLE.ports) return false;
   const depth = Math.max(...tiers);
-  const span = (net) => (outputs.some((output) => output.net === net) ? depth : Math.max(tiers[net], ...readers[net].map((reader) => tiers[reader]))) - tiers[net];
+  const span = (net) =>
+    (outputs.some((output) => output.net === net)
+      ? depth
+      : Math.max(tiers[net], ...readers[net].map((reader) => tiers[reader]))) - tiers[net];
   const crossings = readers.reduce((sum, _, net) => sum + (net < FIRST_INPUT ? 0 : span(net)), fanin.length);
   return crossings <= WHOLE.crossings && readers.every((_, net) => netlist.faninOf(net).length <= WHOLE.pins);
 }
 
 export function wholeScene(netlist) {
   const nets = Array.from({ length: netlist.size - FIRST_INPUT }, (_, at) => FIRST_INPUT + at);
-  const nodes = nets.map((net) => (net < netlist.firstGate ? terminal(netlist, net, 0) : gate(netlist, net, [...netlist.faninOf(net)])));
+  const nodes = nets.map((net) =>
+    net < netlist.firstGate ? terminal(netlist, net, 0) : gate(netlist, net, [...netlist.faninOf(net)]),
+  );
   return inColumns([...nodes, ...netlist.outputs.map(output)]);
 }
 
@@ -39,7 +44,9 @@ export function neighbourhood(netlist, centre) {
     }
   }
   const shown = new Map([...near].map((net) => [net, 0]));
-  const outputs = netlist.outputs.map(output).filter(({ net }) => near.has(net) && shown.set(net, shown.get(net) + 1).get(net) <= NEAR.outputs);
+  const outputs = netlist.outputs
+    .map(output)
+    .filter(({ net }) => near.has(net) && shown.set(net, shown.get(net) + 1).get(net) <= NEAR.outputs);
   return inColumns([...[...outside].map(([net, place]) => terminal(netlist, net, place)), ...nodes, ...outputs]);
 }
 
@@ -69,16 +76,39 @@ function shownPins(fanin, near) {
 function gate(netlist, net, pins) {
   const { op, cell, cover } = netlist.functionOf(net);
   const [name, tier, hiddenPins] = [netlist.names[net], netlist.tiers[net], netlist.faninOf(net).length - pins.length];
-  return { id: `n${net}`, role: "gate", net, name, op, cell, tier, place: tier, pins, hiddenPins, ...(cover && !hiddenPins && asProduct(cover)) };
+  return {
+    id: `n${net}`,
+    role: "gate",
+    net,
+    name,
+    op,
+    cell,
+    tier,
+    place: tier,
+    pins,
+    hiddenPins,
+    ...(cover && !hiddenPins && asProduct(cover)),
+  };
 }
 
 // One product of all its inputs, as every AIGER node is, reads best as an AND with bubbles.
 function asProduct([[cube, ...others], value]) {
-  return cube && !others.length && !cube.includes("-") && { op: value ? "AND" : "NAND", negated: [...cube].map((sign) => sign === "0") };
+  return (
+    cube &&
+    !others.length &&
+    !cube.includes("-") && { op: value ? "AND" : "NAND", negated: [...cube].map((sign) => sign === "0") }
+  );
 }
 
 function terminal(netlist, net, place) {
-  return { id: `n${net}`, role: net < netlist.firstGate ? "input" : "elsewhere", net, name: netlist.names[net], place, pins: [] };
+  return {
+    id: `n${net}`,
+    role: net < netlist.firstGate ? "input" : "elsewhere",
+    net,
+    name: netlist.names[net],
+    place,
+    pins: [],
+  };
 }
 
 function output({ name, net, inverted }, index) {
@@ -91,5 +121,8 @@ function inColumns(nodes) {
     if (place > 0) return place === Infinity ? "Outputs" : `Tier ${place}`;
     return nodes.every((node) => node.place !== place || node.role === "input") ? "Inputs" : "Earlier";
   };
-  return { titles: places.map(titleOf), nodes: nodes.map(({ place, ...node }) => ({ ...node, column: places.indexOf(place) })) };
+  return {
+    titles: places.map(titleOf),
+    nodes: nodes.map(({ place, ...node }) => ({ ...node, column: places.indexOf(place) })),
+  };
 }

@@ -123,7 +123,8 @@ class Panel {
     makeTabStop(this.#drawing, stop);
     if (hadFocus) stop.element.focus({ preventScroll: true });
     const gates = layout.nodes.filter((node) => node.role === "gate").length;
-    part("schematic-extent").textContent = centre === null ? "" : `Showing ${gates} of ${counted(this.#circuit.gates, "gate")}, around ${stop.name}.`;
+    part("schematic-extent").textContent =
+      centre === null ? "" : `Showing ${gates} of ${counted(this.#circuit.gates, "gate")}, around ${stop.name}.`;
     part("schematic-extent").parentElement.hidden = centre === null;
     return true;
   }
@@ -131,12 +132,17 @@ class Panel {
   async #shade(gate, largest) {
     const [drawing, settings] = [this.#drawing, this.#settings];
     const shading = settings.shadings.find(({ key }) => key === part("schematic-shading").value);
-    const [columns, facts] = await Promise.all([ask("valuesOf", drawing.nets), gate && ask("describe", gate.net, drawing.nets)]);
+    const [columns, facts] = await Promise.all([
+      ask("valuesOf", drawing.nets),
+      gate && ask("describe", gate.net, drawing.nets),
+    ]);
     return () => {
       const values = shading && new Map(drawing.nets.map((net, at) => [net, columns[shading.key][at]]));
       const scale = shading && { title: shading.title, top: shading.up_to_one ? 1 : largest[shading.key], values };
       const { forward } = settings;
-      const cone = forward ? { cone: facts?.drawn.reach, sources: new Set() } : { cone: facts?.drawn.history, sources: facts?.drawn.sources };
+      const cone = forward
+        ? { cone: facts?.drawn.reach, sources: new Set() }
+        : { cone: facts?.drawn.history, sources: facts?.drawn.sources };
       paintShading(drawing, scale, gate && { net: gate.net, forward, ...cone });
       const legend = [
         shading && { label: shading.meaning + (settings.exact ? "" : " (estimated)"), top: scale.top },
@@ -152,7 +158,12 @@ class Panel {
     const { frame } = this.viewport;
     const click = (id, listener) => part(id).addEventListener("click", listener);
     frame.addEventListener("click", ({ target }) => this.#activate(this.#drawing?.nodeOf(target)));
-    enableKeys(this.viewport, () => this.#drawing, (node) => this.#activate(node), () => this.#pick(""));
+    enableKeys(
+      this.viewport,
+      () => this.#drawing,
+      (node) => this.#activate(node),
+      () => this.#pick(""),
+    );
     part("schematic-shading").addEventListener("change", () => this.refresh());
     part("schematic-find").addEventListener("keydown", ({ key, target }) => key === "Enter" && this.#find(target));
     part("schematic-find").addEventListener("input", ({ target }) => target.setCustomValidity(""));
@@ -162,12 +173,25 @@ class Panel {
       this.refresh();
     });
     click("schematic-try", () => this.#toggleTrial());
-    click("schematic-save", () => this.#drawing && saveFile("schematic.svg", standalone(this.#drawing, this.#legend, part("schematic-extent").textContent), "image/svg+xml"));
-    click("schematic-full", () => (document.fullscreenElement ? document.exitFullscreen() : this.element.requestFullscreen()));
+    click(
+      "schematic-save",
+      () =>
+        this.#drawing &&
+        saveFile(
+          "schematic.svg",
+          standalone(this.#drawing, this.#legend, part("schematic-extent").textContent),
+          "image/svg+xml",
+        ),
+    );
+    click("schematic-full", () =>
+      document.fullscreenElement ? document.exitFullscreen() : this.element.requestFullscreen(),
+    );
     part("schematic-full").hidden = !document.fullscreenEnabled;
     this.element.addEventListener("fullscreenchange", () => this.viewport.fit());
     for (const button of this.element.querySelectorAll("[data-zoom]")) {
-      button.addEventListener("click", () => (button.dataset.zoom in ZOOMS ? this.viewport.zoom(ZOOMS[button.dataset.zoom]) : this.viewport.fit()));
+      button.addEventListener("click", () =>
+        button.dataset.zoom in ZOOMS ? this.viewport.zoom(ZOOMS[button.dataset.zoom]) : this.viewport.fit(),
+      );
     }
   }
 

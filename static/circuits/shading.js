@@ -24,15 +24,23 @@ export function scaleColour(share) {
  * of its `cone` and its `sources`; the cone lies behind it unless `forward`.
  */
 export function paintShading(drawing, scale, focus) {
-  const inCone = (node) => focus.cone.has(node.net) && (node.role !== "output" || focus.forward || node.net === focus.net);
+  const inCone = (node) =>
+    focus.cone.has(node.net) && (node.role !== "output" || focus.forward || node.net === focus.net);
   drawing.mark(
     (node) => {
       const value = node.role === "gate" ? (scale?.values.get(node.net) ?? null) : null;
-      const [selected, source] = [focus?.net === node.net, focus?.sources.has(node.net)].map((is) => is && node.role !== "output");
+      const [selected, source] = [focus?.net === node.net, focus?.sources.has(node.net)].map(
+        (is) => is && node.role !== "output",
+      );
       const shown = value === null ? "" : formatted(value);
       const share = value / (scale?.top || 1);
       return {
-        classes: [share > DEEP && "deep", selected && "selected", source && "source", focus && !inCone(node) && "faded"],
+        classes: [
+          share > DEEP && "deep",
+          selected && "selected",
+          source && "source",
+          focus && !inCone(node) && "faded",
+        ],
         fill: shown && scaleColour(share),
         value: shown,
         spoken: [shown && `${scale.title} ${shown}`, source && "independent source"].filter(Boolean).join(", "),

@@ -15,7 +15,8 @@ const RULES = {
   ...{ BUF: and, AND: and, OR: or, XOR: xor, NOT: not(and), NAND: not(and), NOR: not(or), XNOR: not(xor) },
   MUX: ([select, when0, when1], values) => (values[select] & values[when1]) | (~values[select] & values[when0]),
   COVER(pins, values, [cubes, value]) {
-    const literal = (cube, pin) => (cube[pin] === "-" ? -1 : cube[pin] === "1" ? values[pins[pin]] : ~values[pins[pin]]);
+    const literal = (cube, pin) =>
+      cube[pin] === "-" ? -1 : cube[pin] === "1" ? values[pins[pin]] : ~values[pins[pin]];
     const matched = cubes.reduce((any, cube) => any | pins.reduce((all, _, pin) => all & literal(cube, pin), -1), 0);
     return value ? matched : ~matched;
   },
@@ -39,7 +40,9 @@ export function revealingVector(netlist, fault) {
   const everyRound = Math.ceil(2 ** netlist.inputs / LANES);
   const exhaustive = everyRound <= rounds;
   for (let round = 0; round < Math.min(rounds, everyRound); round++) {
-    const words = Int32Array.from({ length: netlist.inputs }, (_, input) => (exhaustive ? counting(round, input) : randomWord()));
+    const words = Int32Array.from({ length: netlist.inputs }, (_, input) =>
+      exhaustive ? counting(round, input) : randomWord(),
+    );
     const [good, bad] = [evaluate(netlist, words, null), evaluate(netlist, words, fault)];
     const seen = netlist.outputs.reduce((lanes, { net }) => lanes | (good[net] ^ bad[net]), 0);
     const lane = LANES - 1 - Math.clz32(seen);

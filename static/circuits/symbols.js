@@ -15,7 +15,9 @@ const INVERTING = new Set(["NOT", "NAND", "NOR", "XNOR"]);
 export function shortened(name, most = MAX_LETTERS) {
   const letters = [...name];
   const head = Math.floor((most - 1) / 2);
-  return letters.length <= most ? name : `${letters.slice(0, head).join("")}…${letters.slice(head + 1 - most).join("")}`;
+  return letters.length <= most
+    ? name
+    : `${letters.slice(0, head).join("")}…${letters.slice(head + 1 - most).join("")}`;
 }
 
 /**
@@ -29,7 +31,15 @@ export function symbolOf(node) {
   const bubble = INVERTING.has(node.op) ? shape.outX + BUBBLE : null;
   const half = Math.max(shape.half, shape.extent ?? reach + 3);
   const width = Math.max(2 * shape.outX + 26, textWidth(shortened(node.name)), countRoom(node));
-  return { pinX: () => -HALF, ...shape, bubble, outX: shape.outX + (bubble ? 2 * BUBBLE : 0), width, height: 2 * (half + LABEL_ROOM), labelY: half };
+  return {
+    pinX: () => -HALF,
+    ...shape,
+    bubble,
+    outX: shape.outX + (bubble ? 2 * BUBBLE : 0),
+    width,
+    height: 2 * (half + LABEL_ROOM),
+    labelY: half,
+  };
 }
 
 const SHAPES = { AND: and, OR: or, XOR: xor, BUF: triangle, NOT: triangle, MUX: multiplexer };
@@ -60,7 +70,11 @@ function or(reach, _, back = -HALF) {
 function xor(reach) {
   const back = -HALF - XOR_GAP / 2;
   const { half, lines, pinX } = or(reach, null, back);
-  return { ...or(reach, null, back + XOR_GAP), lines: `${lines}M${back} ${-half}Q${back + CURVE} 0 ${back} ${half}`, pinX };
+  return {
+    ...or(reach, null, back + XOR_GAP),
+    lines: `${lines}M${back} ${-half}Q${back + CURVE} 0 ${back} ${half}`,
+    pinX,
+  };
 }
 
 function triangle() {
@@ -78,7 +92,14 @@ function box(reach, { cell, pins }) {
   const [half, text] = [Math.max(reach + 8, 15), shortened(cell || "f", 9)];
   const side = Math.max(HALF, text.length * 3.1 + 5);
   const body = `M${-side} ${-half}H${side}V${half}H${-side}Z`;
-  return { half, body, marks: [{ x: 0, y: 0, text }], pinYs: pins.map((_, pin) => pin * PITCH - reach), pinX: () => -side, outX: side };
+  return {
+    half,
+    body,
+    marks: [{ x: 0, y: 0, text }],
+    pinYs: pins.map((_, pin) => pin * PITCH - reach),
+    pinX: () => -side,
+    outX: side,
+  };
 }
 
 // A tag that points the way the signal flows, with room for a bit beside the name.
@@ -86,7 +107,14 @@ function terminal({ name, inverted }) {
   const side = textWidth(`${shortened(name)} 0`) / 2 + 7;
   const body = `M${-side} -10H${side - 7}L${side} 0L${side - 7} 10H${-side}Z`;
   const bubble = inverted ? -side - BUBBLE : null;
-  return { body, bubble, pinX: () => -side - (inverted ? 2 * BUBBLE : 0), outX: side, width: 2 * side + (inverted ? 16 : 0), height: 20 };
+  return {
+    body,
+    bubble,
+    pinX: () => -side - (inverted ? 2 * BUBBLE : 0),
+    outX: side,
+    width: 2 * side + (inverted ? 16 : 0),
+    height: 20,
+  };
 }
 
 // For the counts of pins and readers that are not drawn.

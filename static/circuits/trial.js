@@ -21,7 +21,10 @@ export class Trial {
   /** `changed()` is called when the user has changed the vector or the kind of fault. */
   constructor(changed) {
     this.#changed = changed;
-    part("trial").addEventListener("click", ({ target }) => target.dataset.fill && this.#set(this.vector.map(FILLS[target.dataset.fill])));
+    part("trial").addEventListener(
+      "click",
+      ({ target }) => target.dataset.fill && this.#set(this.vector.map(FILLS[target.dataset.fill])),
+    );
     part("trial-kind").addEventListener("change", changed);
     part("trial-search").addEventListener("click", () => this.#search());
     part("trial-vector").addEventListener("input", ({ target }) => {
@@ -38,7 +41,10 @@ export class Trial {
 
   reset(inputs) {
     this.vector = Array(inputs).fill(0);
-    Object.assign(part("trial-vector"), { hidden: inputs > MAX_TYPED_BITS, title: `One bit for each of the ${inputs} inputs, in the netlist's order` });
+    Object.assign(part("trial-vector"), {
+      hidden: inputs > MAX_TYPED_BITS,
+      title: `One bit for each of the ${inputs} inputs, in the netlist's order`,
+    });
     part("trial-vector").style.width = `${Math.min(inputs, 24) + 4}ch`;
   }
 
@@ -50,7 +56,10 @@ export class Trial {
   async run(drawing, gate) {
     this.#gate = gate;
     const fault = this.#fault();
-    const [outcome, table] = await Promise.all([ask("trial", this.vector, fault, drawing.nets), ask("stateTable", fault)]);
+    const [outcome, table] = await Promise.all([
+      ask("trial", this.vector, fault, drawing.nets),
+      ask("stateTable", fault),
+    ]);
     return () => {
       paint(drawing, outcome.bits, fault);
       this.#showControls(table);
@@ -81,7 +90,10 @@ export class Trial {
     field.removeAttribute("aria-invalid");
     part("trial-search").disabled = !this.#gate;
     part("state-table").hidden = !table;
-    if (table) part("state-table").querySelector(".scroll").replaceChildren(stateTable(table, bits, this.#gate));
+    if (table)
+      part("state-table")
+        .querySelector(".scroll")
+        .replaceChildren(stateTable(table, bits, this.#gate));
   }
 }
 
@@ -95,7 +107,9 @@ function paint(drawing, bits, fault) {
       return {
         classes: [...level({ good, bad }), faulty && "faulty", masks && "masks"],
         value,
-        spoken: [`value ${bad}`, good !== bad && "wrong", faulty && "faulty", masks && "masks the error"].filter(Boolean).join(", "),
+        spoken: [`value ${bad}`, good !== bad && "wrong", faulty && "faulty", masks && "masks the error"]
+          .filter(Boolean)
+          .join(", "),
         pressed: role === "input" ? bad : faulty,
       };
     },
@@ -107,19 +121,32 @@ function stateTable({ inputs, nets, outputs, rows }, present, gate) {
   const edge = (at) => (at === 0 || at === nets.length - outputs ? "edge" : "");
   const heading = (name, kind) => html("th", { scope: "col", class: kind }, name);
   const seen = rows.filter((row) => row.seen).length;
-  const caption = gate ? `With the fault in ${gate.name}, an output is wrong on ${seen} of the ${rows.length} vectors; wrong values are marked.` : "";
+  const caption = gate
+    ? `With the fault in ${gate.name}, an output is wrong on ${seen} of the ${rows.length} vectors; wrong values are marked.`
+    : "";
   const rowElement = ({ vector, cells }) =>
     html(
       "tr",
       { "data-vector": vector.join(""), class: vector.join("") === present ? "selected" : null },
       vector.map((bit) => html("td", {}, String(bit))),
-      cells.map(({ bit, wrong }, at) => html("td", { class: edge(at) }, wrong ? html("mark", {}, String(bit)) : String(bit))),
+      cells.map(({ bit, wrong }, at) =>
+        html("td", { class: edge(at) }, wrong ? html("mark", {}, String(bit)) : String(bit)),
+      ),
     );
   return html(
     "table",
     {},
     html("caption", {}, `Inputs, gates and outputs. ${caption} Click a row to try it.`),
-    html("thead", {}, html("tr", {}, inputs.map((name) => heading(name)), nets.map((name, at) => heading(name, edge(at))))),
+    html(
+      "thead",
+      {},
+      html(
+        "tr",
+        {},
+        inputs.map((name) => heading(name)),
+        nets.map((name, at) => heading(name, edge(at))),
+      ),
+    ),
     html("tbody", {}, rows.map(rowElement)),
   );
 }

@@ -25,10 +25,17 @@ export class Viewport {
     frame.append(this.stage, this.header);
     frame.addEventListener("pointerdown", (event) => this.#press(event));
     frame.addEventListener("pointermove", (event) => this.#drag(event));
-    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, (event) => this.#pointers.delete(event.pointerId));
-    frame.addEventListener("click", (event) => this.#travel > DRAG_FROM && event.stopImmediatePropagation(), { capture: true });
+    for (const type of ["pointerup", "pointercancel"])
+      addEventListener(type, (event) => this.#pointers.delete(event.pointerId));
+    frame.addEventListener("click", (event) => this.#travel > DRAG_FROM && event.stopImmediatePropagation(), {
+      capture: true,
+    });
     frame.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
-    frame.addEventListener("touchmove", (event) => event.touches.length > 1 && event.cancelable && event.preventDefault(), { passive: false });
+    frame.addEventListener(
+      "touchmove",
+      (event) => event.touches.length > 1 && event.cancelable && event.preventDefault(),
+      { passive: false },
+    );
     new ResizeObserver(() => requestAnimationFrame(() => this.#resized())).observe(frame);
   }
 
@@ -66,7 +73,8 @@ export class Viewport {
 
   pan(dx, dy) {
     if (!this.#layout) return;
-    const kept = (offset, size, room) => Math.min(Math.max(offset, KEEP_IN_SIGHT - size * this.#scale), room - KEEP_IN_SIGHT);
+    const kept = (offset, size, room) =>
+      Math.min(Math.max(offset, KEEP_IN_SIGHT - size * this.#scale), room - KEEP_IN_SIGHT);
     this.#x = kept(this.#x + dx, this.#layout.width, this.frame.clientWidth);
     this.#y = kept(this.#y + dy, this.#layout.height, this.frame.clientHeight);
     this.#moved = true;
@@ -76,7 +84,8 @@ export class Viewport {
   /** Bring a node into sight, at a size that can be read. */
   reveal({ x, y }) {
     const [left, top] = [this.#x + x * this.#scale, this.#y + y * this.#scale];
-    const inSight = left > 10 && left < this.frame.clientWidth - 10 && top > this.#top && top < this.frame.clientHeight - 10;
+    const inSight =
+      left > 10 && left < this.frame.clientWidth - 10 && top > this.#top && top < this.frame.clientHeight - 10;
     const tooSmall = this.#scale < 0.8 * LEGIBLE * typeScale();
     if (tooSmall) this.#scale = LEGIBLE * typeScale();
     if (tooSmall || !inSight) this.#centre(x, y);
@@ -93,7 +102,10 @@ export class Viewport {
 
   #fitScale() {
     const { width, height } = this.#layout;
-    return Math.max(Math.min(this.frame.clientWidth / width, (this.frame.clientHeight - this.#top) / height, MAX_FIT * typeScale()), 0.001);
+    return Math.max(
+      Math.min(this.frame.clientWidth / width, (this.frame.clientHeight - this.#top) / height, MAX_FIT * typeScale()),
+      0.001,
+    );
   }
 
   // As near the middle as leaves no needless blank beside the drawing.
@@ -138,7 +150,11 @@ export class Viewport {
       const [x, half] = [this.#x + column.x * this.#scale, (title.length * 3.4 + 2) * typeScale()];
       if (x - half < free || x < 0 || x > this.frame.clientWidth) continue;
       free = x + half;
-      yield svg("text", { x: Math.min(Math.max(x, half), this.frame.clientWidth - half), y: this.#top / 2, dy: "0.35em" }, title);
+      yield svg(
+        "text",
+        { x: Math.min(Math.max(x, half), this.frame.clientWidth - half), y: this.#top / 2, dy: "0.35em" },
+        title,
+      );
     }
   }
 
@@ -157,7 +173,12 @@ export class Viewport {
     this.#travel += distance(before, now);
     if (this.#travel <= DRAG_FROM) return;
     this.frame.setPointerCapture(event.pointerId);
-    if (other) this.zoom(distance(now, other) / (distance(before, other) || 1), (before.x + other.x) / 2, (before.y + other.y) / 2);
+    if (other)
+      this.zoom(
+        distance(now, other) / (distance(before, other) || 1),
+        (before.x + other.x) / 2,
+        (before.y + other.y) / 2,
+      );
     const share = other ? 0.5 : 1;
     const scrollsPage = event.pointerType === "touch" && !other && !document.fullscreenElement;
     this.pan(share * (now.x - before.x), scrollsPage ? 0 : share * (now.y - before.y));

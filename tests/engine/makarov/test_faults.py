@@ -102,7 +102,8 @@ def test_sampled_intervals_cover_the_truth():
     for seed in range(40):
         result = analyse_fault(C17, "N11", r=0.1, s=0.03, method="sample", samples=500, seed=seed)
         low, high = result.p_error_interval
-        covered += low <= exact.p_error <= high
+        masked = result.outputs[0].p_masked_interval
+        covered += low <= exact.p_error <= high and masked[0] <= exact.outputs[0].p_masked <= masked[1]
         assert not result.exact
         assert high - low < 0.015
     assert covered >= 37

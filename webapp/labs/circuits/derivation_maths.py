@@ -42,10 +42,10 @@ def joined(sign: str, parts: Iterable[Markup]) -> Markup:
 
 
 def fraction(value: Fraction) -> Markup:
-    """A number, set as a fraction where it is one."""
+    """A number, set as a fraction if it is a short one, and otherwise rounded."""
     if 1 < value.denominator <= _MAX_SHOWN_DENOMINATOR:
         return Markup("<mfrac><mn>{}</mn><mn>{}</mn></mfrac>").format(value.numerator, value.denominator)
-    return Markup("<mn>{}</mn>").format(as_text(value))
+    return Markup("<mn>{}</mn>").format(as_text(value).removeprefix("≈"))
 
 
 def name(text: str) -> Markup:

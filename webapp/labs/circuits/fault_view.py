@@ -10,7 +10,9 @@ from webapp.views.formatting import counted, interval, number, percent, probabil
 
 _PROOFS = {"structure": "no path leads to an output", "exact": "no input vector reveals it"}
 _SHADINGS = (
-    Shading("p_error", "P(error)", "The probability of an output error, were this gate the faulty one", False),
+    Shading(
+        "p_error", "P(error)", "The probability of an output error, were this gate the faulty one", False
+    ),
     Shading("blame", "Blame", "The probability that this gate is the cause, given an output error", False),
 )
 _METHOD = (
@@ -115,7 +117,10 @@ def _output_table(result: Json) -> Table:
         Column("name", "Output", str),
         Column("reached", "Path from the gate", lambda reached: "yes" if reached else "no"),
         *_estimated(result["exact"], Column("p_error", "P(error)", probability, "that this output is wrong")),
-        Column("p_masked", "P(masked)", probability, "that the gate is wrong and this output is right"),
+        *_estimated(
+            result["exact"],
+            Column("p_masked", "P(masked)", probability, "that the gate is wrong and this output is right"),
+        ),
     ]
     return Table("At each output", columns, result["outputs"], "-p_error")
 

@@ -49,11 +49,8 @@ def test_the_typeset_arithmetic_gives_the_value_beside_it(circuit):
         return maths.fraction(result.letters[letter] if bit else 1 - result.letters[letter])
 
     for step in result.steps:
-        if (
-            step.rule != "A2"
-            and not step.cut
-            and "≈" not in (text := maths.tree_rule(to_json(step.formula), number))
-        ):
+        if step.rule != "A2" and not step.cut:
+            text = maths.tree_rule(to_json(step.formula), number)
             assert value_of(ElementTree.fromstring(text)) == step.p_one_fraction
 
 
