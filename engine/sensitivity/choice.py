@@ -24,7 +24,9 @@ _CHEAP_SECONDS = 0.5
 _SURE_SHARE = 0.2
 _MODEL_ERROR = 3
 _CLUSTER_CORES = 256
+# Decision diagrams are seldom quicker than this, and can be endlessly slower.
 _BDD_STEP_SECONDS = 20e-6
+_BDD_GATE_SECONDS = 500e-6
 _CLOSING_SHARE = 0.05
 
 
@@ -97,8 +99,7 @@ def _automatically(
 def _exact_methods(simulation: Simulation, seconds: float) -> list[Callable[[Simulation, Budget], Measures]]:
     """The methods that stand a chance, in the order to try them."""
     needed = simulation.enumeration_seconds()
-    diagrams = _BDD_STEP_SECONDS * (simulation.steps + len(simulation.circuit.gates)) <= seconds
-    if not diagrams:
+    if _BDD_STEP_SECONDS * simulation.steps + _BDD_GATE_SECONDS * len(simulation.circuit.gates) > seconds:
         return [_by_enumeration] if needed <= _MODEL_ERROR * seconds * _cores(simulation) else []
     if needed <= _SURE_SHARE * seconds:
         return [_by_enumeration, _by_diagrams]

@@ -1,12 +1,13 @@
 """How the `race` result is presented."""
 
+import math
 from collections.abc import Callable, Iterator
 
 from webapp.labs.circuits.netlists import NetlistRequest
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import INK, MUTED, Trace, axis, colour, line, points
-from webapp.views.formatting import counted, number, percent
+from webapp.views.formatting import counted, number
 
 _TITLES = {
     "baseline": "Baseline",
@@ -53,19 +54,20 @@ def _short_title(run: Json) -> str:
 
 def _duration(seconds: float) -> str:
     unit, size = next(((unit, size) for unit, size in _UNITS if seconds >= size), ("µs", 1e-6))
-    return f"{number(seconds / size, 3)} {unit}"
+    return f"{_factor(seconds / size)} {unit}"
 
 
 def _factor(value: float) -> str:
+    """Three significant digits, also of a large number."""
     return number(float(f"{value:.3g}"), 3)
 
 
 def _count(value: float) -> str:
-    return number(value if isinstance(value, int) else float(f"{value:.3g}"), 3)
+    return number(value) if isinstance(value, int) else _factor(value)
 
 
 def _timed(run: Json) -> str:
-    return f"extrapolated from {percent(run['share_done'], 2)}" if run["extrapolated"] else "in full"
+    return "extrapolated" if run["extrapolated"] else "in full"
 
 
 def _headline(result: Json, runs: list[Json]) -> Headline:
@@ -110,7 +112,7 @@ def _dots(runs: list[Json], key: str, show: Callable[[float], str]) -> Trace:
         "symbol": ["circle-open" if run["extrapolated"] else "circle" for run in runs],
     }
     return points(
-        "Measured here",
+        "This run",
         [run[key] for run in runs],
         [_short_title(run) for run in runs],
         colour(0),
@@ -125,7 +127,11 @@ def _dots(runs: list[Json], key: str, show: Callable[[float], str]) -> Trace:
 
 def _by_method(title: str, description: str, traces: list[Trace], measure: str) -> Chart:
     y = axis("", type="category", autorange="reversed")
-    return Chart(title, description, traces, axis(measure, log=True, **_POWERS), y)
+    # Plotly leaves no room for the labels of the outermost dots.
+    powers = [math.log10(value) for trace in traces for value in trace["x"]]
+    margin = max(max(powers) - min(powers), 1) / 4
+    ends = [min(powers) - margin, max(powers) + margin]
+    return Chart(title, description, traces, axis(measure, log=True, range=ends, **_POWERS), y)
 
 
 def _speed_ups(runs: list[Json]) -> Chart:
