@@ -11,7 +11,10 @@ from engine.netlist.cells.logic import Logic, parse_logic
 STATE = "state"
 """The pin through which a flip-flop's functions read its own state."""
 
-POWER_PIN = re.compile(r"V(?:DD|SS|CC)[A-Z0-9]{0,3}|V?GND|K?[AV]PWR|V[PN][BW]|VPWRIN|LOWLVPWR", re.IGNORECASE)
+POWER_PIN = re.compile(
+    r"V(?:DD|SS|CC)[A-Z0-9]{0,3}|V?GND|K?[AV]PWR|V[PN][BW]|VB[PN]|VPWRIN|LOWLVPWR", re.IGNORECASE
+)
+SCAN_ENABLE_PINS = ("SE", "SCE", "TE")
 
 
 class Storage(NamedTuple):

@@ -7,6 +7,8 @@ import re
 from collections.abc import Callable
 from itertools import groupby
 
+from engine.netlist.cells.listed_gates import LISTED_GATES
+
 Formulas = dict[str, str]
 Rule = Callable[[re.Match[str], list[str]], Formulas | None]
 
@@ -15,7 +17,7 @@ _DATA_PIN = re.compile(r"(?:(?P<group>[A-H])[0-9]?(?P<low>_?N)?|(?:I|IN|INP|DIN)
 _SELECT_PIN = re.compile(r"S[0-2]?|SEL|[TU]")
 _MAJORITY = "({0} {1} | {0} {2} | {1} {2})"
 _FAMILIES = {"AN": "AND", "ND": "NAND", "NR": "NOR", "EO": "XOR", "EN": "XNOR", "XNR": "XNOR"}
-_SUMS = {"S": "", "SO": "", "SUM": "", "YS": "", "SN": "!"}
+_SUMS = {"S": "", "SO": "", "SUM": "", "SUMOUT": "", "YS": "", "SN": "!"}
 _CARRIES = {"CO": "", "COUT": "", "C1": "", "YC": "", "CON": "!", "COUT_N": "!"}
 
 
@@ -38,6 +40,10 @@ def _literals(inputs: list[str], inverted: int) -> list[str] | None:
     return ["!" * bool(match["low"]) + match[0] for match in matches]
 
 
+def _letter(literal: str) -> str:
+    return literal.lstrip("!")[0]
+
+
 @_one_output
 def _buffer(name: re.Match[str], inputs: list[str]) -> str | None:
     return "!" * bool(name["inverter"]) + inputs[0] if len(inputs) == 1 and _literals(inputs, 0) else None
@@ -46,7 +52,7 @@ def _buffer(name: re.Match[str], inputs: list[str]) -> str | None:
 @_one_output
 def _simple(name: re.Match[str], inputs: list[str]) -> str | None:
     family = _FAMILIES.get(name["family"], name["family"])
-    literals = _literals(inputs, len(name["inverted"]))
+    literals = _literals(inputs, len(name.groupdict().get("inverted", "")))
     if not literals or len(inputs) != int(name["count"] or max(2, len(inputs))):
         return None
     symbol = " ^ " if "X" in family else " & " if "AND" in family else " | "
@@ -60,12 +66,13 @@ def _and_or(name: re.Match[str], inputs: list[str]) -> str | None:
     literals = _literals(inputs, name["shape"].count("B"))
     if not literals or len(inputs) != sum(shape):
         return None
-    groups = [list(group) for _, group in groupby(literals, key=lambda literal: literal.lstrip("!")[0])]
+    groups = [list(group) for _, group in groupby(literals, key=_letter)]
     if sorted(map(len, groups)) != sorted(shape):
-        if len(groups) not in (1, len(inputs)):
-            return None
+        letters_group = len(groups) < len(inputs)
         remaining = iter(literals)
         groups = [[next(remaining) for _ in range(size)] for size in shape]
+        if letters_group and any(_letter(group[0]) != _letter(group[-1]) for group in groups):
+            return None
     inner, outer = (" & ", " | ") if name["first"] == "A" else (" | ", " & ")
     return "!" * bool(name["inverting"]) + "(" + outer.join(f"({inner.join(g)})" for g in groups) + ")"
 
@@ -134,7 +141,7 @@ def _filler(_: re.Match[str], pins: list[str]) -> Formulas | None:
 
 
 def _clock_gate(_: re.Match[str], pins: list[str]) -> Formulas | None:
-    kinds = ({"CK", "CLK"}, {"GCK", "GCLK", "ECK", "Q"}, {"E", "EN", "ENA", "GATE", "SE", "SCE", "TE"})
+    kinds = ({"CK", "CLK", "CP"}, {"GCK", "GCLK", "ECK", "Q"}, {"E", "EN", "ENA", "GATE", "SE", "SCE", "TE"})
     clock, gated, enables = ([pin for pin in pins if pin in kind] for kind in kinds)
     fits = len(clock) == len(gated) == 1 and enables and len(enables) == len(pins) - 2
     return {gated[0]: f"{clock[0]} & ({' | '.join(enables)})"} if fits else None
@@ -145,27 +152,22 @@ def _fixed(inputs: str, formula: str) -> Rule:
 
 
 GATE_RULES: dict[str, Rule] = {
-    r"(?P<inverter>(?:CLK|CK|AO|BUF)?INV(?:DC|LP|[1-4])?|NOT|IBUFF)"
+    r"(?P<inverter>(?:CLK|CK|AO|BUF)?INV(?:DC|LP|[1-4]X?)?|NOT|IBUFF|CKN|IVA?[PI]?|B[45]IP?)"
     r"|(?:CLK|CK|N|AO|BUF)?BUF(?:F|FER|[1-4])?|CLKDLYBUF4S[0-9]+|DLY[A-D1-4]?|DLY(?:GATE|METAL)[0-9SD]+"
-    r"|DELLN[1-3]|HB[1-4]|PROBEC?_P": _buffer,
-    r"(?:CLK)?(?P<family>N?AND|N?OR|XN?OR|(?:AN|ND|NR|EO|EN|XNR)(?=[2-9]))"
+    r"|DEL(?:LN)?[0-9]+|CKB|HB[1-4]|PROBEC?_P": _buffer,
+    r"(?:CL?K)?(?P<family>N?AND|N?OR|XN?OR|(?:AN|ND|NR|EO|EN|XNR)(?=[2-9]))"
     r"(?P<count>[2-9])?(?P<inverted>B{0,2})": _simple,
+    r"(?P<family>AN|ND|NR|OR|EO|EN)(?P<count>[2-8])?[PI]?": _simple,
     r"(?P<first>A(?=O)|O(?=A))[OA](?P<inverting>I)?(?P<shape>[1-4](?:B{0,2}[1-4]){1,3}B?)": _and_or,
     r"(?P<first>[AO])(?P<shape>[1-4](?:B{0,2}[1-4]){1,3}B?)(?!(?P=first))[OA](?P<inverting>I)?": _and_or,
     r"(?P<steps>(?:[AO][1-3]){3,4})I": _ladder,
-    r"MAJ(?P<inverting>I)?3?": _majority,
-    r"(?:CLK)?(?P<before>N)?MU?X(?P<middle>I)?(?:(?P<count>[2348])1?)?(?P<after>I)?": _multiplexer,
-    r"(?P<full>FA|FAH|FAHCIN|FAHCON|FADD|ADDFH?|CMPR32|ACHCON)|HA|HADD|ADDH|CMPR22": _adder,
-    r"(?P<both>CONB)|(?P<high>TIEHI?|TIE1|LOGIC_?1|_?CONST1_?|ONE|VCC)"
+    r"MAJ(?P<inverting>I)?(?:3|23)?": _majority,
+    r"(?:CL?K)?(?P<before>N)?MU?X(?P<middle>I)?(?:(?P<count>[2348])1?)?(?P<after>[IN])?": _multiplexer,
+    r"(?P<full>FA|FA1A?|FAH|FAHCIN|FAHCON|FADD|ADDFH?|ADD_ABC|ADDER|CMPR32|ACHCON)"
+    r"|HA1?|HADD|ADDH|ADD_AB|CMPR22": _adder,
+    r"(?P<both>CONB|MACRO_SPARECELL)|(?P<high>TIEHI?|TIE1|LOGIC_?1|_?CONST1_?|ONE|VCC)"
     r"|TIELO?|TIE0|LOGIC_?0|_?CONST0_?|ZERO|GND": _tie,
-    r"ANTENNA|DIODE|CLOAD1": _filler,
-    r"CLKGATE(?:TST)?|S?DLCLKP|ICG|TLATNT?S?CA|CGLPPR": _clock_gate,
-    r"XOR2[AB]": _fixed("A B", "A ^ B"),
-    r"XNOR2[AB]": _fixed("A B", "!(A ^ B)"),
-    r"AND_?NOT": _fixed("A B", "A & !B"),
-    r"OR_?NOT": _fixed("A B", "A | !B"),
-    r"AOI3": _fixed("A B C", "!(A & B | C)"),
-    r"OAI3": _fixed("A B C", "!((A | B) & C)"),
-    r"AOI4": _fixed("A B C D", "!(A & B | C & D)"),
-    r"OAI4": _fixed("A B C D", "!((A | B) & (C | D))"),
+    r"ANTENNA(?:NP)?|DIODE|CLOAD1": _filler,
+    r"CLKGATE(?:TST)?|S?DLCLKP|S?LGCP|ICG(?:TP)?|TLATNT?S?CA|CGLPPRS?|CKGTPLT?|CKLNQ": _clock_gate,
+    **{name: _fixed(inputs, formula) for name, (inputs, formula) in LISTED_GATES.items()},
 }

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from engine.errors import InputError, quoted
-from engine.netlist.cells.cell import STATE, Cell, Storage, with_set_and_clear
+from engine.netlist.cells.cell import SCAN_ENABLE_PINS, STATE, Cell, Storage, with_set_and_clear
 from engine.netlist.cells.logic import Logic, parse_logic
 
 IS_LIBERTY = re.compile(r"(?:^|[{}/])[ \t]*+(?:library|cell)\s*+\([^()]*+\)\s*+\{", re.MULTILINE)
@@ -114,7 +114,7 @@ def _storage(store: Group, states: dict[str, str], pins: dict[str, dict[str, str
     )
     idle = _inactive_values(with_set_and_clear(preset or "0", clear))
     for pin, attributes in pins.items():
-        if pin in ("SE", "SCE") and attributes.get("nextstate_type", "scan_enable") == "scan_enable":
+        if pin in SCAN_ENABLE_PINS and attributes.get("nextstate_type", "scan_enable") == "scan_enable":
             idle[pin] = False
     clock = parse_logic(formulas.get("clocked_on") or formulas.get("enable") or "0")
     return Storage(next_state, clock.pins, idle, "latch" if store.kind == "latch" else "flip-flop")

@@ -10,11 +10,12 @@ from engine.netlist.cells.logic import parse_logic
 from engine.netlist.cells.storage_rules import FLIP_FLOP, LATCH, STATE_OUTPUTS, library_storage, yosys_storage
 from engine.netlist.functions import MAX_TABLE_INPUTS
 
-_LIBRARY = r"(?P<library>\$_|SKY130_\w+?__|GF180MCU_\w+?__|SG13G2_|SAED[A-Z]{3,4}14_|GTECH_)?"
-# Drive strength and threshold voltage: X1, _X2, XL, xp33, x12f, _4, _MM_0P5, D1, _RVT, _ASAP7_75t_R.
+_LIBRARY = r"(?P<library>\$_?|SKY130_\w+?__|GF180MCU_\w+?__|SG13G2_|SAED[A-Z]{3,4}14_|GTECH_)?"
+# Drive strength and threshold voltage: X1, _X2, XL, xp33, x12f, _4, _MM_0P5, XD1, _RVT, _ASAP7_75t_R.
 _DRIVE = (
-    r"(?P<drive>_?X(?:L|[0-9]*P?[0-9]+[A-Z]?)|(?:_(?:MM|U|S|V[1-3]|V2LP|V2ULP|CDC|ECO|PS|PECO))*_[0-9]+(?:P[0-9]+)?"
-    r"|D[0-9]+BWP\w*|_)?(?:_[RHL]VT|_ASAP7_\w+)?"
+    r"(?P<drive>_?X(?:L|[0-9]*P?[0-9]+[A-Z]?)"
+    r"|(?:_(?:P?MM|U|S|V[0-9][A-Z]{0,3}|CDC|P?S?ECO|PS))*_[0-9]+(?:P[0-9]+)?"
+    r"|X?D[0-9]+(?:P[0-9]+)?(?:BWP\w*)?|_)?(?:_?[RHL]VT|_ASAP7_\w+)?"
 )
 _MAX_NAME_LENGTH = 100
 TRI_STATE = re.compile(r"(?:.*__|\$_)?(?:TBUF|TINV|TN?BUFF|EBUFN|EINV[NP])", re.IGNORECASE)
@@ -27,7 +28,8 @@ def cell_by_name(name: str, connected: Collection[str]) -> Cell | None:
     'ZN = ~(A | B1 & B2)'
     """
     signals = [pin for pin in connected if not POWER_PIN.fullmatch(pin)]
-    pins = {pin.upper(): pin for pin in sorted(signals, key=str.upper)}
+    # VTR writes even a one-bit pin as a bus.
+    pins = {pin.upper().removesuffix("[0]"): pin for pin in sorted(signals, key=str.upper)}
     if not pins:
         return Cell(name, {})
     if len(name) > _MAX_NAME_LENGTH or len(pins) != len(signals) or len(pins) > MAX_TABLE_INPUTS:

@@ -3,30 +3,45 @@
 import re
 from collections.abc import Mapping
 
-from engine.netlist.cells.cell import STATE, Storage, with_set_and_clear
+from engine.netlist.cells.cell import SCAN_ENABLE_PINS, STATE, Storage, with_set_and_clear
 from engine.netlist.cells.logic import parse_logic
 
-FLIP_FLOP = (
-    r"(?:AO)?S?E?DFF(?:POS|NEG|N)?(?:A?(?:SR|RS|R|S)S?|(?P<synchronous>SSR|TR)|RN|SN|RSN)?[HL]?(?:QN?)?"
-    r"|S?E?DF[XRSB][TB][PN]Q?|SDF[HL]|FS?D[PN](?:RB)?(?:SB)?(?:QB?)?|ASYNC_DFFH"
+_FLIP_FLOPS = (
+    r"(?:AO)?S?E?DFF(?:POS|NEG|N)?(?:A?(?:SR|RS|R|S)S?|SSR|TR|RN|SN|RSN)?[HL]?(?:QN?)?|FF",
+    r"S?E?DF[XRSB][TB][PN]Q?",  # sky130 and IHP
+    r"SDF[HL]|ASYNC_DFFH",  # ASAP7
+    r"FS?D[PN](?:RB)?(?:SB)?(?:QB?)?",  # SAED14
+    r"S?E?DF[KN]?(?:CN|SN|CSN)?Q?",  # TSMC
+    r"F(?:D|JK)[1-4]S?P?|FDS2L?P?",  # lsi_10k and GTECH
 )
-LATCH = r"D?LATCH|TLATN?(?:SR)?|DL[HL]|DH[L]|DL[XR][TB][PN]|LHQ"
+FLIP_FLOP = "|".join(_FLIP_FLOPS)
+LATCH = r"D?LATCH|TLATN?(?:SR)?|DL[HL]R?Q?|DHL|DL[XR][TB][PN]|L[HN]Q?|LATR?S?N?Q|LD[PN]Q|LD[12]P?"
+_SYNCHRONOUS = re.compile("DFF(?:SSR|TR)|DFK|FDS2")
 
 _YOSYS = re.compile(
     r"\$_(?P<kind>FF|DFF|DFFE|SDFF|SDFFE|SDFFCE|DFFSR|DFFSRE|ALDFF|ALDFFE|DLATCH|DLATCHSR)_(?:(?P<signs>[NP01]+)_)?"
 )
-_CLOCKS = {"CK", "CLK", "C", "CP", "CKN", "CLKN", "CLK_N", "CLOCK"}
-_LATCH_CLOCKS = _CLOCKS | {"G", "GN", "GATE", "GATE_N", "E"}
+_CLOCKS = {"CK", "CLK", "C", "CP", "CPN", "CKN", "CLKN", "CLK_N", "CLOCK"}
+_LATCH_CLOCKS = _CLOCKS | {"G", "GN", "GATE", "GATE_N", "E", "EN"}
 _ROLES = {
-    "clear": "RN RSTB RESET_B RESETN RD R RESET",
-    "preset": "SN SETB SET_B SETN SD S SET",
-    "enable": "E DE",
-    "scan enable": "SE SCE",
-    "scan data": "SI SCD",
-    "data": "D",
+    "clear": "RN RSTB RESET_B RESETN RD CD CDN CN CR R RESET",
+    "preset": "SN SETB SET_B SETN SD SDN S SET",
+    "enable": "E DE LD",
+    "scan enable": " ".join(SCAN_ENABLE_PINS),
+    "scan data": "SI SCD TI",
+    "data": "D DATA",
+    "J": "J",
+    "K": "K",
 }
 _ROLE_OF = {pin: role for role, pins in _ROLES.items() for pin in pins.split()}
-STATE_OUTPUTS = {"Q": STATE, "SO": STATE, "QN": f"!{STATE}", "Q_N": f"!{STATE}", "QB": f"!{STATE}"}
+STATE_OUTPUTS = {
+    "Q": STATE,
+    "SO": STATE,
+    "S0": STATE,
+    "QN": f"!{STATE}",
+    "Q_N": f"!{STATE}",
+    "QB": f"!{STATE}",
+}
 
 
 def library_storage(name: re.Match[str], pins: Mapping[str, str], *, is_latch: bool) -> Storage | None:
@@ -37,17 +52,19 @@ def library_storage(name: re.Match[str], pins: Mapping[str, str], *, is_latch: b
     clocks = [pin for pin in pins if pin in (_LATCH_CLOCKS if is_latch else _CLOCKS)]
     others = [pin for pin in pins if pin not in clocks and pin not in STATE_OUTPUTS]
     by_role = {_ROLE_OF.get(pin): pins[pin] for pin in others}
-    if len(clocks) > 1 or None in by_role or len(by_role) < len(others) or "data" not in by_role:
+    if len(clocks) > 1 or None in by_role or len(by_role) < len(others):
+        return None
+    if by_role.keys() & {"data", "J", "K"} not in ({"data"}, {"J", "K"}):
         return None
     # The OSU libraries' R and S are active low; those of Yosys's sample library, clocked by C, are not.
     high = ("RESET", "SET", "R", "S") if clocks == ["C"] else ("RESET", "SET")
     controls = {role: by_role[role] for role in ("preset", "clear") if role in by_role}
     active = {role: "!" * (pin.upper() not in high) + pin for role, pin in controls.items()}
     idle = {pin: pin.upper() not in high for pin in controls.values()}
-    formula = by_role["data"]
+    formula = by_role.get("data") or _either(STATE, f"!{by_role['K']}", by_role["J"])
     if "enable" in by_role:
         formula = _either(by_role["enable"], formula, STATE)
-    if not is_latch and name["synchronous"]:
+    if _SYNCHRONOUS.search(name.string):
         formula = f"({formula} | {active.get('preset', 0)}) & !{active.get('clear', 0)}"
         active, idle = {}, {}
     if "scan enable" in by_role:
