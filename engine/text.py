@@ -26,6 +26,7 @@ _ODD_SPACE = re.compile("[\x0b\x0c\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*+m|[\x1a\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _HIGH_LETTERS = re.compile(rb"[A-Za-z]?[\xc0-\xff]++[A-Za-z]?")
 _SAMPLE_WORDS = 10_000
+_CLEAN_BYTES = b"\t\n" + bytes(range(ord(" "), ord("~") + 1))
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -49,6 +50,8 @@ def as_text(source: str | bytes) -> str:
     """
     text = source if isinstance(source, str) else _decode(unpack(source))
     _check_size(len(text))
+    if text.isascii() and not text.encode().translate(None, _CLEAN_BYTES):
+        return text
     if _NOT_TEXT.search(text):
         raise InputError("This is not a text file. Unpack it or save it as plain text, and try again.")
     text = _INVISIBLE.sub("", _ODD_SPACE.sub(" ", _LINE_END.sub("\n", text)))

@@ -1,6 +1,7 @@
 """Named pieces, in any order, checked and put together into a `Circuit`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from engine.circuit.gate import FIXED_FANIN, Cover, Gate, Op
@@ -10,6 +11,10 @@ from engine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean, quote
 MAX_GATES = 500_000
 _MAX_LOOP_NAMES = 40
 _MAX_SUGGESTIONS = 10
+
+
+class TooLargeError(InputError):
+    """A design past a limit on its size. Reading stops at once."""
 
 
 class _Driver(NamedTuple):
@@ -87,13 +92,17 @@ class CircuitBuilder:
     ) -> None:
         """Add the gate that drives the net `name` from the nets `sources`."""
         op, cover = (Op.COVER, function) if isinstance(function, Cover) else (function, None)
-        self._gate_count += 1
-        if self._gate_count > MAX_GATES:
-            raise too_many_gates(line)
+        self.count_gates(1, line)
         if fault := _fanin_fault(op, cover, len(sources)):
             self.report(f"Gate {quoted(name)}: {fault}.", line)
         if self._claim(name, line):
             self._drivers[name] = _Driver(op, sources, cover, cell)
+
+    def count_gates(self, count: int, line: int | None) -> None:
+        """Count gates toward `MAX_GATES`, as `add_gate` does."""
+        self._gate_count += count
+        if self._gate_count > MAX_GATES:
+            raise too_many_gates(line)
 
     def add_flip_flop(
         self, state: str, data: str, line: int | None = None, *, inverted: bool = False
@@ -117,23 +126,29 @@ class CircuitBuilder:
     def build(self) -> Circuit:
         """The finished circuit, with gates in the order given wherever their inputs allow."""
         flip_flops = [self._cut(state, port) for state, port in self._states.items()]
+        if self._outputs and not self._problems:
+            with suppress(KeyError):  # A netlist that defines each net before its use needs no search.
+                return self._assemble(self._drivers.items(), flip_flops)
         self._report_undriven()
         order = self._driver_order()
         if not self._outputs and not self._problems:
             self.report("The circuit has no outputs, so no fault could ever be seen. Declare at least one.")
         if self._problems:
             raise InputError.of(self._problems)
+        return self._assemble(((name, self._drivers[name]) for name in order), flip_flops)
 
+    def _assemble(self, drivers: Iterable[tuple[str, _Driver]], flip_flops: list[FlipFlop]) -> Circuit:
+        """Number the nets. One that is read before `drivers` defines it is a `KeyError`."""
         nets = self._constants | {name: net for net, name in enumerate(self._inputs, FIRST_INPUT)}
         first_gate = FIRST_INPUT + len(self._inputs)
         gates: list[Gate] = []
-        for name in order:
-            op, sources, cover, cell = self._drivers[name]
+        for name, (op, sources, cover, cell) in drivers:
             if op is None:
                 nets[name] = nets[sources[0]]
             else:
+                fanin = tuple(map(nets.__getitem__, sources))
                 nets[name] = first_gate + len(gates)
-                gates.append(Gate(name, op, tuple(map(nets.__getitem__, sources)), cover, cell))
+                gates.append(Gate(name, op, fanin, cover, cell))
         outputs = (Output(name, nets[port.source], port.inverted) for name, port in self._outputs.items())
         return Circuit(tuple(self._inputs), tuple(gates), tuple(outputs), tuple(flip_flops))
 
@@ -167,6 +182,7 @@ class CircuitBuilder:
     def _report_undriven(self) -> None:
         for count, (name, line) in enumerate(self._undriven().items()):
             hint = did_you_mean(name, self._lines) if count < _MAX_SUGGESTIONS else ""
+            hint = hint or " Make it an input, or add its gate."
             self.report(
                 f"Nothing drives {quoted(name)}: it is not an input, and no gate defines it.{hint}", line
             )
@@ -202,7 +218,7 @@ class CircuitBuilder:
 def too_many_gates(line: int | None = None) -> InputError:
     """The refusal of a circuit beyond `MAX_GATES`."""
     message = f"The circuit has more than the limit of {MAX_GATES:,} gates. Analyse it a block at a time."
-    return InputError(message, line=line)
+    return TooLargeError(message, line=line)
 
 
 def _fanin_fault(op: Op, cover: Cover | None, count: int) -> str | None:

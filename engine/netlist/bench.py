@@ -1,10 +1,11 @@
 """The ISCAS `.bench` format, with ABC's look-up tables and constants."""
 
 import re
+from collections.abc import Iterator
 
 from engine.circuit import Op
 from engine.errors import did_you_mean, quoted
-from engine.netlist.draft import Draft, Netlist, counted
+from engine.netlist.draft import Draft, Netlist, counted, refuse_too_many
 from engine.netlist.functions import (
     MAX_TABLE_INPUTS,
     MUX_ORDER,
@@ -16,20 +17,37 @@ from engine.netlist.functions import (
 
 _NAME = r"[^\s=(),;]++"
 _GATE = re.compile(rf"({_NAME})\s*+=\s*+(\w++)\s*+(0[xX][0-9a-fA-F]++)?\s*+\(([^()=;]*+)\)")
+_GATE_LINE = re.compile(r"^[^#/=\n]++=[ \t]*+(?!(?i:DFF))\w[^(\n#]*+\([ \t]*+[^)]", re.MULTILINE)
 _PORT = re.compile(r"(\w++)\s*+\(([^()=;]*+)\)")
 _ALIAS = re.compile(rf"({_NAME})\s*+=\s*+({_NAME})")
-_EMPTY_PLACE = re.compile(r"^\s*+,|,\s*+(?:,|$)")
 _CONSTANTS = {"VDD": True, "VCC": True, "CONST1": True, "GND": False, "CONST0": False}
 
 
 def read_bench(text: str) -> Netlist:
     """Read ports and gates, in any order and letter case."""
     draft = Draft()
-    for number, raw in enumerate(text.split("\n"), 1):
-        line = raw.partition("#")[0].strip()
-        if line and not line.startswith("//"):
-            _read_line(draft, line.partition(" //")[0].rstrip("; \t"), number)
+    refuse_too_many(_GATE_LINE, text)
+    for statement, line in _statements(text):
+        _read_line(draft, statement, line)
+    draft.tie_implied({"vdd": True, "VDD": True, "gnd": False, "GND": False})
     return draft.finish(".bench")
+
+
+def _statements(text: str) -> Iterator[tuple[str, int]]:
+    """Each line without its comment. A long list of names may break after a comma."""
+    pieces: list[str] = []
+    start = 0
+    for number, raw in enumerate([*text.split("\n"), ""], 1):
+        line = raw.partition("#")[0].strip()
+        line = "" if line.startswith("//") else line.partition(" //")[0].rstrip("; \t")
+        if pieces and (not line or "(" in line or not pieces[-1].endswith(",")):
+            yield " ".join(pieces), start
+            pieces = []
+        if pieces or line.endswith(","):
+            start = start if pieces else number
+            pieces.append(line)
+        elif line:
+            yield line, number
 
 
 def _read_line(draft: Draft, text: str, line: int) -> None:
@@ -61,7 +79,7 @@ def _fault_in(text: str) -> str:
 
 
 def _names(draft: Draft, inside: str, line: int) -> list[str]:
-    if _EMPTY_PLACE.search(inside):
+    if "," in inside and not all(map(str.strip, inside.split(","))):
         draft.report(f"A name is missing beside a comma in {quoted(f'({inside})')}.", line)
     return inside.replace(",", " ").split()
 

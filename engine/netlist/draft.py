@@ -1,10 +1,12 @@
 """What every reader fills in, and the `Netlist` that comes of it."""
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from engine.circuit import Circuit, CircuitBuilder, Cover, Op
+from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.errors import quoted
 
 MAX_NESTING = 200
@@ -54,6 +56,12 @@ class Draft(CircuitBuilder):
             self.add_constant(name, value)
         return name
 
+    def tie_implied(self, constants: Mapping[str, bool]) -> None:
+        """Define those of a format's names for 0 and 1 that the file has not defined itself."""
+        for name, value in constants.items():
+            if name not in self:
+                self.add_constant(name, value)
+
     def add_function(
         self, name: str, function: Op | Cover, sources: Sequence[str], line: int | None, *, cell: str = ""
     ) -> None:
@@ -69,6 +77,14 @@ class Draft(CircuitBuilder):
             f"{sentence}: {listed(names)}." if names else sentence for sentence, names in self._notes.items()
         )
         return Netlist(self.build(), format_name, tuple(notes), tuple(sorted(self.cells.items())))
+
+
+def refuse_too_many(gate_line: re.Pattern[str], text: str) -> None:
+    """Count a flat format's lines that are gates, which is much quicker than reading them."""
+    if text.count("\n") >= MAX_GATES and (
+        extra := next(islice(gate_line.finditer(text), MAX_GATES, None), None)
+    ):
+        raise too_many_gates(text.count("\n", 0, extra.start()) + 1)
 
 
 def listed(names: Collection[str]) -> str:

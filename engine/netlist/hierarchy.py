@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from engine.circuit.builder import MAX_GATES, too_many_gates
+from engine.circuit.builder import MAX_GATES, TooLargeError, too_many_gates
 from engine.errors import InputError, did_you_mean, quoted
 from engine.netlist.draft import MAX_NESTING, Draft, listed
+from engine.netlist.wiring import check_work
 
 MAX_INSTANCES = 1_000_000
 
@@ -23,6 +24,8 @@ class Outline(NamedTuple):
     """Every module or cell that it may have an instance of."""
     rank: tuple[int, ...]
     """Of several modules that nothing uses, the highest ranked is the top."""
+    work: int = 0
+    """At least this much of the work that `Wiring.spend` counts."""
 
 
 def choose_top(outlines: Mapping[str, Outline], wanted: str | None, draft: Draft) -> str:
@@ -63,6 +66,7 @@ def _check_size(outlines: Mapping[str, Outline], top: str) -> None:
     """Count gates and instances through the hierarchy, so that too many are refused before any is made."""
     gates: dict[str, int] = {}
     instances: dict[str, int] = {}
+    work: dict[str, int] = {}
     path: dict[str, Iterator[str]] = {top: iter(outlines[top].children)}
     while path:
         name = next(reversed(path))
@@ -73,11 +77,8 @@ def _check_size(outlines: Mapping[str, Outline], top: str) -> None:
             inner = [(child, count) for child, count in outline.children.items() if child in gates]
             gates[name] = outline.gates + sum(count * gates[child] for child, count in inner)
             instances[name] = sum(count * (1 + instances[child]) for child, count in inner)
-            if gates[name] > MAX_GATES:
-                raise too_many_gates(outline.line)
-            if instances[name] > MAX_INSTANCES:
-                message = f"The design has more than the limit of {MAX_INSTANCES:,} instances of modules."
-                raise InputError(f"{message} Analyse it a block at a time.", line=outline.line)
+            work[name] = outline.work + sum(count * work[child] for child, count in inner)
+            _check_totals(gates[name], instances[name], work[name], outline.line)
         elif child in path:
             loop = [*list(path)[list(path).index(child) :], child]
             raise InputError(
@@ -87,3 +88,12 @@ def _check_size(outlines: Mapping[str, Outline], top: str) -> None:
             raise too_deep(child, outline.line)
         else:
             path[child] = iter(outlines[child].children)
+
+
+def _check_totals(gates: int, instances: int, work: int, line: int) -> None:
+    if gates > MAX_GATES:
+        raise too_many_gates(line)
+    if instances > MAX_INSTANCES:
+        message = f"The design has more than the limit of {MAX_INSTANCES:,} instances of modules."
+        raise TooLargeError(f"{message} Analyse it a block at a time.", line=line)
+    check_work(work, line)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from engine.circuit import Op
-from engine.circuit.builder import MAX_GATES
+from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.errors import InputError, did_you_mean, quoted
 from engine.netlist.draft import Draft, Netlist, counted, whole_number
 
@@ -22,8 +22,9 @@ def read_pla(text: str) -> Netlist:
     header, lines = _sections(text, draft)
     inputs, outputs = _port_names(header, ".i", ".ilb", "x"), _port_names(header, ".o", ".ob", "")
     kind, line = header.get(".type", (["fd"], 0))
-    if kind not in (["f"], ["fd"], ["fr"], ["fdr"]):
-        raise InputError("A PLA's .type must be f, fd, fr or fdr. Convert it with: espresso -o f", line=line)
+    if kind not in (["f"], ["fd"], ["fr"], ["fdr"], ["esop"]):
+        message = "A PLA's .type must be f, fd, fr, fdr or esop. Convert it with: espresso -o f"
+        raise InputError(message, line=line)
     for name in (*inputs, *outputs):
         draft.fresh(name)
     for name in inputs:
@@ -31,11 +32,13 @@ def read_pla(text: str) -> Netlist:
     rows = list(_rows(lines, len(inputs), len(outputs), draft))
     if ".p" in header and header[".p"][0] != [str(len(rows))]:
         draft.note(f"The .p line does not match the {counted(len(rows), 'row')} found. Is the file complete?")
+    if sum(bool(row[: len(inputs)].strip("-2")) for row, _ in rows) > MAX_GATES:
+        raise too_many_gates(rows[MAX_GATES][1])
     terms = _add_terms(draft, inputs, rows)
     for column, name in enumerate(outputs, len(inputs)):
         draft.add_output(name, header[".o"][1])
         if chosen := [term for term, (row, _) in zip(terms, rows, strict=True) if row[column] in "14"]:
-            draft.add_gate(name, Op.OR, chosen, header[".o"][1])
+            draft.add_gate(name, Op.XOR if kind == ["esop"] else Op.OR, chosen, header[".o"][1])
         else:
             draft.add_constant(name, False, header[".o"][1])
     if any(row[len(inputs) :].strip("0134~") for row, _ in rows):
@@ -62,9 +65,19 @@ def _sections(text: str, draft: Draft) -> tuple[_Header, _Rows]:
             draft.note(f"The {keyword} line is ignored.")
         elif keyword.startswith("."):
             draft.report(f"{quoted(keyword)} is not a PLA keyword.{did_you_mean(keyword, _READ)}", number)
+        elif keyword.strip("01-") and (names := _unfinished_names(header)) is not None:
+            names += [keyword, *words]
         elif keyword:
             lines.append((keyword + "".join(words), number))
     return header, lines
+
+
+def _unfinished_names(header: _Header) -> list[str] | None:
+    """The list of names just begun, if it is short of its count and so goes on in the next line."""
+    last = next(reversed(header), "")
+    words, _ = header.get({".ilb": ".i", ".ob": ".o"}.get(last, ""), ([], 0))
+    count = whole_number(" ".join(words))
+    return header[last][0] if count and len(header[last][0]) < count else None
 
 
 def _port_names(header: _Header, count_keyword: str, names_keyword: str, stem: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Any supported netlist, its format found from its content."""
 
 import gc
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,6 +19,8 @@ from engine.netlist.plain import read_plain
 from engine.netlist.verilog import Library, read_verilog
 from engine.text import as_text, unpack
 
+_CODE_FENCE = re.compile(r"\n```\w*+[ \t]*+$", re.MULTILINE)
+"""What is left around a netlist that was copied from Markdown."""
 _HIERARCHICAL_READERS = {"verilog": read_verilog, "blif": read_blif}
 _FLAT_READERS = {
     "aiger": lambda text: read_aiger(text.encode()),
@@ -67,7 +70,7 @@ def _read(source: str | bytes, top: str | None, library: str | bytes | None) -> 
     if (binary := _binary_aiger(content)) is not None:
         netlist = read_aiger(binary)
     else:
-        text = as_text(content)
+        text = _CODE_FENCE.sub("\n", f"\n{as_text(content)}")[1:]
         format_key = format_of(text)
         if format_key in _HIERARCHICAL_READERS:
             return _HIERARCHICAL_READERS[format_key](text, top, Library(library))

@@ -1,20 +1,30 @@
 """A hierarchy of modules and cells being flattened: unique names, cells, flip-flops and loose ends."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from engine.circuit import Op
-from engine.circuit.builder import MAX_GATES
+from engine.circuit.builder import TooLargeError
 from engine.circuit.model import ONE
 from engine.errors import MAX_PROBLEMS, InputError, did_you_mean, quoted
-from engine.netlist.cells import POWER_PIN, STATE, Cell, Logic, Storage
+from engine.netlist.cells import POWER_PIN, SCAN_ENABLE_PINS, STATE, Cell, Logic, Storage
 from engine.netlist.draft import Draft, Netlist, listed
 
 MAX_WORK = 12_000_000
 """Bits of nets, operands and pins that flattening may handle: a bound on its time and memory."""
 
 _NAME_BYTES_PER_BIT = 32
-_BITS_PER_INSTANCE = 12
+BITS_PER_INSTANCE = 12
+_SUPPLY_PIN = re.compile(r"(?P<high>VDD|VCC|VPWR)|VSS|V?GND", re.IGNORECASE)
+_NAMES_A_TEST_MODE = re.compile(r"scan|(?<![a-z])(?:test|dft|(?:sc?en?|te|tm)(?![a-z]))", re.IGNORECASE)
+
+
+def check_work(work: int, line: int | None) -> None:
+    """Refuse work beyond `MAX_WORK`."""
+    if work > MAX_WORK:
+        message = f"Flattened, the design has more than the limit of {MAX_WORK:,} bits of nets and pins."
+        raise TooLargeError(f"{message} Analyse it a block at a time.", line=line)
 
 
 class _Register(NamedTuple):
@@ -31,9 +41,12 @@ class Wiring(Draft):
     def __init__(self) -> None:
         super().__init__()
         self.work = 0
+        self._checkpoint = MAX_WORK
+        self._look_ahead: Callable[[], None] | None = None
         self._registers: list[_Register] = []
         self._state_nets: set[str] = set()
         self._clocks: list[str] = []
+        self._supplies: dict[str, bool] = {}
         self._abandoned = 0
         self._outside: set[str] = set()
         self._origins: dict[str, tuple[str, bool]] = {}
@@ -41,19 +54,24 @@ class Wiring(Draft):
     def spend(self, bits: int, line: int | None) -> None:
         """Count work before it is done."""
         self.work += bits
-        if self.work > MAX_WORK:
-            message = f"Flattened, the design has more than the limit of {MAX_WORK:,} bits of nets and pins."
-            raise InputError(f"{message} Analyse it a block at a time.", line=line)
+        if self.work > self._checkpoint:
+            check_work(self.work, line)
+            self._checkpoint = MAX_WORK
+            if self._look_ahead:
+                self._look_ahead()
+
+    def look_ahead(self, after: int, check: Callable[[], None]) -> None:
+        """Call `check` once, if the work passes `after`. It may raise `TooLargeError`."""
+        self._checkpoint, self._look_ahead = min(after, MAX_WORK), check
 
     def spend_on_instance(self, name: str, line: int, copies: int = 1) -> None:
         """Count an instance or a generate block, which takes time even if it holds nothing."""
-        self.spend(copies * (_BITS_PER_INSTANCE + len(name) // _NAME_BYTES_PER_BIT), line)
+        self.spend(copies * (BITS_PER_INSTANCE + len(name) // _NAME_BYTES_PER_BIT), line)
 
     def abandon(self, error: InputError) -> None:
         """Report a statement that is left out. The nets that it would have driven are then not missed."""
         self._abandoned += 1
-        past_a_limit = self.work > MAX_WORK or self._gate_count > MAX_GATES or self._abandoned >= MAX_PROBLEMS
-        if past_a_limit or error.problems[0].field:
+        if isinstance(error, TooLargeError) or self._abandoned >= MAX_PROBLEMS or error.problems[0].field:
             raise InputError.of([*self._problems, *error.problems])
         for problem in error.problems:
             if problem not in self._problems:
@@ -71,6 +89,8 @@ class Wiring(Draft):
         for pin in nets.keys() - cell.pins:
             if POWER_PIN.fullmatch(pin):
                 self.note("Power pins are ignored.")
+                if supply := _SUPPLY_PIN.fullmatch(pin):
+                    self._supplies[nets[pin]] = bool(supply["high"])
             else:
                 self.report(
                     f"{quoted(cell.name)} has no pin {quoted(pin)}.{did_you_mean(pin, cell.pins)}", line
@@ -114,6 +134,7 @@ class Wiring(Draft):
         """Cut the flip-flops, tidy what no output can see, and build."""
         if self._abandoned:
             raise InputError.of(self._problems)
+        self._tie_supplies()
         controls = [self._origin(net)[0] for net in self._clocks]
         held: dict[str, None] = {}
         self._outside = self._inputs.keys() - self._states.keys() - self._state_nets
@@ -131,12 +152,27 @@ class Wiring(Draft):
         function, pins = logic.as_gate()
         self.add_function(net, function, [nets[pin] for pin in pins], line, cell=cell)
 
+    def _tie_supplies(self) -> None:
+        """A net on cells' power pins is a constant, also where a tool has used it to tie a signal pin."""
+        for net, value in self._supplies.items():
+            if net in self._inputs and POWER_PIN.search(net):
+                self._tie_input(net, value)
+                self.note("Read as constants, since they power cells", net)
+            elif not self.drives(net):
+                self.add_constant(net, value)
+
+    def _tie_input(self, name: str, value: bool) -> None:
+        del self._inputs[name], self._lines[name]
+        self.add_constant(name, value)
+
     def _cut_register(self, register: _Register, held: dict[str, None]) -> None:
         storage, nets, inverted, line, cell = register
         fixed = {}
         for pin in storage.next_state.pins:
             origin, flipped = self._origin(nets[pin])
-            if pin in storage.idle and origin in self._outside:
+            # Synthesis also uses a scan flip-flop as a multiplexer, with a data input on its scan enable.
+            is_data = pin.upper() in SCAN_ENABLE_PINS and not _NAMES_A_TEST_MODE.search(origin)
+            if pin in storage.idle and origin in self._outside and not is_data:
                 fixed[pin], held[origin] = storage.idle[pin], None
             elif origin in self._constants and pin != "D":
                 fixed[pin] = (self._constants[origin] == ONE) != flipped
@@ -164,8 +200,7 @@ class Wiring(Draft):
         if supplies := [name for name in idle if name in read and POWER_PIN.fullmatch(name)]:
             self.note(f"Named like supplies, but read by gates, and so ordinary inputs: {listed(supplies)}.")
         for name in dropped:
-            del self._inputs[name], self._lines[name]
-            self.add_constant(name, False)
+            self._tie_input(name, False)
 
     def _tie_unseen(self) -> None:
         """Tools leave undriven nets behind. They are harmless as long as no output depends on them."""

@@ -1,23 +1,30 @@
 """BLIF models as one circuit."""
 
+import re
 from collections import Counter, deque
 from collections.abc import Callable
+from contextlib import suppress
 
 from engine.errors import InputError, did_you_mean, quoted
 from engine.netlist.blif.parser import Instance, Model, parse_models
-from engine.netlist.draft import Netlist
+from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog import Library
-from engine.netlist.wiring import Wiring
+from engine.netlist.wiring import BITS_PER_INSTANCE, Wiring
+
+_GATE_LINE = re.compile(r"^\.names +[^\s#\\]++ +[^\s#\\]", re.MULTILINE)
+_YOSYS_CONSTANTS = {"$true": True, "$false": False, "$undef": False}
 
 
 def read_blif(text: str, top: str | None, library: Library) -> Netlist:
     """Read every model, and flatten the top one: by default the first that no other uses."""
+    if text.count(".model") <= 1 and ".exdc" not in text:
+        refuse_too_many(_GATE_LINE, text)
     wiring = Wiring()
     models = {name: model for name, model in parse_models(text, wiring).items() if not model.is_blackbox}
     if not models:
         raise InputError("There is no model with any logic in this BLIF file.", line=1)
-    outlines = {name: _outline(model) for name, model in models.items()}
+    outlines = {name: _outline(model, models, library) for name, model in models.items()}
     model = models[choose_top(outlines, top, wiring)]
     ports = {name: wiring.new_net(name, line) for name, line in (model.inputs | model.outputs).items()}
     for name, line in model.inputs.items():
@@ -28,10 +35,21 @@ def read_blif(text: str, top: str | None, library: Library) -> Netlist:
     return wiring.finish("BLIF")
 
 
-def _outline(model: Model) -> Outline:
+def _outline(model: Model, models: dict[str, Model], library: Library) -> Outline:
     gates = sum(table.function is not None and len(table.nets) > 1 for table in model.tables)
+    gates += sum(_gates_in(cell, library) for cell in model.instances if cell.kind not in models)
+    work = sum(len(table.nets) for table in model.tables) + 2 * len(model.latches)
+    work += sum(BITS_PER_INSTANCE + len(instance.nets) for instance in model.instances)
     children = Counter(instance.kind for instance in model.instances)
-    return Outline(model.line, gates, children, frozenset(children), (-model.line,))
+    return Outline(model.line, gates, children, frozenset(children), (-model.line,), work)
+
+
+def _gates_in(instance: Instance, library: Library) -> int:
+    """A cell that cannot be used is reported later, if it is inside the top model."""
+    with suppress(InputError):
+        if (cell := library.cell(instance.kind, instance.nets)) and cell.inputs and not cell.storage:
+            return sum(bool(instance.nets.get(pin)) for pin in cell.outputs)
+    return 0
 
 
 class _Flattener:
@@ -71,6 +89,7 @@ class _Flattener:
         for instance in model.instances:
             numbers[instance.kind] += 1
             self._add_instance(instance, f"{prefix}{instance.kind}_{numbers[instance.kind]}", net)
+        wiring.tie_implied({nets[name]: value for name, value in _YOSYS_CONSTANTS.items() if name in nets})
 
     def _add_instance(self, instance: Instance, name: str, net: Callable[[str], str]) -> None:
         kind, pins, line = instance

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from engine.circuit import Cover, Op
-from engine.errors import did_you_mean, quoted
+from engine.errors import InputError, did_you_mean, quoted
 from engine.netlist.draft import Draft, counted, listed
 from engine.netlist.functions import simplest
 
@@ -71,7 +71,7 @@ def parse_models(text: str, draft: Draft) -> dict[str, Model]:
     model: Model | None = None
     skipping = False
     ignored: dict[str, None] = {}
-    for command in _commands(text):
+    for command in _without_state_tables(_commands(text), draft):
         keyword, words, line, _ = command
         if keyword in _IGNORED:
             ignored[keyword] = None
@@ -93,6 +93,24 @@ def parse_models(text: str, draft: Draft) -> dict[str, Model]:
     if ignored:
         draft.note(f"Ignored, as they do not change the logic: {listed(ignored)}.")
     return models
+
+
+def _without_state_tables(commands: Iterator[_Command], draft: Draft) -> Iterator[_Command]:
+    """SIS keeps a state machine's table before the logic made from it. A table alone has no gates."""
+    table_line = None
+    for command in commands:
+        if command.keyword == ".start_kiss":
+            table_line = command.line
+            next((inner for inner in commands if inner.keyword == ".end_kiss"), None)
+            draft.note("The state table (.start_kiss) is ignored in favour of the logic made from it.")
+        elif table_line and command.keyword in (".end", ".model"):
+            break
+        else:
+            table_line = None if command.keyword in (".names", ".gate") else table_line
+            yield command
+    if table_line:
+        message = "A state table (.start_kiss) has no gates. In SIS, run state_assign and then write_blif."
+        raise InputError(message, line=table_line)
 
 
 def _commands(text: str) -> Iterator[_Command]:

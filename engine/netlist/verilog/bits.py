@@ -125,7 +125,7 @@ class Gates:
         """Give `net` the value of `bit`. The outermost gate takes its name; inner ones are `net.1`, ..."""
         if isinstance(bit, Pending) and not bit.name:
             self._add(bit, net)
-        else:
+        elif bit != FLOATING:  # Tools write a plain z on a net that nothing drives.
             self.wiring.add_alias(net, self.net_of(bit, net), self.line)
 
     def add_gate(self, net: str, op: Op, operands: Sequence[Bit]) -> None:

@@ -40,12 +40,17 @@ def by_name(given: Connections, names: Sequence[str], lacks: str, line: int) -> 
 
 def add_primitives(instance: Instance, evaluator: Evaluator) -> None:
     """The output comes first. `buf` and `not` may have several, before their one input."""
-    given = instance.connections
+    given, op = instance.connections, PRIMITIVES[instance.kind]
+    nets = [] if instance.array else evaluator.scope.lone_nets(given)
+    if len(nets) == 2 or (len(nets) > 2 and op not in (Op.BUF, Op.NOT)):  # Most of a netlist is such gates.
+        evaluator.spend(len(nets))
+        evaluator.wiring.add_gate(nets[0], op, nets[1:], instance.line)
+        return
     terminals = [terminal for terminal in given if terminal is not None]
     if len(terminals) < max(2, len(given)):
         message = f"'{instance.kind}' takes its output and then its inputs, with none left open."
         raise InputError(message, line=instance.line)
-    op, count = PRIMITIVES[instance.kind], len(copy_names(instance, evaluator))
+    count = len(copy_names(instance, evaluator))
     split = len(terminals) - 1 if op in (Op.BUF, Op.NOT) else 1
     inputs = [_one_each(evaluator.bits(terminal), count, instance) for terminal in terminals[split:]]
     for terminal in terminals[:split]:

@@ -26,6 +26,13 @@ class DeclarationParser(StatementParser):
 
     def declarations(self, block: Block) -> None:
         """One statement that declares nets."""
+        if self.next == "wire":
+            start, self.at = self.at, self.at + 1
+            if names := self.lone_names(";"):
+                for name, line in zip(names, self.lines[start + 1 : self.at : 2], strict=True):
+                    block.declarations.setdefault(name, Declaration(line, "", False, []))
+                return
+            self.at = start
         self.declaration_list(block, in_header=False)
         self.expect(";")
 
@@ -52,6 +59,8 @@ class DeclarationParser(StatementParser):
             if kind is None or self.next in ("parameter", "localparam") or self._at_qualifier():
                 if self.next in ("parameter", "localparam"):
                     is_local = self.take() == "localparam"
+                if self.next in ("real", "realtime", "time", "string") and self.words[self.at + 1] != "=":
+                    self.take()
                 kind = self._type()
             line, name = self.line, self.name()
             self.expect("=")
@@ -90,9 +99,8 @@ class DeclarationParser(StatementParser):
             known.supply = "supply1" in kind.words
         if self.accept("="):
             value = self.expression()
-            if direction == "input" or (
-                kind.words.isdisjoint(_NETS) and not kind.words.isdisjoint(_VARIABLES)
-            ):
+            is_variable = kind.words.isdisjoint(_NETS) and not kind.words.isdisjoint(_VARIABLES)
+            if direction == "input" or is_variable:
                 self.ignored.add("initial values")
             else:
                 block.items.append(Assignment(name, value, line))

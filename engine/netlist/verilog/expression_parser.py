@@ -23,9 +23,9 @@ from engine.netlist.verilog.tokens import Tokens
 _LEVELS = (
     "||",
     "&&",
-    "|",
+    "| ~|",
     "^ ~^ ^~",
-    "&",
+    "& ~&",
     "== != === !==",
     "< <= > >=",
     "<< >> <<< >>>",
@@ -50,9 +50,10 @@ class ExpressionParser:
 
     def __init__(self, tokens: Tokens) -> None:
         self.words = tokens.words
-        self._lines = tokens.lines
+        self.lines = tokens.lines
         self.at = 0
         self.depth = 0
+        self.names = set(filter(_is_name, set(tokens.words)))
 
     @property
     def next(self) -> str:
@@ -62,7 +63,7 @@ class ExpressionParser:
     @property
     def line(self) -> int:
         """The line of the token at the cursor."""
-        return self._lines[self.at]
+        return self.lines[self.at]
 
     def take(self) -> str:
         """Step over the next token."""
@@ -85,26 +86,28 @@ class ExpressionParser:
             error = self.unexpected(quoted(word))
             # A missing semicolon belongs to the line before.
             raise (
-                InputError(error.problems[0].message, line=self._lines[self.at - 1]) if word == ";" else error
+                InputError(error.problems[0].message, line=self.lines[self.at - 1]) if word == ";" else error
             )
         self.at += 1
 
     def unexpected(self, wanted: str) -> InputError:
         """The error for finding the next token in place of `wanted`."""
         if self.next.startswith("`"):
-            message = (
-                f"The macro {quoted(self.next)} is not defined here, or takes arguments. Write out its text."
-            )
+            message = f"The macro {quoted(self.next)} is not defined here. Paste in its `define."
         else:
             message = (
                 f"Expected {wanted}, but found {quoted(self.next) if self.next else 'the end of the file'}."
+            )
+        last = self.words[self.at - 1]
+        if last.startswith("\\") and last[-1] in ",;)":
+            message += (
+                f" The escaped name {quoted(last)} runs on to the next space, so put one where it ends."
             )
         return InputError(message, line=self.line)
 
     def at_name(self) -> bool:
         """Whether a name comes next."""
-        word = self.words[self.at]
-        return (word[:1].isalpha() or word[:1] in ("_", "\\")) and word not in _RESERVED and word != "\\"
+        return self.words[self.at] in self.names
 
     def name(self) -> str:
         """A name, without the backslash if it is escaped."""
@@ -112,6 +115,17 @@ class ExpressionParser:
             raise self.unexpected("a name")
         self.at += 1
         return self.words[self.at - 1].removeprefix("\\")
+
+    def lone_names(self, closing: str) -> list[str]:
+        """Names with only commas between them, as far as `closing`. This is most of a netlist. If the list
+        holds anything else, there are none and the cursor stays."""
+        words, end = self.words, self.at
+        while words[end] in self.names and words[end + 1] == ",":
+            end += 2
+        if words[end] not in self.names or words[end + 1] != closing:
+            return []
+        start, self.at = self.at, end + 2
+        return [word.removeprefix("\\") for word in words[start : end + 1 : 2]]
 
     def descend(self, levels: int = 1) -> None:
         """Go deeper. The caller takes `levels` off `depth` again."""
@@ -203,6 +217,12 @@ class ExpressionParser:
             self.expect("]")
         if self.next == "(":
             raise NeedsSynthesisError.at(f"The function call {quoted(name + '(…)')}", self.line)
+        if self.next == ".":
+            raise InputError(
+                f"A dot after {quoted(name)} reaches inside it, which is not read. Bring the net out through "
+                "a port, or add the comma that is missing before the dot.",
+                line=self.line,
+            )
         return Select(name, tuple(indices)) if indices else name
 
     def _number(self) -> Number:
@@ -217,6 +237,10 @@ class ExpressionParser:
                 f"{quoted(size + word)} is not a whole number such as 4'b1010, of up to {MAX_WIDTH:,} bits."
             )
             raise InputError(message, line=line) from None
+
+
+def _is_name(word: str) -> bool:
+    return (word[:1].isalpha() or word[:1] in ("_", "\\")) and word not in _RESERVED and word != "\\"
 
 
 def too_nested(line: int) -> InputError:

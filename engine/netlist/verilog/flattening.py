@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import prod
 
+from engine.circuit.builder import TooLargeError
 from engine.errors import InputError, quoted
 from engine.netlist.cells import POWER_PIN, Cell, UnknownCellError
 from engine.netlist.draft import MAX_NESTING, listed
@@ -21,7 +22,7 @@ from engine.netlist.verilog.connections import (
 from engine.netlist.verilog.evaluation import Evaluator
 from engine.netlist.verilog.operators import Value
 from engine.netlist.verilog.registers import add_registers
-from engine.netlist.verilog.scope import Scope, Signal, check_width, size_of
+from engine.netlist.verilog.scope import Bounds, Scope, Signal, check_width, size_of
 from engine.netlist.verilog.syntax import (
     PRIMITIVES,
     Assignment,
@@ -34,9 +35,9 @@ from engine.netlist.verilog.syntax import (
     Module,
     Parameter,
 )
-from engine.netlist.wiring import Wiring
+from engine.netlist.wiring import Wiring, check_work
 
-_MAX_ITERATIONS = 65_536
+MAX_TURNS = 65_536
 
 
 class Flattener:
@@ -88,7 +89,12 @@ class Flattener:
         if scope.module.problems:
             raise InputError.of(scope.module.problems)
         self.ignored |= scope.module.ignored
-        self._declare(scope.module.body, scope, overrides)
+        evaluator = Evaluator(self._wiring, scope, scope.module.line)
+        own = scope.module.body
+        for parameter in scope.module.outer_parameters:
+            if parameter.name not in own.declarations:
+                scope.signals[parameter.name] = _parameter(parameter, None, evaluator)
+        self._declare(own, scope, overrides)
 
     def _declare(self, block: Block, scope: Scope, overrides: Mapping[str, Value]) -> None:
         """Give a block its parameters and nets, and queue its statements."""
@@ -97,19 +103,36 @@ class Flattener:
         for parameter in block.parameters:
             evaluator.line = parameter.line
             scope.signals[parameter.name] = _parameter(parameter, overrides.get(parameter.name), evaluator)
+        self._declare_nets(block, evaluator)
+        self._queue(block, scope)
+
+    def _declare_nets(self, block: Block, evaluator: Evaluator) -> None:
+        scope = evaluator.scope
+        dimensions = self._dimensions(block, evaluator)
         # Ports first, so that they keep their names if an escaped \a[0] meets bit 0 of a bus a.
         for name, declaration in sorted(block.declarations.items(), key=lambda pair: not pair[1].direction):
-            evaluator.line = declaration.line
-            shapes = {evaluator.bounds(shape) for shape in declaration.shapes}
-            if len(shapes) > 1 or name in scope.signals:
-                raise InputError(
-                    f"{quoted(name)} is declared twice, in different ways.", line=declaration.line
-                )
-            signal = scope.declare(self._wiring, name, shapes.pop() if shapes else (), declaration.line)
+            signal = scope.declare(self._wiring, name, dimensions.get(name, ()), declaration.line)
             signal.signed, signal.array_rank = declaration.signed, declaration.array_rank
             if declaration.supply is not None:
                 for net in evaluator.target(name):
                     self._wiring.add_constant(net, declaration.supply, declaration.line)
+
+    def _dimensions(self, block: Block, evaluator: Evaluator) -> dict[str, tuple[Bounds, ...]]:
+        """The dimensions of a block's buses, checked against the limits before any net is made."""
+        dimensions, bits = {}, 0
+        for name, declaration in block.declarations.items():
+            evaluator.line = line = declaration.line
+            shapes = {evaluator.bounds(shape) for shape in declaration.shapes} if declaration.shapes else ()
+            if len(shapes) > 1 or name in evaluator.scope.signals:
+                raise InputError(f"{quoted(name)} is declared twice, in different ways.", line=line)
+            for shape in shapes:
+                dimensions[name], width = shape, prod(map(size_of, shape))
+                check_width(width, quoted(name), line)
+                bits += width
+                check_work(self._wiring.work + bits, line)
+        return dimensions
+
+    def _queue(self, block: Block, scope: Scope) -> None:
         self._waiting.append((block, scope))
 
     def _add_block(self, block: Block, scope: Scope) -> None:
@@ -151,15 +174,26 @@ class Flattener:
 
     def _add_loop(self, loop: Loop, evaluator: Evaluator) -> None:
         index = evaluator.number(loop.start)
-        for _ in range(_MAX_ITERATIONS + 1):
-            scope = evaluator.scope.inner(f"{loop.body.label}[{index}]")
-            scope.signals[loop.variable] = Signal(from_number(index, 32), ((31, 0),), signed=True)
-            inside = Evaluator(self._wiring, scope, loop.line)
-            if not inside.number(loop.condition):
-                return
-            index = inside.number(loop.step)
-            self._declare(loop.body, scope, {})
-        raise InputError(f"This loop runs more than the limit of {_MAX_ITERATIONS:,} times.", line=loop.line)
+        seen = set()
+        while (following := self._add_turn(loop, index, evaluator)) is not None:
+            seen.add(index)
+            index = following
+            if index in seen or len(seen) > MAX_TURNS:
+                raise too_many_turns(loop.line)
+
+    def _add_turn(self, loop: Loop, index: int, evaluator: Evaluator) -> int | None:
+        """The next index, or None if the loop is over."""
+        inside = self._turn(loop, index, evaluator)
+        if not inside.number(loop.condition):
+            return None
+        following = inside.number(loop.step)
+        self._declare(loop.body, inside.scope, {})
+        return following
+
+    def _turn(self, loop: Loop, index: int, evaluator: Evaluator) -> Evaluator:
+        scope = evaluator.scope.inner(f"{loop.body.label}[{index}]")
+        scope.signals[loop.variable] = Signal(from_number(index, 32), ((31, 0),), signed=True)
+        return Evaluator(self._wiring, scope, loop.line)
 
     def _add_modules(self, instance: Instance, module: Module, evaluator: Evaluator) -> None:
         outer = evaluator.scope
@@ -168,7 +202,9 @@ class Flattener:
         names = [parameter.name for parameter in module.body.parameters if not parameter.is_local]
         # With no parameters to take them, values by position are delays.
         given = instance.parameters if names or isinstance(instance.parameters, dict) else []
-        values = by_name(given, names, f"{quoted(module.name)} has no parameter", instance.line)
+        lacks = f"{quoted(module.name)} has no parameter"
+        values = by_name(given, names, lacks, instance.line)
+        values |= by_name(dict(instance.defparams), names, lacks, instance.line)
         overrides = {name: evaluator.value(value) for name, value in values.items()}
         scopes = [Scope(module, f"{name}.", outer.depth + 1) for name in copy_names(instance, evaluator)]
         try:
@@ -178,6 +214,11 @@ class Flattener:
         except InputError as error:
             raise _placed(error, scopes[0]) from None
         connect_ports(instance, scopes, ports, evaluator)
+
+
+def too_many_turns(line: int) -> InputError:
+    """The refusal of a generate loop beyond `MAX_TURNS`."""
+    return TooLargeError(f"This loop runs more than the limit of {MAX_TURNS:,} times.", line=line)
 
 
 def _parameter(parameter: Parameter, override: Value | None, evaluator: Evaluator) -> Signal:
@@ -195,4 +236,4 @@ def _placed(error: InputError, scope: Scope) -> InputError:
     """A problem in a module from the library belongs to that field."""
     if not scope.module.in_library:
         return error
-    return InputError.of(replace(problem, field="library") for problem in error.problems)
+    return type(error).of(replace(problem, field="library") for problem in error.problems)

@@ -38,7 +38,7 @@ class Library:
         """What to put in an instance's place."""
         kind, given, line = instance.kind, instance.connections, instance.line
         if module := self.modules.get(kind):
-            changed = instance.parameters and module.body.parameters
+            changed = (instance.parameters or instance.defparams) and module.body.parameters
             if cell := None if changed else self._as_cell(module):
                 return cell
             if not is_stub(module):
@@ -47,7 +47,7 @@ class Library:
         if isinstance(given, list) and any(value is not None for value in given):
             raise self.catalogue.unordered(kind, [*self.modules, *PRIMITIVES], line)
         pins = list(given) if isinstance(given, dict) else []
-        if instance.by_own_name or isinstance(instance.parameters, dict):
+        if instance.by_own_name or instance.defparams or isinstance(instance.parameters, dict):
             raise UnknownCellError(
                 f"{quoted(kind)} is not defined. Add its module, or give it as the library.", line=line
             )

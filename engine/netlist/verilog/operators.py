@@ -14,10 +14,12 @@ from engine.netlist.verilog.arithmetic import MAX_ARITHMETIC_WIDTH, ORDERINGS, c
 from engine.netlist.verilog.bits import Bit, Gates, from_number, resized, to_number
 from engine.netlist.verilog.syntax import NeedsSynthesisError
 
-_BITWISE = {"&": Op.AND, "|": Op.OR, "^": Op.XOR, "~^": Op.XNOR, "^~": Op.XNOR}
-_REDUCTIONS = _BITWISE | {"~&": Op.NAND, "~|": Op.NOR, "!": Op.NOR}
+# Between operands, ~& and ~| are not standard, but Icarus and Yosys read them and students write them.
+_NEGATED = {"~&": Op.NAND, "~|": Op.NOR}
+_BITWISE = {"&": Op.AND, "|": Op.OR, "^": Op.XOR, "~^": Op.XNOR, "^~": Op.XNOR} | _NEGATED
+_REDUCTIONS = _BITWISE | {"!": Op.NOR}
 _LOGICAL = {"&&": Op.AND, "||": Op.OR}
-ASSOCIATIVE = frozenset(_BITWISE | _LOGICAL)
+ASSOCIATIVE = frozenset(_BITWISE | _LOGICAL).difference(_NEGATED)
 """The operators of which `Operators.chain` takes any number of operands."""
 _EQUALITIES = {"==": True, "===": True, "!=": False, "!==": False}
 _VALUE_COST = 3

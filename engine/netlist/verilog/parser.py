@@ -14,7 +14,9 @@ from engine.netlist.verilog.syntax import (
     Block,
     Branch,
     Chain,
+    Defparam,
     Expression,
+    Instance,
     Loop,
     Module,
     NeedsSynthesisError,
@@ -25,7 +27,7 @@ from engine.netlist.verilog.tokens import Tokens
 _SWITCHES = "nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran rtranif0 rtranif1 trireg"
 _TRI_STATE = "bufif0 bufif1 notif0 notif1 pullup pulldown tri0 tri1 wand wor triand trior"
 SWITCH_LEVEL = frozenset(f"{_SWITCHES} {_TRI_STATE}".split())
-_BEHAVIOURAL = "function task case defparam typedef enum struct real realtime time event import alias assert"
+_BEHAVIOURAL = "function task case typedef enum struct real realtime time event import alias assert"
 _NEEDS_SYNTHESIS = frozenset(_BEHAVIOURAL.split())
 _ALWAYS = ("always", "always_ff", "always_comb", "always_latch")
 _BEGINNINGS = ("module", "macromodule", "primitive")
@@ -44,6 +46,7 @@ class _Parser(DeclarationParser):
         self._tokens = tokens
         self._kinds: set[str] = set()
         self._table: Cover | None = None
+        self._file = Block()
         self._by_keyword: dict[str, Callable[[Block], None]] = {
             **dict.fromkeys(DECLARATIONS, self.declarations),
             **dict.fromkeys(("parameter", "localparam"), self.parameters),
@@ -53,6 +56,7 @@ class _Parser(DeclarationParser):
                 ("genvar", "specparam", "timeunit", "timeprecision"), lambda _: self.skip_to(";")
             ),
             "assign": self._assign,
+            "defparam": self._defparam,
             "for": self._loop,
             "if": self._branch,
             "begin": self._bare_block,
@@ -67,6 +71,9 @@ class _Parser(DeclarationParser):
         while self.next:
             if self.accept(";"):
                 continue
+            if self.next in ("parameter", "localparam"):
+                self.parameters(self._file)
+                continue
             start, module = self.at, self._module()
             first = spans.setdefault(module.name, slice(start, self.at))
             if (
@@ -80,16 +87,18 @@ class _Parser(DeclarationParser):
 
     def _module(self) -> Module:
         start, line = self.at, self.line
-        if self.next in ("package", "interface", "import", "typedef", "parameter", "localparam"):
+        if self.next in ("package", "interface", "import", "typedef"):
             raise NeedsSynthesisError.at(f"A {quoted(self.next)} outside a module", line)
         if self.next not in _BEGINNINGS:
             raise self.unexpected("'module'")
         is_cell = self.take() == "primitive" or bisect_right(self._tokens.cell_marks, start) % 2 == 1
         module = Module(self.name(), line, is_cell, start in self._tokens.top_marks)
+        module.outer_parameters = self._file.parameters
         self.ignored, self._kinds, self._table = module.ignored, set(), None
         try:
             self._header(module)
             self._items(module)
+            _apply_defparams(module.body)
         except InputError as error:
             module.problems += error.problems
         while self.next and self.next not in _ENDINGS + _BEGINNINGS:
@@ -178,6 +187,16 @@ class _Parser(DeclarationParser):
         self.expect("assign")
         block.items.extend(self.assignments())
 
+    def _defparam(self, block: Block) -> None:
+        line = self.line
+        while self.accept("defparam") or self.accept(","):
+            instance = self.name()
+            parameter = self.name() if self.accept(".") else ""
+            if not parameter or not self.accept("="):
+                raise NeedsSynthesisError.at("A 'defparam' other than instance.name = value", line)
+            block.defparams.append(Defparam(instance, parameter, self.parameter_value(), line))
+        self.expect(";")
+
     def _block(self) -> Block:
         block = Block()
         self.descend(BLOCK_LEVELS)
@@ -189,6 +208,7 @@ class _Parser(DeclarationParser):
         else:
             self._item(block)
         self.depth -= BLOCK_LEVELS
+        _apply_defparams(block)
         return block
 
     def _bare_block(self, block: Block) -> None:
@@ -255,3 +275,18 @@ class _Parser(DeclarationParser):
             raise InputError(message, line=line)
         cubes = (inputs for inputs, output in rows if output == "1" and "x" not in inputs)
         self._table = Cover(tuple(cube.replace("?", "-").replace("b", "-") for cube in cubes))
+
+
+def _apply_defparams(block: Block) -> None:
+    """Hand each value to its instance, which may come before or after it in the block."""
+    if not block.defparams:
+        return
+    instances = {item.name: (at, item) for at, item in enumerate(block.items) if isinstance(item, Instance)}
+    given: dict[str, dict[str, Expression]] = {}
+    for instance, name, value, line in block.defparams:
+        if instance not in instances:
+            raise InputError(f"There is no instance {quoted(instance)} beside this 'defparam'.", line=line)
+        given.setdefault(instance, {})[name] = value
+    for instance, values in given.items():
+        at, item = instances[instance]
+        block.items[at] = item._replace(defparams=tuple(values.items()))

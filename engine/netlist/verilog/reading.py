@@ -1,34 +1,52 @@
 """A Verilog file as a circuit."""
 
+import re
 from collections import Counter
+from dataclasses import replace
 
 from engine.errors import InputError
-from engine.netlist.draft import Netlist, listed
+from engine.netlist.draft import Netlist, listed, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog.flattening import Flattener
 from engine.netlist.verilog.library import Library, is_stub
 from engine.netlist.verilog.parser import parse_modules
+from engine.netlist.verilog.survey import check_size
 from engine.netlist.verilog.syntax import PRIMITIVES, YOSYS_SCRIPT, Instance, Module
 from engine.netlist.verilog.tokens import tokenise
 from engine.netlist.wiring import Wiring
 
+# Work beyond this shows a design that is far larger than its text, and so worth a count before going on.
+_SMALL_WORK = 50_000
+_WORK_PER_WORD = 6
+_GATE_LINE = re.compile(rf"^[ \t]*+(?:{'|'.join(PRIMITIVES)})[ (]", re.MULTILINE)
+_PLAIN_NAME = re.compile(r"\w+", re.ASCII)
+
 
 def read_verilog(text: str, top: str | None, library: Library) -> Netlist:
     """Read every module, and flatten the top one."""
+    if text.count("endmodule") == 1 and not any(mark in text for mark in ("/*", "`if", "translate_off")):
+        refuse_too_many(_GATE_LINE, text)
     wiring = Wiring()
     modules = _parse(text, wiring)
     for name, module in modules.items():
         if not is_stub(module) or name not in library.modules:
             library.modules[name] = module
-    designs = {name: module for name, module in modules.items() if module.ports or name == top} or modules
+    designs = {
+        name: module for name, module in modules.items() if not _is_bench(module) or name == top
+    } or modules
     if benches := [name for name in modules if name not in designs]:
-        wiring.note(f"Ignored as test benches, having no ports: {listed(benches)}.")
+        wiring.note(f"Ignored as test benches, having no inputs: {listed(benches)}.")
     chosen = choose_top({name: _outline(module, designs) for name, module in designs.items()}, top, wiring)
     flattener = Flattener(wiring, library.resolve)
-    flattener.flatten(modules[chosen])
-    if flattener.ignored:
-        wiring.note(f"Ignored, as they do not change the logic: {', '.join(sorted(flattener.ignored))}.")
-    return wiring.finish("Verilog")
+    plain_work = _SMALL_WORK + _WORK_PER_WORD * sum(module.size for module in modules.values())
+    wiring.look_ahead(plain_work, lambda: check_size(modules[chosen], library.resolve))
+    try:
+        flattener.flatten(modules[chosen])
+        if flattener.ignored:
+            wiring.note(f"Ignored, as they do not change the logic: {', '.join(sorted(flattener.ignored))}.")
+        return wiring.finish("Verilog")
+    except InputError as error:
+        raise _fitted_to_file(error, chosen, benches) from None
 
 
 def _parse(text: str, wiring: Wiring) -> dict[str, Module]:
@@ -38,6 +56,22 @@ def _parse(text: str, wiring: Wiring) -> dict[str, Module]:
     if modules := parse_modules(tokens):
         return modules
     raise InputError("There is no module here, outside comments and `ifdef sections.", line=1)
+
+
+def _is_bench(module: Module) -> bool:
+    """A test bench has no ports, or makes its own stimuli and only shows them."""
+    directions = {declaration.direction for declaration in module.body.declarations.values()}
+    return not module.ports or (directions <= {"", "output"} and "initial values" in module.ignored)
+
+
+def _fitted_to_file(error: InputError, top: str, benches: list[str]) -> InputError:
+    """The Yosys command must choose the top that we did, and it fails on most test benches."""
+    script = YOSYS_SCRIPT.replace("-auto-top", f"-top {top}") if _PLAIN_NAME.fullmatch(top) else YOSYS_SCRIPT
+    advice = f"Take out the test bench {listed(benches)}. Synthesise the rest" if benches else "Synthesise it"
+    return InputError.of(
+        replace(p, message=p.message.replace(YOSYS_SCRIPT, script).replace("Synthesise it", advice))
+        for p in error.problems
+    )
 
 
 def _outline(module: Module, modules: dict[str, Module]) -> Outline:

@@ -5,7 +5,7 @@ from engine.netlist.cells import STATE, Storage, parse_logic
 from engine.netlist.draft import HIGH, LOW
 from engine.netlist.verilog.bits import Bit, Pending, apply
 from engine.netlist.verilog.evaluation import Evaluator
-from engine.netlist.verilog.syntax import Clocked, If, NeedsSynthesisError, Statement
+from engine.netlist.verilog.syntax import Clocked, If, NeedsSynthesisError, Select, Statement
 
 _MAX_EDGES = 4
 
@@ -15,6 +15,8 @@ _Next = dict[str, Bit]
 
 def add_registers(block: Clocked, evaluator: Evaluator) -> None:
     """With more than one edge, the block must test all but the clock first: they are asynchronous."""
+    if not all(isinstance(signal, str | Select) for signal, _ in block.edges):
+        raise NeedsSynthesisError.at("An edge of an expression", block.line)
     edges = {evaluator.target(signal)[0]: rises for signal, rises in block.edges}
     body, forced = block.body, []
     while len(edges) > 1:

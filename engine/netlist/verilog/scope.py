@@ -1,10 +1,10 @@
 """The names that one instance of a module, or one generate block, can see."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import product
-from math import prod
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.verilog.bits import Bit
 from engine.netlist.verilog.syntax import MAX_WIDTH, Module
 from engine.netlist.wiring import Wiring
@@ -40,6 +40,16 @@ class Scope:
             scope = scope.outer
         return scope.signals[name] if scope else None
 
+    def lone_nets(self, expressions: Iterable[object]) -> list[str]:
+        """The nets, if every expression is just the name of a one-bit net declared here. Otherwise none."""
+        nets = []
+        for name in expressions:
+            signal = self.signals.get(name) if isinstance(name, str) else None
+            if signal is None or signal.dimensions or not isinstance(net := signal.bits[0], str):
+                return []
+            nets.append(net)
+        return nets
+
     def inner(self, label: str) -> "Scope":
         """The scope of a generate block inside this one."""
         return Scope(self.module, f"{self.prefix}{label}.", self.depth, self)
@@ -48,7 +58,6 @@ class Scope:
         """Make a net for each bit of a new signal."""
         stem = self.prefix + name
         if dimensions:
-            check_width(prod(map(size_of, dimensions)), quoted(name), line)
             places = product(*([f"[{index}]" for index in indices_of(bounds)] for bounds in dimensions))
             signal = Signal([wiring.new_net(stem + "".join(place), line) for place in places], dimensions)
         else:

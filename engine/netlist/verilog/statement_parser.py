@@ -140,6 +140,8 @@ class StatementParser(ExpressionParser):
 
     def _connections(self, value: Callable[[], Expression]) -> tuple[Connections, bool]:
         self.expect("(")
+        if names := self.lone_names(")"):
+            return [*names], False
         if self.accept(")"):
             return [], False
         if self.next == ".":

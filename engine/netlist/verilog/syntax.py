@@ -143,6 +143,16 @@ class Instance(NamedTuple):
     connections: Connections
     line: int
     by_own_name: bool = False
+    defparams: tuple[tuple[str, Expression], ...] = ()
+
+
+class Defparam(NamedTuple):
+    """`defparam instance.name = value`."""
+
+    instance: str
+    name: str
+    value: Expression
+    line: int
 
 
 class Loop(NamedTuple):
@@ -176,6 +186,7 @@ class Block:
     parameters: list[Parameter] = field(default_factory=list)
     declarations: dict[str, Declaration] = field(default_factory=dict)
     items: list[Item] = field(default_factory=list)
+    defparams: list[Defparam] = field(default_factory=list)
 
 
 class Port(NamedTuple):
@@ -195,6 +206,8 @@ class Module:
     is_marked_top: bool = False
     in_library: bool = False
     ports: list[Port] = field(default_factory=list)
+    outer_parameters: list[Parameter] = field(default_factory=list)
+    """Those declared in its file, outside any module."""
     body: Block = field(default_factory=Block)
     table: Cover | None = None
     """A user-defined primitive's function."""

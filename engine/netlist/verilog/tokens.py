@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from engine.errors import InputError, quoted
 
@@ -17,7 +18,7 @@ _PIECE = re.compile(
     | <<<|>>>|===|!==|<<|>>|<=|>=|==|!=|&&|\|\||~&|~\||~\^|\^~|\*\*|\+:|-:|\+\+|--|[-+*]= | \S""",
     re.VERBOSE,
 )
-_DEFINITION = re.compile(r"`define\s++(\w++)(\(?)(.*)", re.DOTALL)
+_DEFINITION = re.compile(r"`define\s++(\w++)(?:\(([^)]*+)\))?(.*)", re.DOTALL)
 _MARKS_TOP = re.compile(r"[*,]\s*+top\s*+(?:=\s*+(?:1\b|[0-9]+'[bd]0*1\b)|[,*])")
 _HARMLESS = """
 timescale line pragma begin_keywords end_keywords default_nettype resetall nounconnected_drive
@@ -47,11 +48,17 @@ def tokenise(text: str) -> Tokens:
     return _Preprocessor().run(text.replace("’", "'"))
 
 
+class _Macro(NamedTuple):
+    parameters: list[str]
+    words: list[str]
+
+
 class _Preprocessor:
     def __init__(self) -> None:
         self._tokens = Tokens()
-        self._macros: dict[str, list[str] | None] = {"SYNTHESIS": []}
-        """A macro that takes arguments has no words."""
+        self._macros = {"SYNTHESIS": _Macro([], [])}
+        self._pieces: Iterator[str] = iter(())
+        self._lines_in_arguments = 0
         self._conditions: list[tuple[str, int]] = []
         """For each open `ifdef, its line and whether a branch is "taken", still "wanted", or "over"."""
         self._expanded = 0
@@ -59,13 +66,15 @@ class _Preprocessor:
     def run(self, text: str) -> Tokens:
         words, lines = self._tokens.words, self._tokens.lines
         line, active = 1, True
-        for piece in _PIECE.findall(text):
+        self._pieces = iter(_PIECE.findall(text))
+        for piece in self._pieces:
             if piece == "\n":
                 line += 1
             elif piece[0] in "/(`" and len(piece) > 1:
                 self._read_special(piece, line, active)
                 active = not self._conditions or self._conditions[-1][0] == "taken"
-                line += piece.count("\n")
+                line += piece.count("\n") + self._lines_in_arguments
+                self._lines_in_arguments = 0
             elif active:
                 words.append(piece)
                 lines.append(line)
@@ -104,9 +113,8 @@ class _Preprocessor:
         tokens = self._tokens
         if definition := _DEFINITION.fullmatch(piece):
             body = _PIECE.findall(definition[3].replace("\\\n", " "))
-            self._macros[definition[1]] = (
-                None if definition[2] else [w for w in body if w[:2] not in ("//", "/*")]
-            )
+            parameters = [name.strip() for name in definition[2].split(",")] if definition[2] else []
+            self._macros[definition[1]] = _Macro(parameters, list(filter(_is_code, body)))
         elif keyword == "undef":
             self._macros.pop(argument, None)
         elif keyword == "include":
@@ -126,12 +134,41 @@ class _Preprocessor:
         waiting = [use]
         while waiting:
             word = waiting.pop()
-            body = self._macros.get(word[1:]) if word[0] == "`" else None
-            if body is None:
+            macro = self._macros.get(word[1:]) if word[0] == "`" else None
+            if macro is None:
                 yield word
                 continue
-            self._expanded += len(body)
+            arguments = self._arguments(waiting) if macro.parameters else []
+            if len(arguments) != len(macro.parameters):
+                form = f"{word}({', '.join(macro.parameters)})"
+                raise InputError(f"This macro needs each of its arguments, as in {quoted(form)}.", line=line)
+            values = dict(zip(macro.parameters, arguments, strict=True))
+            body = [values.get(part, [part]) for part in macro.words]
+            self._expanded += sum(max(len(part), 1) for part in (*arguments, *body))
             if self._expanded > _MAX_EXPANDED_TOKENS:
                 message = f"Macros expand to more than the limit of {_MAX_EXPANDED_TOKENS:,} words."
                 raise InputError(f"{message} Does {quoted(use)} use itself?", line=line)
-            waiting.extend(reversed(body))
+            waiting.extend(word for part in reversed(body) for word in reversed(part))
+
+    def _arguments(self, waiting: list[str]) -> list[list[str]]:
+        """The words of each argument in the brackets that come next, in an outer macro or in the text."""
+        arguments: list[list[str]] = [[]]
+        depth = 0
+        while word := waiting.pop() if waiting else next(self._pieces, ""):
+            self._lines_in_arguments += word.count("\n")
+            if not _is_code(word):
+                continue
+            if not depth and word != "(":
+                break
+            depth += (word in ("(", "[", "{")) - (word in (")", "]", "}"))
+            if not depth:
+                return [arguments[0][1:], *arguments[1:]]
+            if depth == 1 and word == ",":
+                arguments.append([])
+            else:
+                arguments[-1].append(word)
+        return []
+
+
+def _is_code(piece: str) -> bool:
+    return piece != "\n" and piece[:2] not in ("//", "/*")

@@ -54,6 +54,27 @@ GATES = [
     ("OAI2BB1XL", "A0N A1N B0", {"Y": "~((~A0N | ~A1N) & B0)"}),
     ("NAND2BX1", "AN B", {"Y": "AN | ~B"}),
     ("MXI2X1", "A B S0", {"Y": "~(B if S0 else A)"}),
+    ("SAEDRVT14_ND2B_U_0P5", "A B", {"X": "A | ~B"}),
+    ("SAEDLVT14_NR2B_0P75", "A B", {"X": "A & ~B"}),
+    ("SAEDRVT14_AN2B_MM_1", "A B", {"X": "B & ~A"}),
+    ("SAEDRVT14_ND3B_0P5", "A B1 B2", {"X": "A | ~B1 | ~B2"}),
+    ("SAEDRVT14_AO21B_0P5", "A1 A2 B", {"X": "A1 & A2 if B else 1"}),
+    ("SAEDRVT14_OA21B_1", "A1 A2 B", {"X": "0 if B else A1 | A2"}),
+    ("SAEDRVT14_OA2BB2_V1_0P5", "A1 A2 B1 B2", {"X": "0 if A1 & A2 else B1 | B2"}),
+    ("SAEDRVT14_OAI311_1", "A1 A2 A3 B1 B2", {"X": "~((A1 | A2 | A3) & B1 & B2)"}),
+    ("SAEDRVT14_NR2_ISO_1", "CK EN", {"X": "~CK & ~EN"}),
+    ("ISOLANDX1", "D ISO", {"Q": "0 if ISO else D"}),
+    ("AO7P", "A B C", {"Z": "~C | ~A & ~B"}),
+    ("ND2I", "A B", {"Z": "~A | ~B"}),
+    ("EO", "A B", {"Z": "A != B"}),
+    ("MUX21L", "A B S", {"Z": "~(B if S else A)"}),
+    ("GTECH_MUX4", "A B D0 D1 D2 D3", {"Z": "[D0, D1, D2, D3][A + 2 * B]"}),
+    ("GTECH_ADD_ABC", "A B C", {"S": "A + B + C", "COUT": "(A + B + C) // 2"}),
+    ("CKND2", "I", {"ZN": "~I"}),
+    ("CKND2D0", "A1 A2", {"ZN": "~(A1 & A2)"}),
+    ("MUX2ND0BWP", "I0 I1 S", {"ZN": "~(I1 if S else I0)"}),
+    ("MOAI22D1", "A1 A2 B1 B2", {"ZN": "~A1 & ~A2 | B1 & B2"}),
+    ("INR2XD0", "A1 B1", {"ZN": "A1 & ~B1"}),
     ("aoi22", "a b c d", {"O": "~(a & b | c & d)"}),
 ]
 
@@ -79,6 +100,7 @@ def test_plain_functions_are_plain_operations():
         ("AND3_X1", "A1 A2"),
         ("AOI22X1", "A1 A2 A3 B"),
         ("NAND2B_X1", "A B"),
+        ("ND2B_1", "A B"),
         ("mux2", "a b s"),
         ("AND2X1", "A EN"),
     ],
@@ -108,6 +130,10 @@ FLIP_FLOPS = [
     ("DFFSR", "D CLK R S", {"Q": "Q", "Q_next": "D"}, []),
     ("DFFSSRX1_RVT", "D CLK RSTB SETB", {"Q": "Q", "Q_next": "RSTB & (D | ~SETB)"}, ["Q.next"]),
     ("sky130_fd_sc_hd__edfxbp_1", "D CLK DE", {"Q_N": "Q_N", "Q_N_next": "~D if DE else Q_N"}, ["Q_N.next"]),
+    ("FD2S", "D CP CD TI TE", {"Q": "Q", "Q_next": "D"}, []),
+    ("GTECH_FJK1", "J K CP", {"Q": "Q", "Q_next": "~K if Q else J"}, ["Q.next"]),
+    ("DFCNQD1", "D CP CDN", {"Q": "Q", "Q_next": "D"}, []),
+    ("DFKCNQD1", "D CP CN", {"Q": "Q", "Q_next": "D & CN"}, ["Q.next"]),
     ("$_SDFFCE_PN1P_", "D C R E", {"Q": "Q", "Q_next": "(D | ~R) if E else Q"}, ["Q.next"]),
 ]
 
@@ -128,6 +154,21 @@ def test_a_scan_enable_that_logic_drives_is_logic():
         SDFFR_X1 f(.D(c), .SI(d), .SE(e), .RN(r), .CK(ck), .Q(q), .QN()); endmodule"""
     assert_computes(circuit_of(source), q_next="d if a & b else c")
     assert "held off: 'rn'" in notes_of(source)
+
+
+@pytest.mark.parametrize(("port", "next_state"), [("load", "b if load else a"), ("test_se", "a")])
+def test_only_an_input_named_for_testing_is_held_off_at_a_scan_enable(port, next_state):
+    source = f"""module m(input a, b, {port}, ck, output q);
+        SDFF_X1 f(.D(a), .SI(b), .SE({port}), .CK(ck), .Q(q)); endmodule"""
+    assert_computes(circuit_of(source), q_next=next_state)
+
+
+@pytest.mark.parametrize("supplies", ["input vdd, gnd,", "inout vdd, gnd,", ""])
+def test_a_supply_that_ties_a_signal_pin_is_a_constant(supplies):
+    circuit = circuit_of(f"""module m({supplies} input a, output y);
+        AOI21X1 g(.A(a), .B(vdd), .C(gnd), .Y(y), .vdd(vdd), .gnd(gnd)); endmodule""")
+    assert circuit.inputs == ("a",)
+    assert_computes(circuit, y="~a")
 
 
 def test_the_rules_for_yosys_cells_agree_with_its_own_models():

@@ -130,7 +130,7 @@ def test_a_small_file_cannot_ask_for_a_huge_circuit(source, words):
 
 
 @pytest.mark.parametrize(
-    "source", [doubling(15, "assign y = a;"), in_module("for (i = 0; i < 1; i = i) begin end")]
+    "source", [doubling(15, "assign y = a;"), in_module("for (i = 0; i != -1; i++) begin end")]
 )
 def test_flattening_that_makes_no_gates_is_bounded_too(source, monkeypatch):
     monkeypatch.setattr(wiring, "MAX_WORK", 20_000)
@@ -183,3 +183,64 @@ def test_damaged_input_raises_only_our_own_error(name):
             refused += error.problems
     assert refused
     assert all(problem.field in ("netlist", "library") and problem.message for problem in refused)
+
+
+def blif_doubling(levels, leaf):
+    ports = ".inputs a\n.outputs y"
+    bodies = [f".subckt m{n + 1} a=a y=t\n.subckt m{n + 1} a=t y=y" for n in range(levels)]
+    return "".join(f".model m{n}\n{ports}\n{body}\n.end\n" for n, body in enumerate([*bodies, leaf]))
+
+
+HALVING = """module t(input a, output y); r #(40) u(a, y); endmodule
+module r #(parameter N = 1) (input a, output y);
+if (N == 0) assign y = ~a; else begin wire t; r #(N - 1) u(a, t), v(t, y); end endmodule"""
+OVERSIZED = {
+    "expressions": doubling(18, "assign y = ~(~a & a);"),
+    "cells": doubling(18, "INV_X1 u(.A(a), .ZN(t)), v(.A(t), .ZN(y));"),
+    "buses in modules": doubling(12, "wire [9999:0] w; assign y = a;"),
+    "buses": in_module("".join(f"wire [65535:0] w{n};" for n in range(300))),
+    "recursion": HALVING,
+    "loops": in_module("for (i = 0; i < 2000; i++) for (j = i; j > 0; j = j - 1) begin not (t, a); end"),
+    "a long loop": in_module("for (i = 0; i < 99999999; i++) begin end"),
+    "an endless loop": in_module("for (i = 0; i < 1; i = i) begin end"),
+    "arrays": in_module("k u[999:0] (a);") + " module k(input a); wire [999:0] t = ~{1000{a}}; endmodule",
+    "BLIF cells": blif_doubling(18, ".gate inv a=a O=t\n.gate inv a=t O=y"),
+    "BLIF aliases": blif_doubling(17, "".join(f".conn a t{n}\n" for n in range(99)) + ".conn a y"),
+}
+
+
+@pytest.mark.parametrize("source", OVERSIZED.values(), ids=OVERSIZED)
+def test_an_oversized_design_is_refused_before_it_is_made(source, monkeypatch):
+    made, fresh = [], wiring.Wiring.fresh
+    monkeypatch.setattr(wiring.Wiring, "fresh", lambda self, name: made.append(name) or fresh(self, name))
+    assert any("limit of" in problem.message for problem in problems_of(source))
+    assert len(made) < 100_000
+
+
+@pytest.mark.parametrize(
+    ("source", "gates"),
+    [
+        (doubling(10, "assign y = ~a;"), 1024),
+        (HALVING.replace("40", "9"), 512),
+        (in_module("buf (y, a); for (i = 0; i < 999; i++) begin if (i % 2) not (t, a); end"), 500),
+    ],
+    ids=["hierarchy", "recursion", "loop"],
+)
+def test_a_design_just_within_the_limit_survives_the_count(source, gates, monkeypatch):
+    monkeypatch.setattr("engine.netlist.verilog.reading._SMALL_WORK", 0)
+    monkeypatch.setattr(builder, "MAX_GATES", gates)
+    assert len(circuit_of(source).gates) == gates
+
+
+@pytest.mark.parametrize(
+    ("head", "gate", "tail"),
+    [
+        ("INPUT(a)\nOUTPUT(q)\nq = DFF(a)\n", "g{} = NOT(a)\n", ""),
+        (".inputs a\n.outputs k\n.names k\n", ".names a g{}\n", ""),
+        ("module m(a, y);\ninput a; output y;\nassign y = a;\n", "not (g{}, a);\n", "endmodule"),
+    ],
+)
+def test_a_flat_file_is_refused_by_counting_its_lines(head, gate, tail, monkeypatch):
+    monkeypatch.setattr("engine.netlist.draft.MAX_GATES", 5)
+    assert len(circuit_of(head + "".join(map(gate.format, range(5))) + tail).gates) == 5
+    assert_refused(head + "".join(map(gate.format, range(6))) + tail, 9, "limit of")
