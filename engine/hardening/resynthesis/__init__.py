@@ -9,6 +9,7 @@ editing     the logic after a move
 reuse       the observabilities that a move leaves as they were
 annealing   the loop that proposes, scores, proves and accepts moves in one window
 windows     large logic cut into windows, and put together again
+voting      three copies and their voters, for when the gate limit has room for them
 search      rounds of annealing on several threads, as the temperature falls
 analysis    the budget, the fresh measurements and the result
 """

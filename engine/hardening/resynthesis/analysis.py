@@ -1,5 +1,6 @@
 """Resynthesis within a budget: what is searched for how long, and what is handed back."""
 
+import math
 import random
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -29,6 +30,8 @@ _ENUMERATED_INPUTS = 20
 _MEASURING_SHARE, _CONFIRMING_SHARE, _SPARE_SHARE = 0.04, 0.02, 0.02
 _SPARE_SECONDS, _COMPILING_SECONDS = 0.2, 3
 _OFFER_SECONDS, _OFFERING_SHARE = 2.0, 0.05
+_ROUNDS_SECONDS = 10
+"""The budget that the search plans its rounds for. A longer one gets more."""
 _GRACE = 0.1
 """The share of the time by which the rounds may lag before the clock takes over the cooling."""
 _CHECKED_VECTORS = 16_384
@@ -149,6 +152,7 @@ def _convert(circuit: Circuit) -> Logic:
 def _cool(search: Search, keeper: "_Keeper", deadline: float, budget: Budget) -> None:
     """Run the planned rounds, or as many as fit, cooling by whichever is further on."""
     started, done = time.monotonic(), 0.0
+    rounds = math.ceil(search.planned_rounds * math.sqrt(planned_seconds(budget) / _ROUNDS_SECONDS))
 
     def elapsed() -> float:
         return (time.monotonic() - started) / (deadline - started) if deadline > started else 1.0
@@ -165,8 +169,8 @@ def _cool(search: Search, keeper: "_Keeper", deadline: float, budget: Budget) ->
 
     with ThreadPoolExecutor(available_cores()) as threads:
         try:
-            for finished in range(search.planned_rounds):
-                done, by_clock = finished / search.planned_rounds, (elapsed() - _GRACE) / (1 - _GRACE)
+            for finished in range(rounds):
+                done, by_clock = finished / rounds, (elapsed() - _GRACE) / (1 - _GRACE)
                 poll()
                 if search.halted.is_set():
                     break

@@ -179,14 +179,14 @@ def _make_trial(memory: _Memory, stop: int, target: int, literal: int, way: floa
 def _judge(memory: _Memory, stimulus: Stimulus, terms: Terms, size: int) -> int:
     """The trial's gates if Metropolis's rule accepts it, or NONE."""
     tally, blocks = memory.tally[0], len(stimulus.leaves)
-    allowance = -terms.temperature * math.log(1 - np.random.random()) + _gate_cost(tally.gates, terms)
+    allowance = -terms.temperature * math.log(1 - np.random.random()) + gate_cost(tally.gates, terms)
     tally.scored += 1
     added = gates = 0
     for block in range(blocks):
         gates = _score(memory, memory.trial, size, stimulus, block, 1 - tally.side)
         added += memory.hits[1 - tally.side, block] - memory.hits[tally.side, block]
         doubt = _DOUBT * math.sqrt(1 / (block + 1) - 1 / blocks)
-        if added / (LANES * (block + 1)) + _gate_cost(gates, terms) > allowance + doubt:
+        if added / (LANES * (block + 1)) + gate_cost(gates, terms) > allowance + doubt:
             return NONE
     return gates
 
@@ -205,7 +205,8 @@ def _score(memory: _Memory, logic: Logic, size: int, stimulus: Stimulus, block: 
 
 
 @lean
-def _gate_cost(gates: int, terms: Terms) -> float:
+def gate_cost(gates: int, terms: Terms) -> float:
+    """What so many gates add to α in the search's eyes."""
     return terms.price * gates + _WALL * max(gates - terms.limit, 0)
 
 

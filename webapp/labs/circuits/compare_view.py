@@ -104,7 +104,6 @@ def _charts(result: Json) -> Mapping[str, Chart]:
             "Below 1 the second circuit is the safer. For small p this is the ratio of the two α.",
             first,
             {"Second / first": second},
-            log=False,
         ),
     }
 

@@ -56,7 +56,7 @@ def curves_chart(
     )
 
 
-def ratio_chart(title: str, description: str, base: Json, curves: Mapping[str, Json], *, log: bool) -> Chart:
+def ratio_chart(title: str, description: str, base: Json, curves: Mapping[str, Json]) -> Chart:
     """Curves divided by `base`, which shows what log axes squeeze together."""
     shown = [place for place, value in enumerate(base["p_error"]) if value and base["p"][place] >= 1e-6]
     p = [base["p"][place] for place in shown]
@@ -69,7 +69,7 @@ def ratio_chart(title: str, description: str, base: Json, curves: Mapping[str, J
         description,
         [*traces, line("No difference", p, [1] * len(p), MUTED, dash="dash")],
         axis("p, the probability that a gate fails", log=True, exponentformat="power"),
-        axis("Ratio of the error probabilities", log=log, exponentformat="power"),
+        axis("Ratio of the error probabilities"),
     )
 
 

@@ -55,7 +55,7 @@ def _headline(result: Json) -> Headline:
     if result["ageing"] and (age := _age_at(result["ageing"], _AGE_LEVEL)):
         figures.append(
             Figure(
-                f"{percent(_AGE_LEVEL)} of outputs are wrong at age",
+                f"Errors reach {percent(_AGE_LEVEL)} at age",
                 f"≈ {number(age, 3)}",
                 "in the law's unit",
             )

@@ -1,6 +1,7 @@
 """How the `protect` result is presented."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from webapp.labs.circuits.generated import offer_of
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
@@ -18,6 +19,7 @@ from webapp.views.charts import MUTED, axis, colour, line, points
 from webapp.views.formatting import counted, interval, number, percent, probability
 
 _MAX_POINTS = 1000
+_TABLED_P = (1e-6, 1e-3, 1e-2, 1e-1)
 _VOTERS = {"perfect_voters": "Perfect voters", "fallible_voters": "Fallible voters"}
 _HARDENING = (
     "A hardened gate is taken never to fail. α is the sum of the gates' observabilities, and hardening one changes "
@@ -127,7 +129,6 @@ def _redundancy_charts(result: Json, designs: dict[str, Json]) -> dict[str, Char
             "Above 1, redundancy makes an output error more likely.",
             result["original"]["curve"],
             {name: curves[name] for name in _VOTERS.values()},
-            log=True,
         ),
     }
 
@@ -152,13 +153,14 @@ def _design_table(designs: dict[str, Json]) -> Table:
     if any(len(set(design["sensitivity_interval"])) > 1 for design in designs.values()):
         columns.append(Column("sensitivity_interval", "95% interval", interval))
     rows = [{"name": name, **design} for name, design in designs.items()]
-    for p in (1e-6, 1e-3, 1e-2, 1e-1):
-        columns.append(
-            Column(
-                key := f"p_error_at_{p:g}", f"Error at p = {number(p)}", lambda value: probability(value, 3)
-            )
+    for p in _TABLED_P:
+        key, meaning = (
+            f"p_error_at_{p:g}",
+            "the probability of an output error at that p" * (p == _TABLED_P[0]),
         )
+        columns.append(Column(key, f"F({number(p)})", partial(probability, digits=3), meaning))
         for row in rows:
-            grid = row["curve"]["p"]
-            row[key] = row["curve"]["p_error"][min(range(len(grid)), key=lambda place: abs(grid[place] - p))]
+            row[key] = min(
+                zip(row["curve"]["p"], row["curve"]["p_error"], strict=True), key=lambda at: abs(at[0] - p)
+            )[1]
     return Table("Side by side", columns, rows)

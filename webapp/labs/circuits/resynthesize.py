@@ -24,6 +24,7 @@ from webapp.views.charts import MUTED, axis, colour, line
 from webapp.views.formatting import counted, interval, number, percent
 from webapp.views.snippets import call
 
+_MAX_PRINTED_GATES = 2000
 _STAGES = {"before": "As given", "converted": "In two-input gates", "after": "Resynthesised"}
 _METHOD = (
     "The circuit is first put into inverters and two-input AND, OR, NAND, NOR, XOR and XNOR gates. Simulated "
@@ -72,7 +73,7 @@ def _view(request: ResynthesizeRequest, result: Json) -> View:
         warnings=_warnings(result),
         method=[*_METHOD, *([confirmed] if result["confirmed"] else [])],
         files=offer.files,
-        extra={"offer": offer},
+        extra={"offer": offer, "printed": result["after"]["gates"] <= _MAX_PRINTED_GATES},
     )
 
 
@@ -85,8 +86,14 @@ def _headline(result: Json) -> Headline:
             gain = f"{'' if exact else 'about '}{percent(1 - after['sensitivity'] / base['sensitivity'], 2)}"
             sentence = f"An equivalent circuit of {size} is {gain} less sensitive than {than}."
             break
+    grew = converted["gates"] > before["gates"]
     figures = [
         alpha_figure("α before", before, counted(before["gates"], "gate")),
+        *(
+            [alpha_figure("In two-input gates", converted, counted(converted["gates"], "gate"))]
+            if grew
+            else []
+        ),
         alpha_figure("α after", after, size),
         Figure("Moves kept", number(result["moves_kept"]), f"of {result['moves_tried']:,} tried"),
     ]
@@ -171,9 +178,9 @@ ANALYSIS = Analysis(
         title="Resynthesis",
         question="Is there a safer circuit for this function?",
         examples={
-            **gallery("c17", "example-8", "multiplexer", "lookahead-adder", "multiplier"),
+            **gallery("example-8", "c17", "multiplexer", "lookahead-adder", "multiplier"),
             "room": Example(
-                "A multiplexer with gates to spare", {**GALLERY["multiplexer"].values, "max_gates": "30"}
+                "A multiplexer with gates to spare", {**GALLERY["multiplexer"].values, "max_gates": "40"}
             ),
         },
         inherits=SHARED_FIELDS,

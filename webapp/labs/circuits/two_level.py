@@ -53,7 +53,7 @@ def _run(request: TwoLevelRequest, circuit: Circuit, budget: Budget) -> Json:
 def _view(request: TwoLevelRequest, result: Json) -> View:
     offer, outputs = offer_of(request, result["circuit"], "two-level"), result["outputs"]
     formulas = [
-        f"{output['name']} = {' | '.join(_term(cube, result['inputs']) for cube in output['cover']) or 0}"
+        f"{output['name']} = {_sum(output['cover'], result['inputs'])}"
         for output in outputs[:_MAX_FORMULAS]
         if len(output["cover"]) <= _MAX_FORMULA_TERMS
     ]
@@ -79,6 +79,11 @@ def _term(cube: str, inputs: Sequence[str]) -> str:
         "~" * (letter == "0") + name for letter, name in zip(cube, inputs, strict=True) if letter != "-"
     )
     return " & ".join(literals) or "1"
+
+
+def _sum(cover: Sequence[str], inputs: Sequence[str]) -> str:
+    terms = [_term(cube, inputs) for cube in cover]
+    return " | ".join(f"({term})" if " & " in term and len(terms) > 1 else term for term in terms) or "0"
 
 
 def _headline(result: Json) -> Headline:

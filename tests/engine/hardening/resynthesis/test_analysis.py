@@ -55,7 +55,7 @@ def test_the_gate_limit_bounds_the_result_or_is_flagged(max_gates, met):
 
 
 def test_a_search_that_ends_by_itself_follows_from_its_seed():
-    first, again, other = (resynthesize(examples.c17(), seed=seed, budget=Budget(3600)) for seed in (1, 1, 2))
+    first, again, other = (resynthesize(examples.c17(), seed=seed, budget=Budget(300)) for seed in (1, 1, 2))
     assert first == again != other
 
 

@@ -11,6 +11,7 @@ from engine.hardening.resynthesis import search as searching
 from engine.hardening.resynthesis.annealing import Annealer, Stimulus, Terms, new_bank
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import circuit_of, logic_of
+from engine.hardening.resynthesis.voting import tripled
 from engine.hardening.resynthesis.windows import cut, joined, reordered, survey
 from engine.hardening.rows import new_rows
 from engine.sensitivity import analyse_circuit
@@ -92,3 +93,17 @@ def test_the_running_score_does_not_drift_from_a_fresh_one(circuit):
         running = annealer._memory.hits[annealer.tally["side"], 0] / 1024
         assert running == pytest.approx(survey(annealer.logic, vectors).sensitivity, abs=0.01)
     assert annealer.tally["accepted"] > 200
+
+
+@given(circuits())
+def test_three_voted_copies_compute_the_same(circuit):
+    assert truth_table(circuit_of(tripled(tidied(logic_of(circuit))), circuit)) == truth_table(circuit)
+
+
+def test_a_limit_with_room_for_three_copies_leaves_only_the_voters_exposed():
+    circuit = examples.parity(16)
+    search = searching.Search(tidied(logic_of(circuit)), [Fraction(1, 2)] * 16, 3 * 15 + 4, 0)
+    with ThreadPoolExecutor(2) as threads:
+        search.run_round(0, threads, lambda: None)
+    assert search.best_standing.gates <= 49
+    assert search.best_standing.sensitivity < 3

@@ -27,7 +27,7 @@ ODD_NETLISTS = {
 
 def shown(kind, **fields):
     order = Order.of({"kind": kind, **fields})
-    result = order.compute(Budget(600)).data
+    result = order.compute(Budget(order.seconds)).data
     view = order.analysis.view(order.request, result)
     for chart in view.charts.values():
         Figure(chart.figure())
