@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from engine import sensitivity
 from engine.budget import Budget
 from engine.circuit.examples import c17, lookahead_adder, ripple_adder
 from engine.hardening.curve.analysis import error_curve
@@ -13,6 +14,7 @@ from engine.hardening.two_level.form import two_level_form
 
 def warm_up() -> None:
     """Compile the package's loops, or load them from the cache."""
+    sensitivity.warm_up()
     circuit = c17()
     error_curve(circuit)
     sample_strata(circuit, [Fraction(1, 2)] * len(circuit.inputs), [circuit.first_gate], (), 0, 0, Budget())

@@ -84,14 +84,14 @@ class _Sweep:
         self._merged: dict[int, int] = {}
         self._prover = _Prover(self.graph, "glucose4")
 
-    def add(self, node: int, *, prove: bool) -> None:
+    def add(self, node: int) -> None:
         """Move the miter's next node into the new graph."""
         kind, left, right = self._miter.graph.nodes[node]
         size = len(self.graph.nodes)
         literal = self.graph.node(
             kind, self.moved[left >> 1] ^ (left & 1), self.moved[right >> 1] ^ (right & 1)
         )
-        if prove and self._has_twin[node] and literal >> 1 == size:
+        if self._has_twin[node] and literal >> 1 == size:
             for twin in self._twins(node):
                 differ = self._can_differ(literal, twin)
                 if differ is False:
@@ -122,11 +122,13 @@ class _Sweep:
 
 
 def swept(miter: Miter, conflicts: int, seed: int, budget: Budget) -> Miter:
-    """The miter with equal nodes merged, as far as so many conflicts each, and the time, allow."""
+    """The miter with equal nodes merged, as far as so many conflicts each allow; unchanged if time runs out."""
     sweep, size = _Sweep(miter, conflicts, seed), len(miter.graph.nodes)
     for node in range(len(sweep.moved), size):
         budget.report(node / size, "Proving inner nets equal")
-        sweep.add(node, prove=not budget.expired())
+        if budget.expired():
+            return miter
+        sweep.add(node)
     differences = [sweep.moved[literal >> 1] ^ (literal & 1) for literal in miter.differences]
     return Miter(sweep.graph, differences, miter.places)
 
@@ -148,4 +150,4 @@ def solved(miter: Miter, conflicts: int, budget: Budget) -> Miter:
                 unproved.append(difference)
         if answer is False:
             break
-    return Miter(miter.graph, unproved, miter.places)
+    return miter if len(unproved) == len(miter.differences) else Miter(miter.graph, unproved, miter.places)

@@ -3,11 +3,12 @@
 import math
 import random
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from engine.budget import Budget
 from engine.circuit import Circuit, Op
@@ -23,6 +24,8 @@ from engine.hardening.resynthesis.search import Search
 from engine.sensitivity.chunks import available_cores
 from engine.sensitivity.intervals import Interval
 
+T = TypeVar("T")
+
 MAX_NODES = 50_000
 
 _TWO_INPUT_OPS = {Op.AND, Op.OR, Op.NAND, Op.NOR, Op.XOR, Op.XNOR}
@@ -34,6 +37,7 @@ _ROUNDS_SECONDS = 10
 """The budget that the search plans its rounds for. A longer one gets more."""
 _GRACE = 0.1
 """The share of the time by which the rounds may lag before the clock takes over the cooling."""
+_GRAPHS_TO_CONFIRM = 10
 _CHECKED_VECTORS = 16_384
 _MAX_HISTORY = 400
 
@@ -98,23 +102,30 @@ def resynthesize(
     if max_gates is not None and max_gates < 0:
         raise InputError("The most gates allowed cannot be negative.", "max_gates")
     budget = _after_compiling(budget or Budget())
-    deadline = time.monotonic() + min(budget.remaining(), planned_seconds(budget))
+    seconds = planned_seconds(budget)
+    deadline = time.monotonic() + min(budget.remaining(), seconds)
     ones = probabilities_of_inputs(circuit, input_probabilities)
     budget.report(0, "Converting to two-input gates")
-    logic = _convert(circuit)
+    logic, converting = _timed(lambda: _convert(circuit))
     keeper = _Keeper(circuit, logic, max_gates, input_probabilities, seed, budget)
-    started = time.monotonic()
-    search = Search(logic, ones, keeper.result.max_gates, seed)
-    confirming = _CONFIRMING_SHARE * planned_seconds(budget)
-    closing = 2 * (keeper.seconds + time.monotonic() - started) + confirming
-    _cool(
-        search, keeper, deadline - closing - _SPARE_SECONDS - _SPARE_SHARE * planned_seconds(budget), budget
-    )
+    search, surveying = _timed(lambda: Search(logic, ones, keeper.result.max_gates, seed))
+    confirming = _CONFIRMING_SHARE * seconds
+    closing = 2 * (keeper.seconds + surveying) + confirming + _SPARE_SECONDS + _SPARE_SHARE * seconds
+    _cool(search, keeper, deadline - closing, budget)
     keeper.take(search)
+    # The check must build its graphs before it can look at the clock.
+    if _GRAPHS_TO_CONFIRM * converting > max(budget.remaining(), _SPARE_SECONDS):
+        budget.mark_clock_decided()
+        return keeper.result
     verdict = check_equivalence(circuit, keeper.result.circuit, budget=budget.part(0.99, 1, confirming))
     if verdict.equivalent is False:
         raise AssertionError("resynthesis changed the circuit's function")
     return replace(keeper.result, confirmed=bool(verdict.equivalent))
+
+
+def _timed(work: Callable[[], T]) -> tuple[T, float]:
+    started = time.monotonic()
+    return work(), time.monotonic() - started
 
 
 @cache
@@ -160,7 +171,8 @@ def _cool(search: Search, keeper: "_Keeper", deadline: float, budget: Budget) ->
     def poll() -> None:
         best = search.best_standing
         stage = f"Searching; the best so far has α ≈ {best.sensitivity:.4g} in {best.gates:,} gates"
-        budget.report(0.02 + 0.96 * max(done, min(elapsed(), 1)), stage)
+        keeper.done = 0.02 + 0.96 * max(done, min(elapsed(), 1))
+        budget.report(keeper.done, stage)
         if elapsed() >= 1:
             budget.mark_clock_decided()
             search.halted.set()
@@ -196,7 +208,9 @@ class _Keeper:
         self._original, self._input_probabilities, self._budget = original, input_probabilities, budget
         # The search draws its own seeds at random, so these give vectors that it never saw.
         self._seed, self._offers = seed, count(seed + 2)
-        self._taken = logic
+        self._taken = self._first = logic
+        self.done = 0.0
+        """The progress to report while measuring."""
         before = self._measured(original, seed)
         started = time.monotonic()
         circuit = self._checked(logic)
@@ -221,8 +235,10 @@ class _Keeper:
     def take(self, search: Search, seed: int | None = None) -> None:
         """Make the search's best the result."""
         started, self._taken, start = time.monotonic(), search.best, self._start
-        circuit = self._checked(search.best)
-        after = self._measured(circuit, self._seed + 1 if seed is None else seed)
+        circuit, after = start.circuit, start.after
+        if search.best is not self._first:
+            circuit = self._checked(search.best)
+            after = self._measured(circuit, self._seed + 1 if seed is None else seed)
         if _rank(after, start.max_gates) >= _rank(start.after, start.max_gates):
             circuit, after = start.circuit, start.after
         history = search.history[:-1][:: len(search.history) // _MAX_HISTORY + 1] + search.history[-1:]
@@ -254,11 +270,9 @@ class _Keeper:
         return circuit
 
     def _measured(self, circuit: Circuit, seed: int) -> Measured:
-        quiet = Budget(_MEASURING_SHARE * planned_seconds(self._budget), memory_mb=self._budget.memory_mb)
+        part = self._budget.part(self.done, self.done, _MEASURING_SHARE * planned_seconds(self._budget))
         method = "auto" if len(circuit.inputs) <= _ENUMERATED_INPUTS else "sample"
-        found = measure(circuit, self._input_probabilities, seed, quiet, method=method)
-        if quiet.clock_decided:
-            self._budget.mark_clock_decided()
+        found = measure(circuit, self._input_probabilities, seed, part, method=method)
         spread = found.sensitivity_interval
         return Measured(
             found.sensitivity, spread, found.exact, found.samples, len(circuit.gates), circuit.depth

@@ -75,7 +75,8 @@ class Search:
         """One round, at a point from 0 to 1 of the cooling. `poll` is called often, and may raise."""
         if cooled > _SHRINKING_SHARE:
             self._copy_limit = 0
-        terms, inputs = self._terms(cooled), self._draw(round(_MOST_BLOCKS ** (cooled**2)))
+        terms = self._terms(cooled)
+        inputs = self._draw(min(round(_MOST_BLOCKS ** (cooled**2)), len(self._referee)))
         gate_nodes = len(self._logic.nodes) - self._logic.first
         if gate_nodes <= _WHOLE_NODES:
             self._whole_round(inputs, terms, threads, poll)

@@ -62,7 +62,7 @@ def test_redundancy_that_hurts_is_said_to():
     result = protect_circuit(examples.parity(2))
     assert result.fallible_voters.design.sensitivity > result.original.sensitivity
     assert result.fallible_voters.stretches[0].safer == "first"
-    assert [stretch.safer for stretch in protect_circuit(examples.c17()).perfect_voters.stretches] == [
+    assert [stretch.safer for stretch in protect_circuit(examples.c17()).fallible_voters.stretches] == [
         "second",
         "first",
     ]

@@ -9,11 +9,12 @@ from webapp.labs.circuits.polynomial_charts import (
     alpha_figure,
     curves_basis,
     curves_chart,
+    designs_table,
     ratio_chart,
 )
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
-from webapp.views.formatting import counted, interval, number
+from webapp.views.formatting import counted, number
 
 _SIDES = ("first", "second")
 _PROOFS = {
@@ -36,7 +37,7 @@ _CROSSINGS = (
 
 def view(_: NetlistRequest, result: Json) -> View:
     """The verdict, the counterexample if there is one, and both curves."""
-    tables = {"designs": _designs(result)}
+    tables = {"designs": designs_table("Side by side", {side.title(): result[side] for side in _SIDES})}
     if result["counterexample"] is not None:
         inputs = [{"name": name, "value": value} for name, value in result["counterexample"].items()]
         tables["counterexample"] = Table(
@@ -106,15 +107,3 @@ def _charts(result: Json) -> Mapping[str, Chart]:
             {"Second / first": second},
         ),
     }
-
-
-def _designs(result: Json) -> Table:
-    columns = [
-        Column("name", "Circuit", str),
-        Column("gates", "Gates"),
-        Column("depth", "Depth"),
-        Column("sensitivity", "α", help="the sensitivity coefficient"),
-    ]
-    if any(len(set(result[side]["sensitivity_interval"])) > 1 for side in _SIDES):
-        columns.append(Column("sensitivity_interval", "95% interval", interval))
-    return Table("Side by side", columns, [{"name": side.title(), **result[side]} for side in _SIDES])

@@ -1,9 +1,9 @@
-"""What the pages that draw error curves share."""
+"""The charts, figures and tables that the design pages share."""
 
 from collections.abc import Mapping, Sequence
 
 from webapp.results import Json
-from webapp.views import Chart, Figure
+from webapp.views import Chart, Column, Figure, Table
 from webapp.views.charts import MUTED, Trace, axis, band, colour, line
 from webapp.views.formatting import counted, interval, number
 
@@ -78,6 +78,22 @@ def alpha_figure(label: str, measured: Json, more: str = "") -> Figure:
     low, high = spread = measured["sensitivity_interval"]
     kind = "exact" if low == high else f"95% interval {interval(spread)}"
     return Figure(label, number(float(measured["sensitivity"])), f"{kind}; {more}" if more else kind)
+
+
+def designs_table(title: str, designs: Mapping[str, Json], more: Sequence[Column] = ()) -> Table:
+    """α and size of several circuits, by name."""
+    sampled = any(
+        low != high for low, high in (design["sensitivity_interval"] for design in designs.values())
+    )
+    columns = [
+        Column("name", "Circuit", str),
+        Column("sensitivity", "α", help="the sensitivity coefficient, which counts single faults only"),
+        *([Column("sensitivity_interval", "95% interval", interval)] if sampled else []),
+        Column("gates", "Gates"),
+        Column("depth", "Depth"),
+        *more,
+    ]
+    return Table(title, columns, [{"name": name, **design} for name, design in designs.items()])
 
 
 def curves_basis(designs: Sequence[Json]) -> str:

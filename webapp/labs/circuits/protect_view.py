@@ -11,12 +11,13 @@ from webapp.labs.circuits.polynomial_charts import (
     alpha_figure,
     curves_basis,
     curves_chart,
+    designs_table,
     ratio_chart,
 )
 from webapp.results import Json
 from webapp.views import Chart, Column, Headline, Table, View
 from webapp.views.charts import MUTED, axis, colour, line, points
-from webapp.views.formatting import counted, interval, number, percent, probability
+from webapp.views.formatting import counted, number, percent, probability
 
 _MAX_POINTS = 1000
 _TABLED_P = (1e-6, 1e-3, 1e-2, 1e-1)
@@ -144,23 +145,18 @@ def _gate_table(hardening: Json) -> Table:
 
 
 def _design_table(designs: dict[str, Json]) -> Table:
-    columns = [
-        Column("name", "Circuit", str),
-        Column("gates", "Gates"),
-        Column("depth", "Depth"),
-        Column("sensitivity", "α", help="single faults only"),
-    ]
-    if any(len(set(design["sensitivity_interval"])) > 1 for design in designs.values()):
-        columns.append(Column("sensitivity_interval", "95% interval", interval))
-    rows = [{"name": name, **design} for name, design in designs.items()]
-    for p in _TABLED_P:
-        key, meaning = (
-            f"p_error_at_{p:g}",
-            "the probability of an output error at that p" * (p == _TABLED_P[0]),
-        )
-        columns.append(Column(key, f"F({number(p)})", partial(probability, digits=3), meaning))
-        for row in rows:
-            row[key] = min(
-                zip(row["curve"]["p"], row["curve"]["p_error"], strict=True), key=lambda at: abs(at[0] - p)
-            )[1]
-    return Table("Side by side", columns, rows)
+    show, meaning = partial(probability, digits=3), "the probability of an output error at that p"
+    columns = {
+        p: Column(f"p_error_at_{p:g}", f"F({number(p)})", show, meaning if p == _TABLED_P[0] else "")
+        for p in _TABLED_P
+    }
+    rows = {
+        name: design | {column.key: _error_at(design["curve"], p) for p, column in columns.items()}
+        for name, design in designs.items()
+    }
+    return designs_table("Side by side", rows, list(columns.values()))
+
+
+def _error_at(curve: Json, p: float) -> float:
+    nearest = min(range(len(curve["p"])), key=lambda place: abs(curve["p"][place] - p))
+    return float(curve["p_error"][nearest])

@@ -17,11 +17,11 @@ from webapp.labs.circuits.netlists import (
     reading_code,
     reading_of,
 )
-from webapp.labs.circuits.polynomial_charts import alpha_figure
+from webapp.labs.circuits.polynomial_charts import alpha_figure, designs_table
 from webapp.results import Json, fields_of
-from webapp.views import Chart, Column, Figure, Headline, Table, View
+from webapp.views import Chart, Figure, Headline, View
 from webapp.views.charts import MUTED, axis, colour, line
-from webapp.views.formatting import counted, interval, number, percent
+from webapp.views.formatting import counted, number, percent
 from webapp.views.snippets import call
 
 _MAX_PRINTED_GATES = 2000
@@ -69,7 +69,11 @@ def _view(request: ResynthesizeRequest, result: Json) -> View:
     return View(
         _headline(result),
         {"search": _history(result)} if len(result["history"]) > 1 else {},
-        {"stages": _stages(result)},
+        {
+            "stages": designs_table(
+                "Before and after", {name: result[stage] for stage, name in _STAGES.items()}
+            )
+        },
         warnings=_warnings(result),
         method=[*_METHOD, *([confirmed] if result["confirmed"] else [])],
         files=offer.files,
@@ -136,20 +140,6 @@ def _history(result: Json) -> Chart:
         [best, given],
         axis("Moves tried"),
         axis("Sensitivity coefficient α"),
-    )
-
-
-def _stages(result: Json) -> Table:
-    columns = [
-        Column("name", "Circuit", str),
-        Column("gates", "Gates"),
-        Column("depth", "Depth"),
-        Column("sensitivity", "α"),
-    ]
-    if not all(result[stage]["exact"] for stage in _STAGES):
-        columns.append(Column("sensitivity_interval", "95% interval", interval))
-    return Table(
-        "Before and after", columns, [{"name": name, **result[stage]} for stage, name in _STAGES.items()]
     )
 
 

@@ -19,6 +19,7 @@ GENERATORS = ["protect", "two_level", "resynthesize"]
 ODD_NETLISTS = {
     "no gates": "y = a",
     "constant": "y = a & ~a",
+    "no inputs": "OUTPUT(y)\none = vdd\ny = NOT(one)",
     "repeated outputs": "INPUT(a)\nINPUT(b)\nOUTPUT(a)\nOUTPUT(y)\nOUTPUT(z)\ny = OR(a, b)\nz = BUFF(y)",
     "flip-flop": "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)",
     "names with brackets": ".model m\n.inputs a(0) b(1)\n.outputs y(2)\n.names a(0) b(1) y(2)\n10 1\n.end",
