@@ -1,18 +1,39 @@
 """The table of analyses, in the order of their tabs."""
 
-import importlib
-import pkgutil
 from typing import Any
 
-import webapp.labs
 from webapp.analysis import Analysis
-
-_MODULES = (
-    importlib.import_module(found.name)
-    for found in pkgutil.walk_packages(webapp.labs.__path__, "webapp.labs.")
+from webapp.labs.circuits import (
+    compare,
+    derivation,
+    fault,
+    polynomial,
+    protect,
+    race,
+    resynthesize,
+    schematic,
+    sensitivity,
+    two_level,
 )
-_ROWS = sorted(
-    (module.ANALYSIS for module in _MODULES if hasattr(module, "ANALYSIS")), key=lambda row: row.page.path
+from webapp.labs.counter import readings
+from webapp.labs.lifetimes import availability, fit, formulas, synthesis
+
+_ROWS: tuple[Analysis[Any], ...] = (
+    sensitivity.ANALYSIS,
+    schematic.ANALYSIS,
+    derivation.ANALYSIS,
+    fault.ANALYSIS,
+    polynomial.ANALYSIS,
+    protect.ANALYSIS,
+    two_level.ANALYSIS,
+    resynthesize.ANALYSIS,
+    compare.ANALYSIS,
+    race.ANALYSIS,
+    readings.ANALYSIS,
+    synthesis.ANALYSIS,
+    formulas.ANALYSIS,
+    fit.ANALYSIS,
+    availability.ANALYSIS,
 )
 
-ANALYSES: dict[str, Analysis[Any]] = {row.kind: row for row in _ROWS}
+ANALYSES = {row.kind: row for row in _ROWS}

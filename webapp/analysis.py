@@ -34,7 +34,7 @@ class Page:
     defaults: FormValues = field(default_factory=dict)
     """Form values for the fields that a query string leaves out."""
     inherits: tuple[str, ...] = ()
-    """The form fields it takes over from another kind's page."""
+    """The form fields it takes over from another kind's page, the main input first."""
     live: bool = False
     """Updates as the form changes, keeps its request in the query string, and stores nothing."""
     listed: bool = True

@@ -1,5 +1,5 @@
 // The schematic panel: what is drawn, what is selected, and the controls that change either.
-import { saveFile, whenPresent, withQuery } from "../js/dom.js";
+import { saveFile, whenPresent } from "../js/dom.js";
 import { onSelect, select, selected } from "../js/selection.js";
 import { gateAccount } from "./account.js";
 import { ask } from "./circuit.js";
@@ -37,13 +37,6 @@ class Panel {
     this.viewport = new Viewport(part("schematic-drawing"));
     this.trial = new Trial(() => this.refresh());
     this.#listen();
-  }
-
-  /** Follow the page's selection. An address with a gate in it must also say which example the gate is in. */
-  follow(name) {
-    const { example } = this.#settings;
-    if (example && name) history.replaceState(history.state, "", withQuery(location.href, "example", example));
-    this.choose(name);
   }
 
   open(settings) {
@@ -242,4 +235,4 @@ whenPresent("#schematic-settings", (script) => {
   panel.open(JSON.parse(script.textContent));
 });
 
-onSelect((field, name) => field === "gate" && panel?.element.isConnected && panel.follow(name));
+onSelect((field, name) => field === "gate" && panel?.element.isConnected && panel.choose(name));

@@ -9,9 +9,7 @@ export function selected(field) {
 
 /** Select `name`, or nothing if it is empty, and tell every part of the page. */
 export function select(field, name) {
-  // A lab's bare address shows its first example, but no longer once it has a query.
-  const address = withQuery(location.href, "example", document.getElementById("result").dataset.example);
-  history.replaceState(history.state, "", withQuery(address, field, name));
+  history.replaceState(history.state, "", withQuery(location.href, field, name));
   listeners.forEach((listener) => listener(field, name));
 }
 

@@ -39,6 +39,18 @@ def test_a_query_string_changes_a_stored_request(analyse, open_page, client):
     assert client.get(f"{url}&download=result.json").json["sensitivity"] == 47 / 16
 
 
+def test_a_query_on_a_permalink_selects_a_gate_or_changes_the_request(client, analyse, open_page):
+    link = analyse(**QUICK).json["url"]
+    assert f'{link}?gate=N10"' in open_page(f"{link}?gate=N10").text
+    assert client.get(f"{link}?seed=3").location == f"/circuits?from={link[3:]}&seed=3"
+    assert "N16 matters most" in open_page("/circuits?gate=N10").text
+
+
+def test_text_too_large_to_edit_stays_out_of_the_editor(analyse, open_page):
+    page = open_page(analyse(kind="circuit", netlist=C17 + "# a remark\n" * 200_000).json["url"]).text
+    assert ("Using the file pasted.txt" in page, "a remark" in page) == (True, False)
+
+
 def test_link_previews_carry_the_headline(client, analyse):
     page = client.get(analyse(**QUICK).json["url"]).text
     assert '<meta property="og:title" content="A single gate fault reaches an output 82% of the time;' in page

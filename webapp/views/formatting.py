@@ -1,13 +1,14 @@
 """Numbers as they are shown. Rounding never turns a small number into 0, or a large probability into 1."""
 
 import math
-import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MAX_DIGITS = 15
 
 
+@lru_cache(maxsize=4096, typed=True)
 def number(value: float | None, digits: int = 5) -> str:
     """A number to `digits` significant digits; integers in full; a dash for none."""
     if value is None or not math.isfinite(value):
@@ -55,4 +56,4 @@ def _digits_near_one(value: float | None, digits: int) -> int:
 
 
 def _trimmed(text: str) -> str:
-    return re.sub(r"\.0*$|(\.\d*?)0+$", r"\1", text)
+    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -1,10 +1,13 @@
 """Tables, sorted, searched and paged on the server so that 30,000 rows cost the browser nothing."""
 
+import html
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+from markupsafe import Markup
 
 from webapp.views.formatting import number
 
@@ -62,6 +65,14 @@ class Table:
         return TablePage(
             rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS], len(rows), number, pages, sort, search
         )
+
+    def cells(self, row: Row) -> Markup:
+        """A row's cells after its name. A template's loop over them would cost more than the rest of the page."""
+        cells = (
+            f"<td{' class=text' * column.is_text}>{html.escape(column.show(row[column.key]))}</td>"
+            for column in self.columns[1:]
+        )
+        return Markup("".join(cells))
 
     def all_rows(self) -> Iterator[Sequence[object]]:
         """Every row's values under a heading. An interval takes two columns."""

@@ -68,12 +68,14 @@ def values_of_link(analysis: Analysis[Any], id: str) -> FormValues:
     return values if order.analysis is analysis else inherited(analysis, values)
 
 
-def editable(value: str | Upload) -> str | None:
-    """A text field as the editor shows it, or None for a file that is binary or too large to edit."""
+def editable(value: str | Upload) -> str | Upload:
+    """A text field as the editor holds it: as text, or as a file if it is binary or too large to edit."""
     if isinstance(value, str):
-        return value
+        return (
+            value if len(value) <= _MAX_EDITABLE else Upload.of("pasted.txt", value.encode(errors="replace"))
+        )
     try:
         text = as_text(content(value)) if len(value.base64) < 2 * _MAX_EDITABLE else None
     except InputError:
-        return None
-    return None if text is None or len(text) > _MAX_EDITABLE or _BINARY.search(text) else text
+        return value
+    return value if text is None or len(text) > _MAX_EDITABLE or _BINARY.search(text) else text

@@ -34,8 +34,10 @@ def home() -> str:
 
 @blueprint.get("/r/<id:id>")
 def permalink(id: str) -> Response:
-    """A stored analysis, with its form filled in."""
+    """A stored analysis, with its form filled in. A query that changes the request leads to its own page."""
     visit = _visit_of_link(id)
+    if any(name in visit.arguments for name in visit.analysis.request.model_fields):
+        return redirect(address(url_for(f"pages.{visit.analysis.kind}"), {"from": id, **request.args}))
     return reply(_with_status(visit, lambda order: services().permalinks.follow(order, viewer())))
 
 
@@ -50,7 +52,9 @@ def _open(analysis: Analysis[Any]) -> Response:
     """The page that a query string describes."""
     page, given = analysis.page, forms.query_values()
     source, example = request.args.get("from"), request.args.get("example")
-    if not (source or example or given):
+    # A query that only picks a gate, say, is about the first example.
+    has_input = page.inherits[0] in given if page.inherits else bool(given)
+    if not (source or example or has_input):
         example = next(iter(page.examples), None)
     if example:
         base = (page.examples.get(example) or abort(404)).values

@@ -1,11 +1,18 @@
 """A visit as the browser asked for it: the whole page, one part of it, or a download."""
 
+import weakref
 from http import HTTPStatus
 
 from flask import Response, abort, g, make_response, render_template, request
 
+from webapp.jobs.status import State
+from webapp.results import Result
 from webapp.web.downloads import download
 from webapp.web.visit import Visit
+
+_MAX_RENDERED = 200
+_MAX_RENDERED_LENGTH = 250_000
+_rendered: dict[tuple[object, ...], tuple[weakref.ref[Result], str]] = {}
 
 
 def is_htmx() -> bool:
@@ -56,4 +63,20 @@ def _render(template: str, visit: Visit, **context: object) -> Response:
     # To a page in use, bad input is an ordinary answer; browsers log any other status as an error.
     if is_htmx() and code == HTTPStatus.UNPROCESSABLE_ENTITY:
         code = HTTPStatus.OK
-    return make_response(render_template(template, visit=visit, **context), code)
+    return make_response(_markup(template, visit, context), code)
+
+
+def _markup(template: str, visit: Visit, context: dict[str, object]) -> str:
+    """A finished page is the same for everyone, so a class that opens one link costs one rendering."""
+    result = visit.status and visit.status.state is State.DONE and visit.status.result
+    if request.method != "GET" or not result:
+        return render_template(template, visit=visit, **context)
+    key = (request.url, template, visit.stored)
+    source, markup = _rendered.get(key, (None, ""))
+    if not source or source() is not result:
+        markup = render_template(template, visit=visit, **context)
+        if len(_rendered) >= _MAX_RENDERED:
+            _rendered.clear()
+        if len(markup) <= _MAX_RENDERED_LENGTH:
+            _rendered[key] = (weakref.ref(result), markup)
+    return markup

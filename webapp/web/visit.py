@@ -4,7 +4,7 @@ import hashlib
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -28,8 +28,16 @@ MAX_ADDRESS = 3500
 
 def address(path: str, arguments: Mapping[str, object]) -> str:
     """A path with a query string that a person can read."""
-    query = urlencode({name: value for name, value in arguments.items() if value is not None}, safe="/:,()*")
+    query = "&".join(
+        [_query_field(name, str(value)) for name, value in arguments.items() if value is not None]
+    )
     return f"{path}?{query}" if query else path
+
+
+@lru_cache(maxsize=1024)
+def _query_field(name: str, value: str) -> str:
+    """A page repeats the same few fields in dozens of addresses."""
+    return urlencode({name: value}, safe="/:,()*")
 
 
 def page_url(kind: str, **arguments: object) -> str:
@@ -100,7 +108,11 @@ class Visit:
 
     def here(self, **changes: object) -> str:
         """This page's address, with some query fields changed."""
-        return address(self.path, {**self.arguments, **kept_arguments(), **changes})
+        return address(self.path, self._query | changes)
+
+    @cached_property
+    def _query(self) -> dict[str, object]:
+        return {**self.arguments, **kept_arguments()}
 
     def link(self, **changes: object) -> str:
         """The address to share."""
@@ -114,7 +126,7 @@ class Visit:
         host = urlsplit(self.link()).hostname or ""
         return host in ("localhost", "::1", "0.0.0.0") or host.startswith("127.")
 
-    @property
+    @cached_property
     def selection(self) -> dict[str, object]:
         """The query fields that pick something out of the result, such as a gate."""
         selectable = [*self.view.tables.values(), *self.view.charts.values()] if self.view else []
@@ -135,9 +147,10 @@ class Visit:
             }
         else:
             carried = {k: v for k, v in inherited(target, self.values).items() if v and isinstance(v, str)}
-        if not target.page.inherits or len(address("", carried)) > MAX_ADDRESS:
+        if not target.page.inherits or sum(map(len, carried.values())) > MAX_ADDRESS:
             carried = {}
-        return page_url(kind, **{**carried, **values})
+        url = page_url(kind, **{**carried, **values})
+        return url if len(url) <= MAX_ADDRESS else page_url(kind, **values)
 
     def table_page(self, name: str, table: Table) -> TablePage:
         """The page of a table that the query string asks for; at first, the one with the selected row."""
