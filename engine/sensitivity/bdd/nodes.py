@@ -11,7 +11,7 @@ No loop here runs long: each takes a range of rows or a number of steps, and can
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compiled import compiled
+from engine.sensitivity.kernel.lanes import lean
 
 Ints = NDArray[np.int32]
 Counters = NDArray[np.int64]
@@ -39,14 +39,14 @@ _UNKNOWN = -3
 _ROW_MASK = (1 << ROW_BITS) - 1
 
 
-@compiled
+@lean
 def _mix(a: int, b: int, c: int) -> int:
     """31 well-stirred bits."""
     mixed = a * 0x1E3779B97F4A7C15 + b * 0x42B2AE3D27D4EB4F + c * 0x165667B19E3779F9
     return ((mixed ^ (mixed >> 29)) * 0x3F58476D1CE4E5B9 >> 33) & 0x7FFFFFFF
 
 
-@compiled
+@lean
 def edge_of(nodes: Ints, unique: Ints, counters: Counters, level: int, low: int, high: int) -> int:
     """The edge with these two different branches, or FULL if it needs a new row and none is left."""
     sign = low & 1
@@ -67,7 +67,7 @@ def edge_of(nodes: Ints, unique: Ints, counters: Counters, level: int, low: int,
     return 2 * row + sign if row < len(nodes) else FULL
 
 
-@compiled
+@lean
 def _normal_form(xor: bool, f: int, g: int) -> tuple[int, int, int, int]:
     """The operands as the memo knows them, whether that complements the result, and the result if it is plain.
 
@@ -80,7 +80,7 @@ def _normal_form(xor: bool, f: int, g: int) -> tuple[int, int, int, int]:
     return f, g, 0, FALSE if f == FALSE or f ^ g == 1 else g if f in (TRUE, g) else _UNKNOWN
 
 
-@compiled
+@lean
 def _branches(nodes: Ints, edge: int, level: int) -> tuple[int, int]:
     low = high = edge
     if nodes[edge >> 1, LEVEL] == level:
@@ -88,7 +88,7 @@ def _branches(nodes: Ints, edge: int, level: int) -> tuple[int, int]:
     return low, high
 
 
-@compiled
+@lean
 def combine(
     nodes: Ints, unique: Ints, memo: Ints, stack: Ints, counters: Counters, xor: bool, f: int, g: int
 ) -> int:
@@ -132,7 +132,7 @@ def combine(
         f, g = stack[depth - 1, F_HIGH], stack[depth - 1, G_HIGH]
 
 
-@compiled
+@lean
 def mark(nodes: Ints, moved: Ints, start: int, stop: int) -> None:
     """Set `moved` to 1 for the children of each row that has it set, last row first."""
     for row in range(stop - 1, start - 1, -1):
@@ -140,7 +140,7 @@ def mark(nodes: Ints, moved: Ints, start: int, stop: int) -> None:
             moved[nodes[row, LOW] >> 1] = moved[nodes[row, HIGH] >> 1] = 1
 
 
-@compiled
+@lean
 def pack(nodes: Ints, moved: Ints, used: int, start: int, stop: int) -> int:
     """Move the marked rows down to row `used` and on, noting where. Returns the rows now in use."""
     for row in range(start, stop):
@@ -153,7 +153,7 @@ def pack(nodes: Ints, moved: Ints, used: int, start: int, stop: int) -> int:
     return used
 
 
-@compiled
+@lean
 def index(nodes: Ints, unique: Ints, start: int, stop: int) -> None:
     """Enter rows into the unique table."""
     for row in range(start, stop):
@@ -164,7 +164,7 @@ def index(nodes: Ints, unique: Ints, start: int, stop: int) -> None:
         unique[slot] = row | (mixed & ~_ROW_MASK)
 
 
-@compiled
+@lean
 def weigh(nodes: Ints, weights: Floats, chances: Floats, start: int, stop: int) -> None:
     """Fill in `chances`, the probability of each edge, from `weights`, P(0) and P(1) by level.
 

@@ -5,8 +5,8 @@ its variable, and a row of `levels` is such a list: its first cell, its length a
 unique table to keep up: each swap builds a small one, which stays in the processor's cache.
 """
 
-from engine.compiled import compiled
 from engine.sensitivity.bdd.nodes import HIGH, LEVEL, LOW, Counters, Ints
+from engine.sensitivity.kernel.lanes import lean
 
 VARIABLE, REFERENCES, NEXT = LEVEL, 3, 4
 """A cell's columns besides LOW and HIGH. A variable is named by the level that it started on."""
@@ -17,7 +17,7 @@ SIZE, FREE, FRESH, VISITS = 0, 1, 2, 3
 _VISITS_PER_CALL = 1_000_000
 
 
-@compiled
+@lean
 def link(cells: Ints, levels: Ints, used: int) -> None:
     """Count the references between cells, and put each on its level's list."""
     for row in range(used - 1, 0, -1):
@@ -28,7 +28,7 @@ def link(cells: Ints, levels: Ints, used: int) -> None:
         cells[cells[row, HIGH] >> 1, REFERENCES] += 1
 
 
-@compiled
+@lean
 def unlink(cells: Ints, levels: Ints, places: Ints, nodes: Ints, moved: Ints) -> None:
     """Write the cells back as nodes, from the bottom up, noting where each went. `places` numbers the levels."""
     used = 1
@@ -43,7 +43,7 @@ def unlink(cells: Ints, levels: Ints, places: Ints, nodes: Ints, moved: Ints) ->
             row = cells[row, NEXT]
 
 
-@compiled
+@lean
 def slide(
     cells: Ints,
     levels: Ints,
@@ -79,7 +79,7 @@ def slide(
     return level
 
 
-@compiled
+@lean
 def _take_tangled(cells: Ints, levels: Ints, tangled: Ints, upper: int) -> int:
     """Move to `tangled` the cells that have a child on the next level, and count them."""
     below = levels[upper + 1, NAME]
@@ -97,12 +97,12 @@ def _take_tangled(cells: Ints, levels: Ints, tangled: Ints, upper: int) -> int:
     return count
 
 
-@compiled
+@lean
 def _slot(low: int, high: int, mask: int) -> int:
     return ((low * 0x1E3779B97F4A7C15 + high * 0x42B2AE3D27D4EB4F) >> 36) & mask
 
 
-@compiled
+@lean
 def _fill_table(cells: Ints, table: Ints, row: int, room: int) -> int:
     """Hash the list that starts at `row`, leaving space for `room` cells in all. Returns the table's mask."""
     mask = 15
@@ -118,7 +118,7 @@ def _fill_table(cells: Ints, table: Ints, row: int, room: int) -> int:
     return mask
 
 
-@compiled
+@lean
 def _untangle(
     cells: Ints, levels: Ints, table: Ints, tangled: Ints, counters: Counters, upper: int, count: int
 ) -> None:
@@ -162,7 +162,7 @@ def _untangle(
     levels[upper, HEAD] = head
 
 
-@compiled
+@lean
 def _release_and_adopt(
     cells: Ints, levels: Ints, tangled: Ints, counters: Counters, lower: int, count: int
 ) -> None:
