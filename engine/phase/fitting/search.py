@@ -166,11 +166,20 @@ class Search:
 
     def _better(self, best: Found, chain: Chain, margin: float) -> Found:
         """`chain`, tidied, if on the whole sample it beats `best` by more than `margin` a failure."""
-        tidy = chain.pruned(1e-11 * self.failed_share).padded(chain.order)
+        tidy = self._pruned(chain).padded(chain.order)
         if tidy.has_loops and not _leaves_its_loops(tidy):
             return best
         rival = self._scored(tidy)
         return rival if rival.log_likelihood > best.log_likelihood + margin * self.sample.failures else best
+
+    def _pruned(self, chain: Chain) -> Chain:
+        """Without the weights that were on their way to zero, but with small ones that a tail needs."""
+        coarse, fine = (chain.pruned(least * self.failed_share) for least in (1e-6, 1e-11))
+        bare, full = (
+            np.sum(self.walk.counts * kernel.log_terms(each.rates, each.weights, each.modes, self.walk))
+            for each in (coarse, fine)
+        )
+        return coarse if bare > full - _ROUNDING else fine
 
     def _scored(self, chain: Chain) -> Found:
         if self._mean is not None:

@@ -122,10 +122,11 @@ def _verdict(result: Json) -> str:
     if not rivals:
         return "no other classical law can be fitted"
     best = min(rivals, key=lambda row: row["bic"])
-    name = best["name"] if best["name"] in ("Weibull", "Erlang") else best["name"].lower()
+    special = {"Weibull": "the Weibull law", "Erlang": f"an Erlang law of {best['about']}"}
+    name = special.get(best["name"], f"the {best['name'].lower()} law")
     if abs(lead := best["bic"] - result["bic"]) < _CLEAR_LEAD:
-        return f"the {name} law does about as well"
-    return "by BIC it beats every classical law tried" if lead > 0 else f"by BIC the {name} law is better"
+        return f"{name} does about as well"
+    return "by BIC it beats every classical law tried" if lead > 0 else f"by BIC {name} is better"
 
 
 def _rivals(result: Json) -> list[Json]:

@@ -99,6 +99,12 @@ def test_bic_finds_the_order_of_the_law_behind_a_large_sample():
     assert len(fit.kaplan_meier.times) <= 600
 
 
+def test_a_fit_that_is_an_erlang_law_has_no_stray_exits():
+    times = [1460, 1810, 2040, 2470, 2880, 2880, 2930, 3000]
+    fit = fit_data(LifeData.of(times, [True] * 7 + [False], counts=[1] * 7 + [1993]), order=4)
+    assert (fit.erlang_order, len(fit.law.transitions)) == (4, 4)
+
+
 def test_the_order_of_rows_and_repeating_a_fit_change_nothing():
     data = drawn(Weibull(0.8, 5), 30, 10)
     backward = LifeData.of(data.times[::-1], data.failed[::-1])
