@@ -29,10 +29,12 @@ def chart_times(horizon: float | None, *, natural: float, quickest: float) -> Fl
     Without a horizon, the steps end at a round number past `natural`, which stays put as a slider moves.
     """
     if horizon is None:
+        natural = min(natural, 1e304)
         decade = 10.0 ** math.floor(math.log10(natural))
         horizon = float(f"{next(end for end in _ROUND_ENDS if end * decade >= natural) * decade:.2g}")
-    if not 1e-300 <= horizon <= 1e300:
+    if not horizon > 0:
         raise InputError("The charts must end at a time above zero.", "horizon")
+    horizon = min(max(horizon, 1e-300), 1e305)
     even = np.linspace(0, horizon, _STEPS + 1)
     decades = min(math.log10(even[5]) - math.log10(quickest / 5), _MAX_DECADES)
     steps = np.arange(1, max(math.ceil(decades * _POINTS_A_DECADE), 1))

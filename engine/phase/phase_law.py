@@ -271,7 +271,7 @@ class PhaseLaw(Lifetime):
     def _sojourns(self) -> Floats:
         with np.errstate(all="ignore"):
             times = sojourn_times(self._live_rates, self._leaks)
-        if not times.max() < 1e300:
+        if not times.max() <= 1e300:
             raise InputError("The mean life is above 1e300, too long to compute with.", "transitions")
         return times
 

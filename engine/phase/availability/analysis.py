@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.budget import Budget
-from engine.errors import InputError, in_field
+from engine.errors import InputError
 from engine.phase.availability.series import series_mttf
 from engine.phase.availability.simulation import Simulation, simulate
 from engine.phase.availability.stand_ins import StandIn, choose_stand_ins, erlang
@@ -110,8 +110,7 @@ def analyse_availability(
     grid = _grid(system, asked, horizon)
     asked = grid if asked is None else asked
 
-    with in_field("components"):
-        stand_ins = choose_stand_ins(system, accuracy, budget.part(0, 0.3))
+    stand_ins = choose_stand_ins(system, accuracy, budget.part(0, 0.3))
     phase_system = system.replacing({law: stand_in.law for law, stand_in in stand_ins.items()})
     plain_system = system.replacing({law: erlang(1, law.mean) for law in system.laws})
     both = np.concatenate([grid, asked])

@@ -1,30 +1,20 @@
 """Balance equations of a large sparse chain: find x with x (outflow + leaks) = x rates + inflow.
 
-x is the mean time spent in each state by what flows in, until it leaks out. A Gauss-Seidel sweep follows the
-chain forward through one repair. That is slow where a fast cycle runs many times between two slow events, so
-such cycles are found, merged into single states and balanced as wholes. It is slow too where the number of
-parts down wanders over a long range, so that walk is solved on its own. GMRES speeds up what remains.
+x is the mean time spent in each state by what flows in, until it leaks out. One pass is a Gauss-Seidel sweep
+and a correction on each coarser level. GMRES combines the passes.
 """
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from engine.compiled import compiled
 from engine.errors import InputError
 from engine.phase.availability.chain import Chain
-from engine.phase.availability.pieces import Integers, Sparse
-from engine.phase.elimination import sojourn_times
+from engine.phase.availability.levels import LONG_WALK, Level, Walk, fast_cycles
+from engine.phase.availability.sweeps import sweep
 from engine.phase.lifetime import Floats
 
 FLOOR = 1e-250
-_LIKELY = 0.4
-_MANY_LAPS = 2
-_LONG_WALK = 10
-_MAX_LEVELS = 12
 _KRYLOV_SIZE = 40
 _MAX_ROUNDS = 60
 _PLAIN_SWEEPS = 10
@@ -32,75 +22,33 @@ _PLAIN_SWEEPS = 10
 Tick = Callable[[], None]
 
 
-class _Level:
-    """The chain with its states merged into blocks, each spread over its members like the weights."""
-
-    def __init__(self, chain: Chain, weights: Floats, blocks: Integers) -> None:
-        # Jumps within a block are left out, not cancelled: their rounding would drown the slow flows.
-        jumps, count, size = chain.rates.tocoo(), blocks.max() + 1, len(blocks)
-        crossing = blocks[jumps.row] != blocks[jumps.col]
-        source, target, rate = jumps.row[crossing], blocks[jumps.col[crossing]], jumps.data[crossing]
-        leaving = _totals(source, rate, size) + chain.leaks
-        self.blocks, self.masses = blocks, _totals(blocks, weights)
-        self.shares = weights / self.masses[blocks]
-        self.gains = _summed(rate, target, source, (count, size))
-        self.gains -= _summed(leaving, blocks, np.arange(size), (count, size))
-        self.incoming = _summed(rate * self.shares[source], target, blocks[source], (count, count))
-        self.outflow = _totals(blocks, leaving * self.shares)
-        self.leaks = _totals(blocks, chain.leaks * self.shares)
-
-    def correct(self, x: Floats, inflow: Floats) -> None:
-        surplus = _totals(self.blocks, inflow) + self.gains @ x
-        x += self.shares * self._change(surplus)[self.blocks]
-
-    def _change(self, surplus: Floats) -> Floats:
-        change = np.zeros(len(surplus))
-        for _ in range(min(len(self.blocks) // len(surplus), _PLAIN_SWEEPS)):
-            _sweep(self.incoming, self.outflow, surplus, change)
-        return change
-
-
-class _Walk(_Level):
-    """One block for each number of parts down: few enough to solve outright."""
-
-    def __init__(self, chain: Chain, weights: Floats) -> None:
-        super().__init__(chain, weights, chain.down)
-
-    def rebalanced(self, start: Floats) -> Floats:
-        """The weights with the right total in each block."""
-        masses = _totals(self.blocks, start) @ sojourn_times(self.incoming.T.toarray(), self.leaks)
-        return self.shares * (masses / float(masses.sum()))[self.blocks]
-
-    @cached_property
-    def _response(self) -> Floats:
-        # The heaviest block drains freely: a chain that hardly leaks would blow rounding errors up.
-        drain = self.outflow * (np.arange(len(self.masses)) == self.masses.argmax())
-        return sojourn_times(self.incoming.T.toarray(), self.leaks + drain)
-
-    def _change(self, surplus: Floats) -> Floats:
-        return surplus @ self._response
-
-
 class Balance:
-    """A solver for one chain. `weights` is a positive guess at the shape of its solutions."""
+    """A solver for one chain. `weights` is a positive guess at the shape of its solutions.
 
-    def __init__(self, chain: Chain, weights: Floats, tick: Tick) -> None:
+    Its fast `cycles` are looked for unless they are known.
+    """
+
+    def __init__(
+        self, chain: Chain, weights: Floats, tick: Tick, cycles: Sequence[Level] | None = None
+    ) -> None:
         self._incoming = chain.rates.T.tocsr()
         self._leaks = chain.leaks
         self._outflow = chain.rates.sum(axis=1) + chain.leaks
         self._weights = weights / (weights @ chain.leaks)
-        self._levels = [_Level(chain, weights, blocks) for blocks in _fast_cycles(chain, weights)]
-        if chain.down[-1] > _LONG_WALK:
-            self._levels.append(_Walk(chain, weights))
+        found = fast_cycles(chain, weights) if cycles is None else cycles
+        levels = [level for level in found if level.lap_rate > chain.leaks.min()]
+        if chain.down[-1] > LONG_WALK:
+            levels.append(Walk(chain, weights))
+        self._levels = [(level, level.response(chain.leaks)) for level in levels]
         self._tick = tick
 
     def improved(self, x: Floats, inflow: Floats) -> Floats:
         """One pass over all levels. The solution is its fixed point."""
         self._tick()
         x = x.copy()
-        _sweep(self._incoming, self._outflow, inflow, x)
-        for level in self._levels:
-            level.correct(x, inflow)
+        sweep(self._incoming, self._outflow, inflow, x)
+        for level, response in self._levels:
+            level.correct(x, inflow - self._leaks * x, response)
         # As much must leak out as flows in.
         x += self._weights * (inflow.sum() - x @ self._leaks)
         return x
@@ -133,13 +81,15 @@ class Balance:
         raise not_converging()
 
 
-def sojourn_shares(chain: Chain, tolerance: float, tick: Tick) -> Floats:
+def sojourn_shares(
+    chain: Chain, tolerance: float, tick: Tick, cycles: Sequence[Level] | None = None
+) -> Floats:
     """The share of its life that the chain spends in each state, each right to a relative tolerance."""
     shares, allowed = chain.guess, tolerance * np.sqrt(len(chain.guess))
     for _ in range(_MAX_ROUNDS):
         weights = _roughly(chain, shares, tick)
         inflow = chain.initial * (weights @ chain.leaks)
-        better, done = Balance(chain, weights, tick).refined(weights, inflow, weights, allowed)
+        better, done = Balance(chain, weights, tick, cycles).refined(weights, inflow, weights, allowed)
         shares = np.maximum(np.abs(better), FLOOR)
         # The error was measured against the weights, so it is relative only if they were about right.
         if done and _alike(shares, weights):
@@ -154,10 +104,10 @@ def _roughly(chain: Chain, shares: Floats, tick: Tick) -> Floats:
         tick()
         before = np.maximum(shares / shares.sum(), FLOOR)
         shares = before.copy()
-        if chain.down[-1] > _LONG_WALK:
-            shares = _Walk(chain, shares).rebalanced(chain.initial)
+        if chain.down[-1] > LONG_WALK:
+            shares = Walk(chain, shares).rebalanced(chain.initial, chain.leaks)
         for _ in range(max(_PLAIN_SWEEPS, chain.down[-1] // 4)):
-            _sweep(incoming, outflow, chain.initial * (shares @ chain.leaks), shares)
+            sweep(incoming, outflow, chain.initial * (shares @ chain.leaks), shares)
         shares = np.maximum(shares / shares.sum(), FLOOR)
         if _alike(shares, before):
             break
@@ -187,58 +137,3 @@ def not_converging() -> InputError:
         "The equations of this chain did not converge. Use fewer parts or phases, or a looser accuracy.",
         "components",
     )
-
-
-def _fast_cycles(chain: Chain, weights: Floats) -> Iterator[Integers]:
-    """Ever coarser partitions of the states, whose blocks the chain goes round many times before it leaves."""
-    flows, lost = (sparse.diags_array(weights) @ chain.rates).tocoo(), weights * chain.leaks
-    blocks, laps = np.arange(len(weights)), np.zeros_like(weights)
-    for _ in range(_MAX_LEVELS):
-        merged = _likely_cycles(flows)
-        count = merged.max() + 1
-        if count in (1, len(merged)):
-            return
-        source, target = merged[flows.row], merged[flows.col]
-        inside = source == target
-        laps = _totals(merged, laps) + _totals(source, flows.data * (inside & (flows.col < flows.row)), count)
-        flows = _summed(flows.data[~inside], source[~inside], target[~inside], (count, count)).tocoo()
-        blocks, lost = merged[blocks], _totals(merged, lost)
-        if np.count_nonzero(laps > _MANY_LAPS * (flows.sum(axis=1) + lost)) > 1:
-            yield blocks
-            laps = np.zeros(count)
-
-
-def _likely_cycles(flows: Sparse) -> Integers:
-    """The strongly connected components of the likely jumps, numbered in order of their first state."""
-    likely = flows.data >= _LIKELY * flows.max(axis=1).toarray()[flows.row]
-    jumps = _summed(np.ones(likely.sum()), flows.row[likely], flows.col[likely], flows.shape)
-    labels = connected_components(jumps, connection="strong")[1]
-    first_states = np.unique(labels, return_index=True)[1]
-    numbered: Integers = np.argsort(np.argsort(first_states))[labels]
-    return numbered
-
-
-def _totals(groups: Integers, values: Floats, count: int = 0) -> Floats:
-    return np.bincount(groups, values, count).astype(float, copy=False)
-
-
-def _summed(values: Floats, rows: Integers, columns: Integers, shape: tuple[int, int]) -> Sparse:
-    return sparse.csr_array((values, (rows, columns)), shape=shape)
-
-
-def _sweep(incoming: Sparse, outflow: Floats, inflow: Floats, x: Floats) -> None:
-    starts, sources = (
-        part.astype(np.int32, copy=False).view(np.uint32) for part in (incoming.indptr, incoming.indices)
-    )
-    _gauss_seidel(starts, sources, incoming.data, outflow, inflow, x)
-
-
-@compiled
-def _gauss_seidel(
-    starts: np.ndarray, sources: np.ndarray, rates: Floats, outflow: Floats, inflow: Floats, x: Floats
-) -> None:
-    for state in range(len(x)):
-        total = inflow[state]
-        for entry in range(starts[state], starts[state + 1]):
-            total += rates[entry] * x[sources[entry]]
-        x[state] = total / outflow[state]

@@ -11,9 +11,12 @@ from engine.errors import InputError
 from engine.phase.availability.system import COUNTLESS, System, state_count
 from engine.phase.fitting import MAX_ORDER, fit_to_law
 from engine.phase.laws import Exponential, Gamma, Law, PhaseLaw, Weibull
+from engine.phase.notation import law_text
 from engine.phase.transitions import MAX_PHASES
 
 MAX_STATES = 200_000
+# Long rows of phases make the chain oscillate, which is slow to follow, and gain little accuracy a state.
+_LONG_ROW_STATES = 10_000
 _USELESS_GAP = 0.05
 _TAIL = np.geomspace(1e-5, 2e-3, 12)
 _FRACTIONS = np.concatenate([[0], _TAIL, np.linspace(0.004, 0.996, 249), 1 - _TAIL[::-1]])
@@ -56,7 +59,14 @@ def choose_stand_ins(system: System[Law], accuracy: float, budget: Budget) -> di
         raise InputError(f"This system has {_too_many(states())}. {_WAYS_OUT}.", "components")
     while wanting := [search for search in searches if search.wants_more(accuracy)]:
         worst = max(wanting, key=lambda search: search.best.gap)
-        if (needed := states(worst)) <= MAX_STATES:
+        needed = states(worst)
+        if (
+            needed > _LONG_ROW_STATES
+            and worst.orders[0] > MAX_ORDER
+            and _erlang_order(worst.original) is None
+        ):
+            worst.orders.clear()
+        elif needed <= MAX_STATES:
             done = 1 - len(wanting) / len(searches)
             worst.advance(budget.part(done, done))
         elif worst.best.gap <= max(accuracy, _USELESS_GAP):
@@ -99,9 +109,16 @@ def _stand_in(law: Law, order: int, budget: Budget) -> StandIn:
     if order == 1 or _is_narrow(law):
         fitted = erlang(order, law.mean, skipping=_skipping(order, _least_order(law)))
     else:
-        fitted = fit_to_law(law, order, budget=budget).law.trimmed()
+        fitted = _fitted(law, order, budget)
     times = law.quantile(np.append(_FRACTIONS, 1 - 1e-12))
     return StandIn(fitted, float(np.abs(fitted.unreliability(times) - law.unreliability(times)).max()), False)
+
+
+def _fitted(law: Law, order: int, budget: Budget) -> PhaseLaw:
+    try:
+        return fit_to_law(law, order, budget=budget).law.trimmed()
+    except InputError as error:
+        raise InputError(f"{law_text(law)}: {error}", "components") from None
 
 
 def _erlang_order(law: Law) -> int | None:

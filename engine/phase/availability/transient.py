@@ -6,24 +6,33 @@ cost does not depend on the fast rates.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse, special
 
 from engine.budget import Budget
-from engine.phase.availability.balance import Balance, Tick, extend_basis, not_converging, sojourn_shares
+from engine.phase.availability.balance import (
+    FLOOR,
+    Balance,
+    Tick,
+    extend_basis,
+    not_converging,
+    sojourn_shares,
+)
 from engine.phase.availability.chain import Chain
+from engine.phase.availability.levels import Level, fast_cycles
 from engine.phase.lifetime import Floats
 
 # The estimate is that of the step before last, and the error about a hundred times smaller.
 TOLERANCE = 1e-6
 _SETTLED = 1e-8
-_TICKS_A_WINDOW = 2000
-_SMALL_CHAIN = 5000
+_TICKS_A_WINDOW = 600
+_SMALL_CHAIN = 10_000
 _FIRST_TICKS = 400.0
 _GROWTH = 15
+_STAYS_TO_SETTLE = 30
 _SHIFTS_A_WINDOW = 32
 _MAX_BASIS = 48
 _MAX_WINDOWS = 200
@@ -42,10 +51,13 @@ class _Window(NamedTuple):
 def follow(chain: Chain, steady: Floats, sets: Floats, times: Floats, budget: Budget) -> Floats:
     """The probability of each set of states (a row of zeros and ones) at each time: a row for each time."""
     values = np.tile(sets @ steady, (len(times), 1))
-    horizon, fastest = float(times.max()), 1.02 * chain.rates.sum(axis=1).max()
+    outflow = chain.rates.sum(axis=1)
+    horizon, fastest = float(times.max()), 1.02 * float(outflow.max())
     # A projected window costs about as much as this many ticks. More parts need more sweeps.
     affordable = _TICKS_A_WINDOW * max(1, chain.down[-1] / 8) * (1 + _SMALL_CHAIN / len(steady))
     now, span, state = 0.0, _FIRST_TICKS / fastest, chain.initial
+
+    cycles: list[Level] | None = None
 
     def tick() -> None:
         budget.report(math.log1p(fastest * now) / math.log1p(fastest * horizon + 1), _STAGE)
@@ -55,13 +67,15 @@ def follow(chain: Chain, steady: Floats, sets: Floats, times: Floats, budget: Bu
         if fastest * span <= affordable:
             window = _uniformised(chain, state, sets, span, fastest, tick)
         else:
-            window = _projected(chain, state, sets, span, tick)
+            cycles = list(fast_cycles(chain, steady)) if cycles is None else cycles
+            window = _projected(chain, cycles, state, sets, span, tick)
         end = horizon if window.span == horizon - now else now + window.span
         inside = (times >= now) & (times <= end)
         values[inside] = window.observe(times[inside] - now)
         if end >= horizon or _has_settled(window.end, steady, sets):
-            return np.clip(values, 0.0, 1.0)
-        ticking = fastest * end <= affordable / 2
+            return np.where(values > 1e-200, np.minimum(values, 1.0), 0.0)
+        # Doubling windows are worth it only if the chain may settle, or the horizon come, within them.
+        ticking = fastest * max(4 * end, min(horizon, _STAYS_TO_SETTLE / outflow.min())) <= 2 * affordable
         span = window.span if window.span < span else end * (1 if ticking else _GROWTH)
         now, state = end, window.end
     raise not_converging()
@@ -78,6 +92,7 @@ def _uniformised(chain: Chain, state: Floats, sets: Floats, span: float, rate: f
     # The extra steps let a rare set many jumps away keep its relative accuracy at early times.
     steps = int(rate * span + 9 * math.sqrt(rate * span)) + 60
     end, seen = np.zeros(len(state)), np.empty((steps, len(sets)))
+    state = np.maximum(state, FLOOR)  # denormal numbers are slow
     for step, weight in enumerate(_poisson(rate * span, steps)):
         tick()
         seen[step] = sets @ state
@@ -97,14 +112,16 @@ def _poisson(mean: float, count: int) -> Floats:
     return weights / float(weights.sum())
 
 
-def _projected(chain: Chain, state: Floats, sets: Floats, span: float, tick: Tick) -> _Window:
+def _projected(
+    chain: Chain, cycles: Sequence[Level], state: Floats, sets: Floats, span: float, tick: Tick
+) -> _Window:
     """Advance by `span`, or by less if that does not converge."""
     # Measured against its own average over the window the chain cannot grow, so its projection is stable.
     weights = sojourn_shares(
-        chain._replace(initial=state, guess=state, leaks=np.full(len(state), 2 / span)), 1e-3, tick
+        chain._replace(initial=state, guess=state, leaks=np.full(len(state), 2 / span)), 1e-2, tick, cycles
     )
     scale, shift = np.sqrt(weights), _SHIFTS_A_WINDOW / span
-    solver = Balance(chain._replace(leaks=np.full(len(state), shift)), weights, tick)
+    solver = Balance(chain._replace(leaks=np.full(len(state), shift)), weights, tick, cycles)
     basis, projected = np.empty((_MAX_BASIS + 1, len(state))), np.zeros((_MAX_BASIS + 1, _MAX_BASIS))
     length = float(np.linalg.norm(state / scale))
     basis[0] = state / scale / length
@@ -133,7 +150,7 @@ def _projected(chain: Chain, state: Floats, sets: Floats, span: float, tick: Tic
         shorter = [span / 2**halvings for halvings in range(1, 5)]
         reach = next((reach for reach in shorter if error(size, reach) <= TOLERANCE), None)
         if reach is None:
-            return _projected(chain, state, sets, span / _SHIFTS_A_WINDOW, tick)
+            return _projected(chain, cycles, state, sets, span / _SHIFTS_A_WINDOW, tick)
         span = reach
     end = np.maximum(coordinates(size, np.array([span]))[0] @ basis[:size] * scale, 0.0)
     seen = basis[:size] @ (sets * scale).T

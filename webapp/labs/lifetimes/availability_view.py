@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 
 from engine.errors import quoted
 from engine.phase import law_text
-from engine.phase.availability.stand_ins import MAX_STATES
 from webapp.labs.lifetimes.laws import law_title
 from webapp.labs.lifetimes.systems import AvailabilityRequest, assumed_repair
 from webapp.results import Json
@@ -60,7 +59,9 @@ def _structure(result: Json) -> str:
 
 def _headline(result: Json) -> Headline:
     down, downtime = result["steady_unavailability"], _duration(result["downtime_hours_per_year"])
-    if down < 1e-12:
+    if down == 0:
+        sentence = "In the long run the system is down too rarely to compute: less than 10⁻¹⁸⁰ of the time."
+    elif down < 1e-12:
         sentence = f"In the long run the system is down {number(down, 3)} of the time: {downtime} a year."
     else:
         share = percent(result["steady_state"], 4)
@@ -106,7 +107,7 @@ def _warnings(request: AvailabilityRequest, result: Json) -> Iterator[str]:
         others = f", and {counted(len(missed) - 3, 'more law')} miss it too" if len(missed) > 3 else ""
         yield (
             f"The accuracy of {number(result['accuracy'])} in R(t) was not met: {'; '.join(missed[:3])}{others}. No "
-            f"closer fit was found within the limits on phases and on states ({MAX_STATES:,}), so judge the curve by "
+            "closer fit was found within the limits on phases and on states, so judge the curve by "
             "the simulation, which uses the laws themselves."
         )
 

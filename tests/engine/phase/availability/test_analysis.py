@@ -138,6 +138,25 @@ def test_a_narrow_law_gets_a_long_row_of_phases_with_its_variance():
     assert 0.002 < used.gap < 0.01
 
 
+def test_long_rows_are_kept_out_of_large_chains():
+    result = analyse_availability(
+        [Component("", Uniform(90, 110), Exponential(1), 3)], crews=1, horizon=1, samples=0
+    )
+    assert (result.states <= 10_000, result.accuracy_met) == (True, False)
+
+
+def test_a_law_that_cannot_be_fitted_is_named():
+    with pytest.raises(InputError, match=r"lognormal\(median=1, sigma=9\)"):
+        analyse_availability([Component("", Lognormal(1, 9), Exponential(1))])
+
+
+def test_the_longest_time_a_double_can_hold_gives_the_steady_state():
+    result = analyse_availability(
+        [Component("", erlang(2, 5), erlang(2, 1), 2)], crews=1, times=[1e308], samples=0
+    )
+    assert result.availability[0] == pytest.approx(result.steady_state)
+
+
 def test_a_lack_of_states_costs_accuracy_and_is_admitted(monkeypatch):
     monkeypatch.setattr(stand_ins, "MAX_STATES", 70)
     result = analyse_availability(

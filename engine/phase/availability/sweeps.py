@@ -1,0 +1,39 @@
+"""Small tools for sparse matrices, and the Gauss-Seidel sweep."""
+
+import numpy as np
+from scipy import sparse
+
+from engine.compiled import compiled
+from engine.phase.availability.pieces import Integers, Sparse
+from engine.phase.lifetime import Floats
+
+
+def totals(groups: Integers, values: Floats, count: int = 0) -> Floats:
+    """The sum of the values in each group."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
+def summed(values: Floats, rows: Integers, columns: Integers, shape: tuple[int, int]) -> Sparse:
+    """A matrix in which values at the same place add up. Short indices make its products quicker."""
+    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+
+
+def sweep(incoming: Sparse, outflow: Floats, inflow: Floats, x: Floats) -> None:
+    """Balance each state in turn, in place. Row i of `incoming` has the rates into state i."""
+    _gauss_seidel(_unsigned(incoming.indptr), _unsigned(incoming.indices), incoming.data, outflow, inflow, x)
+
+
+def _unsigned(indices: np.ndarray) -> np.ndarray:
+    """Numba checks a signed index for wrapping round."""
+    return indices.astype(np.int32, copy=False).view(np.uint32)
+
+
+@compiled
+def _gauss_seidel(
+    starts: np.ndarray, sources: np.ndarray, rates: Floats, outflow: Floats, inflow: Floats, x: Floats
+) -> None:
+    for state in range(len(x)):
+        total = inflow[state]
+        for entry in range(starts[state], starts[state + 1]):
+            total += rates[entry] * x[sources[entry]]
+        x[state] = total / outflow[state]
