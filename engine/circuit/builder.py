@@ -96,7 +96,7 @@ class CircuitBuilder:
         if fault := _fanin_fault(op, cover, len(sources)):
             self.report(f"Gate {quoted(name)}: {fault}.", line)
         if self._claim(name, line):
-            self._drivers[name] = _Driver(op, sources, cover, cell)
+            self._drivers[name] = _Driver(op, tuple(sources), cover, cell)
 
     def count_gates(self, count: int, line: int | None) -> None:
         """Count gates toward `MAX_GATES`, as `add_gate` does."""
