@@ -27,6 +27,13 @@ def test_circuit_prints_a_summary_or_the_result_alone(faultlab, tmp_path):
     assert json.loads(faultlab("circuit", "-", "--json", input=C17).stdout)["sensitivity"] == 4.9375
 
 
+def test_fit_reads_the_data_as_its_options_say(faultlab):
+    data = "hours;status\n6,700;1\n9,100;0\n7,200;1\n"
+    assert faultlab("fit", "-", input=data).exit_code == 2
+    options = ["--order", "1", "--decimal-mark", "comma", "--failed-when", "0", "--json"]
+    assert json.loads(faultlab("fit", "-", *options, input=data).stdout)["mean"] == pytest.approx(23)
+
+
 def test_run_takes_a_request_however_it_was_saved(faultlab):
     reply = faultlab("run", "-", "--json", input=json.dumps(QUICK).encode("utf-16"))
     assert json.loads(reply.stdout)["sensitivity"] == 4.9375

@@ -37,6 +37,15 @@ def circuit(file: BinaryIO, library: BinaryIO | None, as_json: bool, **options: 
 @click.command()
 @_file
 @click.option("--order", help="The number of phases; chosen by BIC unless given.")
+@click.option("--family", help="general, acyclic, two_phase or erlang.")
+@click.option("--by-mode", is_flag=True, default=None, help="Give each failure mode its own absorbing state.")
+@click.option("--time-column", help="A heading, or a column's number.")
+@click.option("--status-column", help="A heading, a column's number, or none.")
+@click.option("--count-column", help="The same.")
+@click.option("--mode-column", help="The same.")
+@click.option("--failed-when", help="The status values that mean failure, separated by commas.")
+@click.option("--decimal-mark", help="point or comma.")
+@click.option("--sheet", help="The sheet of a workbook.")
 @_json
 def fit(file: BinaryIO, as_json: bool, **options: str | None) -> None:
     """Fit a phase-type law to the life data in FILE; - is standard input."""
