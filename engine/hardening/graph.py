@@ -9,13 +9,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.circuit import Circuit, Gate
+from engine.circuit import Circuit, Gate, Op
 from engine.hardening.rows import Records, Words, lean, read, write
 
 LEAF, AND, XOR = range(3)
 FALSE, TRUE = 0, 1
 NODE = np.dtype([("kind", np.int32), ("left", np.int32), ("right", np.int32), ("phase", np.int32)])
 """`phase` is 1 if the real gate that stands for the node gives its complement. Only resynthesis uses it."""
+_SIMPLE_OPS = {
+    **dict.fromkeys((Op.BUF, Op.AND), (AND, 0, 0)),
+    **dict.fromkeys((Op.NOT, Op.NAND), (AND, 0, 1)),
+    Op.NOR: (AND, 1, 0),
+    Op.OR: (AND, 1, 1),
+    Op.XOR: (XOR, 0, 0),
+    Op.XNOR: (XOR, 0, 1),
+}
+"""The kind of node that a gate is a chain of, and whether its inputs and its output are complemented."""
 
 
 class Graph:
@@ -28,7 +37,8 @@ class Graph:
 
     def node(self, kind: int, left: int, right: int) -> int:
         """The literal of `left` AND, or XOR, `right`."""
-        left, right = min(left, right), max(left, right)
+        if left > right:
+            left, right = right, left
         if kind == XOR:
             if left <= TRUE or left >> 1 == right >> 1:
                 return left ^ right
@@ -46,6 +56,12 @@ class Graph:
 
     def gate(self, gate: Gate, nets: Sequence[int]) -> int:
         """The literal of a gate, given those of the nets before it."""
+        if gate.op in _SIMPLE_OPS:
+            kind, into, out = _SIMPLE_OPS[gate.op]
+            literal = nets[gate.fanin[0]] ^ into
+            for net in gate.fanin[1:]:
+                literal = self.node(kind, literal, nets[net] ^ into)
+            return literal ^ out
         return gate.apply([_Signal(self, nets[net]) for net in gate.fanin], _Signal(self, TRUE)).literal
 
     def nets(self, circuit: Circuit, inputs: Iterable[int]) -> list[int]:

@@ -4,12 +4,14 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.hardening.curve.exact import Floats
 from engine.hardening.curve.sampling import Strata
 from engine.sensitivity.intervals import Interval, proportion_intervals
 
 _NEGLIGIBLE = 1e-25
+_DEVIATIONS, _SPARE_FAULTS = 12, 60
 
 
 class Estimate(NamedTuple):
@@ -62,28 +64,32 @@ class Profile:
 
     def at(self, p: float) -> Estimate:
         """F(p)."""
-        chances = self._chances(p)
-        value = min(float(chances @ self.seen), 1.0)
         if p == 0.5 and self.at_half is not None:
             return Estimate(self.at_half, self.at_half, self.at_half)
+        faults, chances = self._likely_faults(p)
+        seen = self.seen[faults]
+        value = min(float(chances @ seen), 1.0)
         if self.trials is None:
             return Estimate(value, value, value)
-        alpha, single = self.sensitivity, chances[1] / self.gates
-        chances[:2] = 0
-        below, above = _reach(chances * (self.trials > 0), self.seen, self.trials)
-        unknown = chances * (self.trials == 0)
-        below = math.hypot(below, single * (alpha.value - alpha.low)) + float(unknown @ self.seen)
-        above = math.hypot(above, single * (alpha.high - alpha.value)) + float(unknown @ (1 - self.seen))
+        alpha, single, trials = self.sensitivity, chances[faults == 1].sum() / self.gates, self.trials[faults]
+        chances[faults < 2] = 0
+        below, above = _reach(chances * (trials > 0), seen, trials)
+        unknown = chances * (trials == 0)
+        below = math.hypot(below, single * (alpha.value - alpha.low)) + float(unknown @ seen)
+        above = math.hypot(above, single * (alpha.high - alpha.value)) + float(unknown @ (1 - seen))
         return Estimate(value, max(value - below, 0.0), min(value + above, 1.0))
 
-    def _chances(self, p: float) -> Floats:
-        """The binomial law of the number of faults."""
-        faults = np.arange(self.gates + 1)
+    def _likely_faults(self, p: float) -> tuple[NDArray[np.intp], Floats]:
+        """The binomial law of the number of faults, without the tails that no double could feel."""
+        mean = p * self.gates
         if p in (0, 1):
-            return np.where(faults == p * self.gates, 1.0, 0.0)
-        chances: Floats = np.exp(self._log_choices + faults * math.log(p) + faults[::-1] * math.log1p(-p))
-        chances /= chances.sum()
-        return chances
+            return np.array([round(mean)]), np.ones(1)
+        reach = _DEVIATIONS * math.sqrt(mean * (1 - p)) + _SPARE_FAULTS
+        faults = np.arange(max(int(mean - reach), 0), min(int(mean + reach), self.gates) + 1)
+        chances = np.exp(
+            self._log_choices[faults] + faults * math.log(p) + (self.gates - faults) * math.log1p(-p)
+        )
+        return faults, chances / chances.sum()
 
 
 def _reach(weights: Floats, shares: Floats, trials: Floats) -> Interval:
