@@ -24,6 +24,7 @@ _MARGIN = 8
 _MAX_LANES = 14
 _MAX_LABEL = 24
 _ARROWS_TOLD = 12
+_PHASES_IN_VIEW = 8
 
 
 class Box(NamedTuple):
@@ -77,7 +78,15 @@ class _Link(NamedTuple):
 
 def draw(diagram: Diagram, starts: dict[str, float], modes: list[str]) -> Drawing:
     """`starts` has every phase, in the order to draw them, with its start probability."""
-    return _Layout(_links(diagram), starts, modes).drawing()
+    links = _links(diagram)
+    if (
+        len(starts) > _PHASES_IN_VIEW and len(modes) > 1
+    ):  # the modes' boxes are out of sight, so arrows name them
+        links = [
+            link._replace(label=f"{link.label} to {_short(link.target)}") if link.target in modes else link
+            for link in links
+        ]
+    return _Layout(links, starts, modes).drawing()
 
 
 class _Layout:

@@ -129,6 +129,11 @@ def test_boxes_never_overlap_and_jumps_never_share_a_stretch_of_lane(extra):
         assert lane != other or right < start or end < left
 
 
+def test_in_a_long_diagram_the_arrows_name_their_modes():
+    drawing = drawing_of([*((str(n), str(n + 1), 1) for n in range(12)), ("0", "short", 0.5)])
+    assert "0.5 to short" in [wire.label for wire in drawing.wires]
+
+
 def test_a_diagram_too_dense_to_draw_says_how_many_arrows_it_leaves_out():
     drawing = drawing_of([(str(a), str(b), 1) for a in range(20) for b in range(21) if a != b])
     assert drawing.left_out == 400 - len(drawing.wires) > 0
