@@ -39,7 +39,9 @@ pin:
 	$(BIN)/pip install --quiet --requirement requirements-dev.txt
 	@touch $@
 
-.venv/.compiled: .venv/.installed
-	@echo "Compiling the engine, once. This takes about a minute."
+# Numba's cache misses a change to a function that another file calls, so any change empties it.
+.venv/.compiled: .venv/.installed $(shell find engine -name '*.py')
+	@echo "Compiling the engine. This takes about half a minute, once."
+	@find engine -name '*.nb[ic]' -delete
 	$(BIN)/faultlab warm
 	@touch $@

@@ -20,8 +20,9 @@ import numpy as np
 from benchmarks.circuit_runs import SYNTHESISED, best_time, corpus_circuit, cpu_time, print_table
 from engine.circuit import Circuit
 from engine.circuit.examples import multiplier
+from engine.compiled import lean
 from engine.sensitivity import analyse_circuit, warm_up
-from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows, lean, load, store
+from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows, load, store
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import AND, network_of
 from engine.sensitivity.kernel.sweep import STEPS

@@ -4,8 +4,9 @@ import base64
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Self
 
 from pydantic import ValidationError
@@ -82,12 +83,22 @@ class Order:
         """The time budget, for the kinds that have one."""
         return getattr(self.request, "seconds", math.inf)
 
+    def load_engine(self) -> None:
+        """Compile or load what the analysis needs. Call it before making the budget, which is not for that."""
+        if self.analysis.warm_up:
+            _once(self.analysis.warm_up)
+
     def compute(self, budget: Budget) -> Result:
         """Run the analysis in this process."""
         value = self.analysis.run(self.request, budget)
         costly = budget.remaining() < budget.seconds * (1 - _COSTLY_SHARE)
         keep = Keep.TIMED if budget.clock_decided else Keep.COSTLY if costly else Keep.CACHE
         return Result.of(value, self.analysis.revision, keep)
+
+
+@cache
+def _once(function: Callable[[], None]) -> None:
+    function()
 
 
 def _analysis(kind: object) -> Analysis[Any]:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.circuit import Circuit, Gate, Op
-from engine.hardening.rows import Records, Words, lean, read, write
+from engine.compiled import lean
+from engine.hardening.rows import Records, Words, read, write
 
 LEAF, AND, XOR = range(3)
 FALSE, TRUE = 0, 1

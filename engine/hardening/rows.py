@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from engine.sensitivity.kernel.lanes import Lanes, Records, Words, lean
+from engine.sensitivity.kernel.lanes import Lanes, Records, Words
 
 __all__ = [
     "LANES",
@@ -22,7 +22,6 @@ __all__ = [
     "Words",
     "count",
     "is_zero",
-    "lean",
     "new_rows",
     "read",
     "widen",

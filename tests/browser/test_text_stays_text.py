@@ -67,7 +67,8 @@ def test_net_names_in_charts_the_schematic_and_their_exports(page):
 
 def test_phase_names(page):
     name = "<b>g&amp;'{{7*7}}$\\frac"
-    page.goto(f"/lifetimes?{urlencode({'transitions': f'{name} -> @mode: 1', 'initial': f'{name}: 1'})}")
+    quoted = f'"{name}"'
+    page.goto(f"/lifetimes?{urlencode({'transitions': f'{quoted} -> @mode: 1', 'initial': f'{quoted}: 1'})}")
     settle(page)
     assert name in page.locator("mtext").all_text_contents()
     assert name in page.locator("#result svg text").all_text_contents()

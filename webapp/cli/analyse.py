@@ -95,8 +95,7 @@ def _analyse(
     memory_mb = read_settings().max_memory_mb
     try:
         order = make_order()
-        if order.analysis.warm_up and order.seconds < float("inf"):
-            order.analysis.warm_up()  # compiling is no part of a time budget
+        order.load_engine()
         progress = _show_progress if sys.stderr.isatty() else None
         try:
             result = order.compute(Budget(order.seconds, memory_mb=memory_mb, on_progress=progress))

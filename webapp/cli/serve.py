@@ -1,7 +1,10 @@
 """The commands that start the server and prepare for it."""
 
+import os
 import threading
 import webbrowser
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import click
 import psutil
@@ -42,9 +45,11 @@ def warm() -> None:
     """Compile the engine now, so that no first analysis waits for it."""
     from webapp.analyses import ANALYSES
 
-    for warm_up in dict.fromkeys(row.warm_up for row in ANALYSES.values()):
-        if warm_up:
-            warm_up()
+    warm_ups = dict.fromkeys(row.warm_up for row in ANALYSES.values() if row.warm_up)
+    # Numba compiles on one core, but each process leaves its code in the shared cache.
+    with ProcessPoolExecutor(min(len(warm_ups), os.cpu_count() or 1), get_context("spawn")) as pool:
+        for done in [pool.submit(warm_up) for warm_up in warm_ups]:
+            done.result()
 
 
 def read_settings() -> Settings:

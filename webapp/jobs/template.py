@@ -5,7 +5,9 @@ import gc
 import webapp.jobs.worker  # noqa: F401
 from webapp.analyses import ANALYSES
 
-# Compiling must never eat into a time budget, and circuits are what has one.
-if warm_up := ANALYSES["circuit"].warm_up:
-    warm_up()
+# Sliders and the main job must be quick on a new worker too. The rest is loaded when first needed, which
+# keeps the very first start, when everything has to be compiled, short.
+for row in ANALYSES.values():
+    if row.warm_up and (row.page.live or row.kind == "circuit"):
+        row.warm_up()
 gc.freeze()

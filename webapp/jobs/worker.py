@@ -48,6 +48,7 @@ def _compute(task: Task, pipe: Connection) -> Status:
     try:
         order = Order.parse(task.request)
         reporter = _Reporter(pipe, order.analysis.revision)
+        order.load_engine()
         budget = Budget(
             order.seconds,
             memory_mb=int(task.memory_mb * _ENGINE_SHARE_OF_MEMORY),

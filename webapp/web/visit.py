@@ -129,8 +129,8 @@ class Visit:
     @cached_property
     def selection(self) -> dict[str, object]:
         """The query fields that pick something out of the result, such as a gate."""
-        selectable = [*self.view.tables.values(), *self.view.charts.values()] if self.view else []
-        names = {part.selects for part in selectable} - set(self.analysis.request.model_fields)
+        tables = self.view.tables.values() if self.view else ()
+        names = {table.selects for table in tables} - set(self.analysis.request.model_fields)
         return {name: value for name, value in self.arguments.items() if name in names}
 
     def related(self, kind: str, **values: object) -> str:
@@ -147,7 +147,7 @@ class Visit:
             }
         else:
             carried = {k: v for k, v in inherited(target, self.values).items() if v and isinstance(v, str)}
-        if not target.page.inherits or sum(map(len, carried.values())) > MAX_ADDRESS:
+        if not target.page.inherits or sum(len(str(value)) for value in carried.values()) > MAX_ADDRESS:
             carried = {}
         url = page_url(kind, **{**carried, **values})
         return url if len(url) <= MAX_ADDRESS else page_url(kind, **values)

@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.model import FIRST_INPUT
+from engine.compiled import lean
 from engine.errors import InputError
 from engine.hardening.graph import FALSE, TRUE, XOR, Graph, output_literals, simulate
-from engine.hardening.rows import LANES, WIDTH, Records, Words, is_zero, lean, new_rows, read, widen, write
+from engine.hardening.rows import LANES, WIDTH, Records, Words, is_zero, new_rows, read, widen, write
 from engine.sensitivity.words import random_words
 
 Counts = NDArray[np.int64]

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from engine.budget import Budget
 from engine.circuit import Circuit, Cover, Gate, Op, Output
-from engine.compiled import compiled
+from engine.compiled import compiled, lean
 from engine.hardening.graph import AND, FALSE, LEAF, XOR, Graph, combine, output_literals, simulate
-from engine.hardening.rows import LANES, WIDTH, Records, Words, is_zero, lean, new_rows, read, write
+from engine.hardening.rows import LANES, WIDTH, Records, Words, is_zero, new_rows, read, write
 from engine.sensitivity.words import all_words, random_words
 
 _ONES = np.uint64(2**64 - 1)

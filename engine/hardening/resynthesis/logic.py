@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.circuit import Circuit, Gate, Op
+from engine.compiled import lean
 from engine.hardening.graph import AND, FALSE, TRUE, Graph, output_literals
 from engine.hardening.naming import named_circuit, needs_own_net
-from engine.hardening.rows import Records, lean
+from engine.hardening.rows import Records
 
 EITHER_PHASE, TRUE_PHASE, OWN_NET = range(3)
 PORT = np.dtype([("literal", np.int32), ("need", np.int32)])

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.compiled import lean
 from engine.hardening.graph import AND, XOR
 from engine.hardening.resynthesis.logic import Logic
 from engine.hardening.resynthesis.scoring import FAULTY, SEEN, Sheet, follow
@@ -21,7 +22,7 @@ from engine.hardening.resynthesis.solver import (
     reset,
     solve,
 )
-from engine.hardening.rows import Records, Words, is_zero, lean, read, widen, write
+from engine.hardening.rows import Records, Words, is_zero, read, widen, write
 
 VARIABLES_PER_NODE = 3
 """Its value before the move, its value after, and whether those differ."""

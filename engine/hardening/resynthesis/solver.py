@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.hardening.rows import Records, lean, widen
+from engine.compiled import lean
+from engine.hardening.rows import Records, widen
 
 UNSATISFIABLE, SATISFIABLE, UNKNOWN = range(3)
 UNSET = 2

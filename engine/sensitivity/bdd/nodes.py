@@ -11,7 +11,7 @@ No loop here runs long: each takes a range of rows or a number of steps, and can
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.sensitivity.kernel.lanes import lean
+from engine.compiled import lean
 
 Ints = NDArray[np.int32]
 Counters = NDArray[np.int64]

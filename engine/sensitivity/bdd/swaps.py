@@ -5,8 +5,8 @@ its variable, and a row of `levels` is such a list: its first cell, its length a
 unique table to keep up: each swap builds a small one, which stays in the processor's cache.
 """
 
+from engine.compiled import lean
 from engine.sensitivity.bdd.nodes import HIGH, LEVEL, LOW, Counters, Ints
-from engine.sensitivity.kernel.lanes import lean
 
 VARIABLE, REFERENCES, NEXT = LEVEL, 3, 4
 """A cell's columns besides LOW and HIGH. A variable is named by the level that it started on."""

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.sensitivity.kernel.lanes import Records, lean, trailing_zeros
+from engine.compiled import lean
+from engine.sensitivity.kernel.lanes import Records, trailing_zeros
 from engine.sensitivity.kernel.network import COPY, Indices
 
 Bits = NDArray[np.int64]

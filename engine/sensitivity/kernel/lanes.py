@@ -7,11 +7,11 @@ recognising a loop. The functions here work only inside compiled code.
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
@@ -27,15 +27,8 @@ Words = NDArray[np.uint64]
 Records = Any
 """A NumPy array of records, whose fields compiled code reads as attributes."""
 
-_Function = TypeVar("_Function", bound=Callable[..., object])
 _ALIGNMENT = 64
 _WORD, _INDEX = ir.IntType(64), ir.IntType(32)
-
-
-def lean(function: _Function) -> _Function:
-    """Like `compiled`, for code that allocates nothing. Counting references to the arrays passed in each call
-    would take atomic instructions, which wait for every pending store."""
-    return cast(_Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
 
 
 def empty_rows(count: int) -> Words:

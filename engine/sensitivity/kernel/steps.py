@@ -10,7 +10,8 @@ the limit and tries again, so the answer is always exact.
 
 import numpy as np
 
-from engine.sensitivity.kernel.lanes import Records, Words, any_set, lean, load, load_literal, store
+from engine.compiled import lean
+from engine.sensitivity.kernel.lanes import Records, Words, any_set, load, load_literal, store
 from engine.sensitivity.kernel.network import COPY, XOR, Indices
 
 _HOLD, _STORE, _EXIT, _GUARD = range(4)

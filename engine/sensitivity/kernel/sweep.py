@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.compiled import lean
 from engine.sensitivity.kernel.cones import Tracer, trace_cone
 from engine.sensitivity.kernel.lanes import (
     GROUPS,
@@ -11,7 +12,6 @@ from engine.sensitivity.kernel.lanes import (
     Records,
     Words,
     count_bits,
-    lean,
     load,
     load_literal,
     repeat,

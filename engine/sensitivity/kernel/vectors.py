@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.sensitivity.kernel.lanes import BLOCK, WORDS, Records, Words, any_set, lean, places, repeat, store
+from engine.compiled import lean
+from engine.sensitivity.kernel.lanes import BLOCK, WORDS, Records, Words, any_set, places, repeat, store
 
 Floats = NDArray[np.float64]
 
