@@ -14,37 +14,27 @@ form?.addEventListener("input", ({ target }) => {
   last = { field: target, at: performance.now() };
 });
 
-form?.addEventListener("htmx:config:request", ({ target, detail: { ctx } }) => {
-  if (target === form && form.matches(".live")) fitIntoAddress(ctx.request);
-});
-
 form?.addEventListener("htmx:before:request", ({ target, detail: { ctx } }) => {
-  if (target === form) ctx.request.headers["Faultlab-History"] = newGesture || !form.matches(".live") ? "Push" : "Replace";
+  if (target !== form) return;
+  const live = form.matches(".live");
+  ctx.request.headers["Faultlab-History"] = newGesture || !live ? "Push" : "Replace";
+  if (live && ctx.request.action.length > MAX_ADDRESS) shorten(ctx.request);
 });
 
 form?.addEventListener("htmx:after:request", ({ target, detail: { ctx } }) => {
   if (target !== form) return;
-  if (ctx.hx.pushurl) newGesture = false;
-  if (ctx.hx.pushurl === location.pathname + location.search) Object.assign(ctx.hx, { replaceurl: ctx.hx.pushurl, pushurl: null });
-  if (ctx.request.method === "POST" && (ctx.hx.pushurl || ctx.hx.replaceurl)) stored = ctx.request.body;
+  const { hx, request } = ctx;
+  if (hx.pushurl) newGesture = false;
+  if (hx.pushurl === location.pathname + location.search) Object.assign(hx, { replaceurl: hx.pushurl, pushurl: null });
+  if (request.method === "POST" && (hx.pushurl || hx.replaceurl)) stored = request.body;
 });
 
 // Input too long for an address is stored once. After that, `from` stands for the long fields that are unchanged.
-function fitIntoAddress(request) {
-  const { body } = request;
-  const hasFile = [...body.values()].some((value) => value instanceof File && value.name);
-  for (const [name, value] of [...body]) if (value instanceof File && !value.name) body.delete(name);
-  if (!hasFile && fits(body)) return;
+function shorten(request) {
+  const { pathname, searchParams } = new URL(request.action, location.href);
   const id = document.getElementById("stored-as").dataset.id || new URLSearchParams(location.search).get("from");
-  const changes = [...body].filter(([name, value]) => value.length <= LONG_VALUE || value !== stored.get(name));
-  if (hasFile || !id || !fits(changes)) {
-    request.method = "POST";
-    return;
-  }
-  for (const name of new Set(body.keys())) body.delete(name);
-  for (const [name, value] of [["from", id], ...changes]) body.append(name, value);
-}
-
-function fits(values) {
-  return new URLSearchParams(values).toString().length <= MAX_ADDRESS;
+  const changes = [...searchParams].filter(([name, value]) => value.length <= LONG_VALUE || value !== stored.get(name));
+  const action = `${pathname}?${new URLSearchParams([["from", id], ...changes])}`;
+  const fits = id && action.length <= MAX_ADDRESS;
+  Object.assign(request, fits ? { action } : { method: "POST", action: pathname, body: searchParams });
 }

@@ -79,3 +79,13 @@ def test_a_phone_never_scrolls_sideways(new_page):
         page.goto(address)
         expect(page.locator(last)).to_be_visible(timeout=120_000)
         assert page.evaluate("() => document.documentElement.scrollWidth") == 360
+
+
+def test_a_diagram_too_long_for_an_address_is_stored_and_keeps_its_sliders(page):
+    page.goto("/lifetimes?transitions=a->b:λ")
+    page.fill("#field-transitions", "\n".join(f"phase{n} -> phase{n + 1}: λ" for n in range(200)))
+    expect(page.locator("#sentence")).to_contain_text("lasts 200 on average")
+    page.get_by_role("textbox", name="λ").fill("4")
+    expect(page.locator("#sentence")).to_contain_text("lasts 50 on average")
+    page.reload()
+    expect(page.locator("#sentence")).to_contain_text("lasts 50 on average")
