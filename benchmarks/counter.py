@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import psutil
 
-from engine.counter import Counter, analyze, distribution, transition_matrix
+from engine.counter import Counter, analyse_counter, distribution, transition_matrix
 from tests.support.servers import Server, call, eventually
 
 MOVES = 50
@@ -41,7 +41,7 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
 def wide_counter() -> tuple[float, float]:
     """The slowest analysis of 20 triggers and 10^9 pulses from poor to perfect, and the process's peak MB."""
     counters = [reliable(20, 10**digits) for digits in (1, 3, 5, 6, 7, 8, 9, 12)] + [Counter(20, 1)]
-    slowest = max(seconds(lambda counter=counter: analyze(counter, 10**9), 2) for counter in counters)
+    slowest = max(seconds(lambda counter=counter: analyse_counter(counter, 10**9), 2) for counter in counters)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return slowest, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
@@ -98,7 +98,7 @@ def _update_ms(server: Server, triggers: int, pulses: int, p: str) -> float:
 def main() -> None:
     with multiprocessing.get_context("spawn").Pool(1) as fresh:
         slowest, megabytes = fresh.apply(wide_counter)
-    widest = seconds(lambda: analyze(reliable(22, 10**14), 10**15), 2)
+    widest = seconds(lambda: analyse_counter(reliable(22, 10**14), 10**15), 2)
     rows = [
         ("20 triggers, 10^9 pulses: slowest of nine reliabilities", f"{slowest:.2f} s", "1 s"),
         ("The same: peak memory of the process", f"{megabytes:.0f} MB", "500 MB"),

@@ -1,6 +1,6 @@
 """The readings of an unreliable binary counter (G. A. Ambartsumyan, 1964)."""
 
-from engine.counter.analysis import Analysis, BitError, Simulation, analyze
+from engine.counter.analysis import BitError, CounterAnalysis, Simulation, analyse_counter
 from engine.counter.chain import transition_matrix
 from engine.counter.exact import Distribution, distribution
 from engine.counter.formula import Term, closed_form
@@ -12,9 +12,9 @@ from engine.counter.simulation import simulate
 from engine.counter.threshold import FirstDrop, first_drop
 
 __all__ = [
-    "Analysis",
     "BitError",
     "Counter",
+    "CounterAnalysis",
     "Curve",
     "Distribution",
     "FirstDrop",
@@ -22,7 +22,7 @@ __all__ = [
     "Histogram",
     "Simulation",
     "Term",
-    "analyze",
+    "analyse_counter",
     "carry_matrices",
     "closed_form",
     "curve",

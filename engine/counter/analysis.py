@@ -52,7 +52,7 @@ class Simulation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Analysis:
+class CounterAnalysis:
     """Exact figures, or else estimates with 95% intervals.
 
     The counting error is (pulses - reading) mod 2^triggers: how far the reading lags behind.
@@ -76,7 +76,7 @@ class Analysis:
     simulation: Simulation | None = None
 
 
-def analyze(
+def analyse_counter(
     counter: Counter,
     pulses: int,
     *,
@@ -84,10 +84,10 @@ def analyze(
     samples: int | None = None,
     seed: int = 0,
     budget: Budget | None = None,
-) -> Analysis:
+) -> CounterAnalysis:
     """Exact up to 22 triggers, and simulated beyond. Giving `samples` lays a simulation over an exact result.
 
-    >>> analysis = analyze(Counter(3, 0.9, 0.8), 7)
+    >>> analysis = analyse_counter(Counter(3, 0.9, 0.8), 7)
     >>> analysis.exact, round(analysis.p_correct, 9), round(analysis.mean_error, 3)
     (True, 0.12853682, 3.15)
     """
@@ -108,12 +108,12 @@ def analyze(
     return replace(analysis, simulation=_simulation(readings, analysis.true_reading, bins, seed))
 
 
-def _exact(counter: Counter, pulses: int, found: Distribution) -> Analysis:
+def _exact(counter: Counter, pulses: int, found: Distribution) -> CounterAnalysis:
     # No reading exceeds the pulses, so most of a long law may be zeros that need no work.
     law = found.probabilities[: 1 << max(pulses.bit_length(), MAX_LISTED_TRIGGERS)]
     truth = counter.true_reading(pulses)
     errors = np.concatenate((law[truth::-1], law[:truth:-1]))
-    return Analysis(
+    return CounterAnalysis(
         exact=True,
         method=found.method,
         true_reading=truth,
@@ -140,12 +140,12 @@ def _exact_bit_errors(law: Floats, truth: int, triggers: int) -> tuple[BitError,
     return tuple(errors)
 
 
-def _estimated(counter: Counter, pulses: int, readings: Counts, seed: int) -> Analysis:
+def _estimated(counter: Counter, pulses: int, readings: Counts, seed: int) -> CounterAnalysis:
     truth, size = counter.true_reading(pulses), 1 << counter.triggers
     errors = _counting_errors(counter, pulses, readings)
     simulation = _simulation(readings, truth, bins_for_sample(readings, size, truth), seed)
     listed = counter.triggers <= MAX_LISTED_TRIGGERS
-    return Analysis(
+    return CounterAnalysis(
         exact=False,
         method="sample",
         true_reading=truth,

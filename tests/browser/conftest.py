@@ -11,7 +11,7 @@ expect.set_options(timeout=30_000)
 def browser():
     chromium = program("chromium", "chromium-browser", "google-chrome", "chrome")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
 
 
 @pytest.fixture(scope="session")

@@ -33,7 +33,7 @@ def test_projector_mode_is_light_and_large_with_thick_lines(new_page):
     page = new_page(color_scheme="dark")
 
     def look():
-        line = page.locator("[data-chart=tiers] .js-line")
+        line = page.locator("[data-chart=tiers] .js-line").first
         width = line.evaluate("line => parseFloat(line.style.strokeWidth)")
         size, paper = page.evaluate(
             "() => (s => [parseFloat(s.fontSize), s.backgroundColor])(getComputedStyle(document.body))"

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from urllib.parse import urlencode
 from xml.etree import ElementTree
@@ -67,10 +68,11 @@ def test_net_names_in_charts_the_schematic_and_their_exports(page):
 
 def test_phase_names(page):
     name = "<b>g&amp;'{{7*7}}$\\frac"
-    quoted = f'"{name}"'
+    quoted = json.dumps(name)
     page.goto(f"/lifetimes?{urlencode({'transitions': f'{quoted} -> @mode: 1', 'initial': f'{quoted}: 1'})}")
     settle(page)
-    assert name in page.locator("mtext").all_text_contents()
+    assert "mode" not in "".join(page.locator("math").all_text_contents())  # such states are numbered
+    expect(page.locator("#result div:has(> details math)").first).to_contain_text(name)
     assert name in page.locator("#result svg text").all_text_contents()
     assert page.evaluate(NO_NEW_ELEMENTS)
     check_downloads(page)

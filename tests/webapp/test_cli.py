@@ -28,7 +28,7 @@ def test_circuit_prints_a_summary_or_the_result_alone(faultlab, tmp_path):
 
 
 def test_fit_reads_the_data_as_its_options_say(faultlab):
-    data = "hours;status\n6,700;1\n9,100;0\n7,200;1\n"
+    data = "hours\tstatus\n6,700\t1\n9,100\t0\n7,200\t1\n"
     assert faultlab("fit", "-", input=data).exit_code == 2
     options = ["--order", "1", "--decimal-mark", "comma", "--failed-when", "0", "--json"]
     assert json.loads(faultlab("fit", "-", *options, input=data).stdout)["mean"] == pytest.approx(23)

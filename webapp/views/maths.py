@@ -15,14 +15,6 @@ _ATTRIBUTES = frozenset(
     "minsize maxsize scriptlevel lspace rspace movablelimits".split()
 )
 _CHARACTER_REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{1,6});")
-# Plain names pass as they are; any other character travels through LaTeX in disguise.
-_DISGUISE = 0xF0000
-
-
-def latex_name(name: str) -> str:
-    """A user's name as LaTeX for `mathml`, whatever it holds."""
-    safe = "".join(c if c.isalnum() or not c.isascii() else chr(_DISGUISE + ord(c)) for c in name)
-    return rf"\text{{{safe}}}"
 
 
 @lru_cache(maxsize=2048)
@@ -37,5 +29,4 @@ def _markup(element: ElementTree.Element) -> str:
     tag = element.tag if element.tag in _TAGS else "mrow"
     attributes = "".join(f' {key}="{escape(value)}"' for key, value in element.items() if key in _ATTRIBUTES)
     text = _CHARACTER_REFERENCE.sub(lambda code: chr(min(int(code[1], 16), 0x10FFFF)), element.text or "")
-    plain = "".join(chr(ord(c) - _DISGUISE) if 0 <= ord(c) - _DISGUISE < 128 else c for c in text)
-    return f"<{tag}{attributes}>{escape(plain)}{''.join(map(_markup, element))}</{tag}>"
+    return f"<{tag}{attributes}>{escape(text)}{''.join(map(_markup, element))}</{tag}>"

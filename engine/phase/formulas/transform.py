@@ -8,13 +8,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-import numpy as np
+import networkx as nx
 from sympy import QQ, Dummy
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyRing
 
 from engine.phase.diagram import Diagram
-from engine.phase.elimination import reachability
 from engine.phase.formulas.ratio import Polynomial, Ratio
 
 
@@ -54,10 +53,11 @@ class Transform:
     def _blocks(self) -> Iterator[list[str]]:
         """The groups of states that share a cycle, each after all that lead to it."""
         states = self.phases + self.modes
-        reaches = reachability(np.array([[source in self.inflows[to] for to in states] for source in states]))
-        leaders = (reaches & reaches.T).argmax(axis=1)
-        for leader in sorted(set(leaders), key=lambda state: reaches[:, state].sum()):
-            yield [states[member] for member in np.flatnonzero(leaders == leader)]
+        graph = nx.DiGraph([(source, state) for state in states for source in self.inflows[state]])
+        graph.add_nodes_from(states)
+        groups = nx.condensation(graph)
+        for group in nx.topological_sort(groups):
+            yield [state for state in states if state in groups.nodes[group]["members"]]
 
     def _inverse(self, block: list[str]) -> list[list[Ratio]]:
         rows = [[self._coefficient(state, other) for other in block] for state in block]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.counter import Counter, analyze, curve, distribution, heat_map
+from engine.counter import Counter, analyse_counter, curve, distribution, heat_map
 
 CASES = [
     (Counter(3, 0.9, 0.8), 0),
@@ -21,7 +21,7 @@ CASES = [
 @pytest.mark.parametrize(("counter", "pulses"), CASES)
 def test_each_point_of_the_curve_is_what_the_whole_law_gives(counter, pulses):
     found = curve(counter, pulses)
-    analyses = [analyze(counter, count) for count in found.pulses]
+    analyses = [analyse_counter(counter, count) for count in found.pulses]
     assert pulses in found.pulses
     assert max(found.pulses) <= 10**15
     assert_allclose(found.p_correct, [each.p_correct for each in analyses], rtol=0, atol=1e-11)

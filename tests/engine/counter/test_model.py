@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine import InputError
-from engine.counter import Counter, analyze
+from engine.counter import Counter, analyse_counter
 from engine.counter.model import stages_of
 
 
@@ -43,7 +43,7 @@ def test_a_bad_counter_is_refused_by_field(arguments, field):
 )
 def test_a_bad_question_is_refused_by_field(pulses, options, field):
     with pytest.raises(InputError) as refusal:
-        analyze(Counter(3, 0.9), pulses, **options)
+        analyse_counter(Counter(3, 0.9), pulses, **options)
     assert refusal.value.problems[0].field == field
 
 

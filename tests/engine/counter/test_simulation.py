@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.counter import Counter, analyze, distribution, simulate
+from engine.counter import Counter, analyse_counter, distribution, simulate
 from engine.counter.simulation import binomial, proportion_intervals
 
 NEARLY = 1 - Fraction(1, 10**15)
@@ -55,6 +55,6 @@ def test_intervals_are_clopper_and_pearsons():
 
 def test_the_mean_errors_interval_allows_for_faults_too_rare_to_see():
     counter, pulses = Counter(16, 1 - 1e-6), 60_000
-    truth = analyze(counter, pulses).mean_error
-    found = [analyze(counter, pulses, method="sample", samples=300, seed=seed) for seed in range(40)]
+    truth = analyse_counter(counter, pulses).mean_error
+    found = [analyse_counter(counter, pulses, method="sample", samples=300, seed=seed) for seed in range(40)]
     assert sum(low <= truth <= high for low, high in (each.mean_error_interval for each in found)) >= 38

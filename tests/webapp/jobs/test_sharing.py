@@ -1,5 +1,6 @@
 """Many viewers and few workers."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 from tests.support.requests import QUICK, endless, lasting
@@ -33,7 +34,8 @@ def test_one_viewers_cancel_takes_nothing_from_the_others(client):
     links.submit(order, "ann")
     progress = eventually(lambda: links.follow(order, "bob").progress)
     assert links.cancel(order, "ann").state is State.CANCELLED
-    for _ in range(5):
+    waited = time.monotonic() + 1  # several of the beats at which a job is stopped
+    while time.monotonic() < waited:
         progress = eventually(lambda old=progress: (new := links.follow(order, "bob").progress) > old and new)
     assert claims.status(order.id).attempts == 1
 

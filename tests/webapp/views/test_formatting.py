@@ -1,8 +1,10 @@
+from xml.etree.ElementTree import fromstring
+
 import pytest
 
 from webapp.fields import form_value, split_list
 from webapp.views.formatting import interval, number, percent, probability
-from webapp.views.maths import latex_name, mathml
+from webapp.views.maths import mathml
 
 
 @pytest.mark.parametrize(
@@ -40,9 +42,8 @@ def test_form_text_is_short_and_lists_allow_either_decimal_mark():
     assert split_list("0.5,0.25") == ["0.5", "0.25"]
 
 
-@pytest.mark.parametrize("name", ["<script>", r"}\href{x}{y", "a_b & c", "&#x3C;b", "износ"])
-def test_a_name_in_a_formula_stays_text(name):
-    from xml.etree.ElementTree import fromstring
-
-    typeset = fromstring(mathml(rf"P_{{{latex_name(name)}}}"))
-    assert [element.text for element in typeset.iter("mtext")] == [name]
+def test_only_mathml_comes_out_of_a_formula():
+    typeset = fromstring(mathml(r"\text{<script>} + \href{x}{y} + \frac{1}{2}"))
+    assert typeset.findtext(".//mtext") == "<script>"
+    assert not [element for element in typeset.iter() if "href" in element.attrib]
+    assert typeset.find(".//mfrac") is not None

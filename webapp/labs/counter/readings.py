@@ -3,7 +3,7 @@
 from typing import Any
 
 from engine import Budget
-from engine.counter import analyze, closed_form, curve, first_drop, heat_map, transition_matrix
+from engine.counter import analyse_counter, closed_form, curve, first_drop, heat_map, transition_matrix
 from engine.counter.formula import MAX_CLOSED_FORM_TRIGGERS
 from webapp.analysis import Analysis, Example, Page
 from webapp.labs.counter.request import CounterRequest, OneOrEach
@@ -31,7 +31,7 @@ EXAMPLES = {
 def _run(request: CounterRequest, budget: Budget) -> dict[str, Any]:
     counter, pulses, seed = request.counter(), request.pulses, request.seed
     drop = first_drop(counter, request.below, budget=budget.part(0, 0.05))
-    analysis = analyze(
+    analysis = analyse_counter(
         counter,
         pulses,
         method=request.method,
@@ -59,10 +59,10 @@ def _python(request: CounterRequest) -> str:
     reader = "from engine.numerals import parse_probability\n" if "parse_probability" in p1 + p2 else ""
     options = request.model_dump(include={"method", "samples", "seed"}, exclude_defaults=True)
     return f"""\
-from engine.counter import Counter, analyze, first_drop
+from engine.counter import Counter, analyse_counter, first_drop
 {reader}
 counter = {call("Counter", str(request.triggers), f"p1={p1}", f"p2={p2}")}
-result = {call("analyze", "counter", f"{request.pulses:_}", **options)}
+result = {call("analyse_counter", "counter", f"{request.pulses:_}", **options)}
 print(result.p_correct, first_drop(counter, {request.below!r}).pulses)
 """
 

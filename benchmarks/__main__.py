@@ -1,0 +1,28 @@
+"""Every benchmark, or those named, each in a process of its own: `make bench ONLY="kernel peer"`."""
+
+import subprocess
+import sys
+
+NAMES = (
+    "paper",
+    "peer",
+    "kernel",
+    "scale",
+    "exact",
+    "reading",
+    "counter",
+    "fitting",
+    "availability",
+    "classroom",
+    "resynthesis",
+)
+
+chosen = sys.argv[1:] or NAMES
+if unknown := set(chosen) - set(NAMES):
+    sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from: {' '.join(NAMES)}.")
+failed = []
+for name in chosen:
+    print(f"\n## {name}\n", flush=True)
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+        failed.append(name)
+sys.exit(f"Did not finish: {' '.join(failed)}." if failed else 0)

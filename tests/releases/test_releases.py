@@ -1,0 +1,71 @@
+"""What any release stored or published still works."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from tests.releases.record import example_ids, surface
+from tests.support.servers import Server, call, eventually
+from webapp.orders import Order
+
+
+@pytest.fixture(scope="module", params=sorted(Path(__file__).parent.glob("v*")), ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def urls(release):
+    return json.loads((release / "urls.json").read_text())
+
+
+def serve_copy(release, folder, *, evicted=False):
+    shutil.copy(release / "faultlab.sqlite3", folder)
+    if evicted:
+        with closing(sqlite3.connect(folder / "faultlab.sqlite3")) as database, database:
+            database.execute("DELETE FROM results WHERE keep != 'timed'")
+    return Server(folder)
+
+
+@pytest.fixture(scope="module")
+def server(release, tmp_path_factory):
+    with serve_copy(release, tmp_path_factory.mktemp("release")) as running:
+        yield running
+
+
+def assert_opens_whole(server, url):
+    status, page = eventually(
+        lambda: 'id="progress"' not in (reply := call(server.url + url))[1] and reply, 120
+    )
+    assert (status, 'data-state="done"' in page, 'id="sentence"' in page) == (200, True, True), url
+
+
+def test_every_link_opens_and_its_request_keeps_its_id(server, urls):
+    for url in urls["links"] + urls["queries"]:
+        assert_opens_whole(server, url)
+    for id in (link.removeprefix("/r/") for link in urls["links"]):
+        assert Order.of(server.finish(id)[1]["request"]).id == id
+    assert {call(server.url + step)[0] for step in urls["steps"]} == {200}
+
+
+def test_an_evicted_result_comes_back_with_every_field(server, urls, release, tmp_path):
+    with serve_copy(release, tmp_path, evicted=True) as emptied:
+        for id in (link.removeprefix("/r/") for link in urls["links"]):
+            old, new = (each.finish(id)[1]["result"] for each in (server, emptied))
+            assert old.keys() <= new.keys()
+            figures = {key: value for key, value in old.items() if isinstance(value, float)}
+            assert {key: new[key] for key in figures} == pytest.approx(figures, rel=1e-3, abs=1e-9)
+
+
+def test_a_gallery_link_still_means_the_same_request(urls):
+    assert urls["examples"].items() <= example_ids().items()
+
+
+def test_no_public_name_parameter_or_field_is_gone(release):
+    now = surface()
+    for name, fields in json.loads((release / "surface.json").read_text()).items():
+        assert set(fields) <= set(now[name]), name
