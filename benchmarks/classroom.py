@@ -19,6 +19,7 @@ from engine.circuit import examples
 from engine.netlist import write_netlist
 from tests.support.requests import endless
 from tests.support.servers import Server
+from webapp import server as server_config
 
 SECONDS, PAUSE, TARGET_MS = 60, 2.0, 300
 SHARED = [examples.c17(), examples.ripple_adder(4), examples.multiplier(4), examples.lookahead_adder(4)]
@@ -99,7 +100,7 @@ async def lecture(students: int, port: int, links: list[str]) -> list[tuple[str,
 
 def main(students: int = 200) -> None:
     """Print the table."""
-    with tempfile.TemporaryDirectory() as data, Server(data) as server:
+    with tempfile.TemporaryDirectory() as data, Server(data, WEB_CONCURRENCY=server_config.workers) as server:
         requests = [{"kind": "circuit", "netlist": write_netlist(circuit, "bench")} for circuit in SHARED]
         links = [server.submit(request)[1]["url"] for request in requests]
         long_ids = [server.submit(endless(seed))[1]["id"] for seed in range(2)]

@@ -1,6 +1,5 @@
 """The web application, the JSON API and the command line."""
 
-import sys
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,8 +13,6 @@ def create_app() -> "Flask":
     from webapp.jobs.pool import start_template_process
     from webapp.settings import Settings
 
-    # A request waits for the interpreter after each of its many reads and writes, by default for 5 ms.
-    sys.setswitchinterval(0.001)
     # The workers' template loads the engine on another core while this process imports the pages.
     start_template_process()
     from webapp.web.app import build_app

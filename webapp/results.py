@@ -1,7 +1,6 @@
 """A result as it is sent, stored and shown: JSON."""
 
 import dataclasses
-import json
 import math
 from collections.abc import Mapping
 from enum import Enum, StrEnum
@@ -10,6 +9,7 @@ from functools import cache, cached_property
 from typing import Any, Self
 
 import numpy as np
+import pydantic_core
 
 Json = dict[str, Any]
 
@@ -36,14 +36,12 @@ class Result:
     @classmethod
     def of(cls, value: object, revision: int, keep: Keep = Keep.CACHE) -> Self:
         """Encode what an engine function returned."""
-        return cls(
-            json.dumps(to_json(value), separators=(",", ":"), allow_nan=False).encode(), revision, keep
-        )
+        return cls(pydantic_core.to_json(to_json(value)), revision, keep)
 
     @cached_property
     def data(self) -> Json:
         """The decoded result. It is shared between requests: never change it."""
-        decoded: Json = json.loads(self.body)
+        decoded: Json = pydantic_core.from_json(self.body)
         return decoded
 
 

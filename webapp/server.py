@@ -3,6 +3,7 @@
 This is also the gunicorn configuration that the Procfile names.
 """
 
+import os
 import socket
 import sys
 from collections.abc import Callable
@@ -10,6 +11,8 @@ from typing import Any
 
 from webapp import create_app
 
+# Pages are drawn in Python, so one process serves about half of a large class.
+workers = int(os.environ.get("WEB_CONCURRENCY", 2))
 worker_class = "gthread"
 threads = 32
 keepalive = 5
@@ -45,7 +48,9 @@ def _run_gunicorn(bind: str, on_listening: Callable[[], None]) -> None:
     class Application(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:
             shared = {name: value for name, value in globals().items() if name in self.cfg.settings}
-            own = {"bind": bind, "loglevel": "warning", "control_socket_disable": True}
+            own: dict[str, object] = {"bind": bind, "loglevel": "warning", "control_socket_disable": True}
+            if bind.startswith(("127.", "localhost:", "[::1]")) and "WEB_CONCURRENCY" not in os.environ:
+                own["workers"] = 1  # one user, who gains by a quicker start
             for name, value in {**shared, **own, "when_ready": lambda _: on_listening()}.items():
                 self.cfg.set(name, value)
 

@@ -8,6 +8,7 @@ import sqlite3
 import sys
 import tempfile
 from contextlib import closing
+from dataclasses import is_dataclass
 from pathlib import Path
 
 from tests.support.requests import QUICK, lasting
@@ -19,11 +20,12 @@ from webapp.orders import Order
 PACKAGES = (
     "circuit circuit.examples netlist sensitivity sensitivity.paper makarov hardening counter phase".split()
 )
+AIGER = base64.b64encode(b"aig 3 2 0 1 1\n6\n\2\2").decode()
 SPECIAL = [
     QUICK | {"input_probabilities": {"N1": 0.1}, "protected": ["N22"], "method": "sample", "samples": 5000},
     {
         "kind": "circuit",
-        "netlist": {"filename": "и.aig", "base64": base64.b64encode(b"aig 3 2 0 1 1\n6\n\2\2").decode()},
+        "netlist": {"filename": "и.aig", "base64": AIGER},
     },
     {"kind": "counter", "triggers": 3, "pulses": 10**15, "p1": "1-1e-15", "p2": [1, 0.5]},
     {
@@ -60,11 +62,7 @@ def surface():
         module = importlib.import_module(package)
         for name in module.__all__:
             value = getattr(module, name)
-            has_parameters = (
-                inspect.isfunction(value)
-                or hasattr(value, "_fields")
-                or hasattr(value, "__dataclass_fields__")
-            )
+            has_parameters = inspect.isfunction(value) or is_dataclass(value) or hasattr(value, "_fields")
             found[f"{package}.{name}"] = list(inspect.signature(value).parameters) if has_parameters else []
     return found
 

@@ -48,7 +48,7 @@ def call(url, body=None, *, method=None, viewer=None):
 
 
 class Server:
-    """The Procfile's command. Settings are given as environment variables."""
+    """The Procfile's command, with one web process unless told. Settings are given as environment variables."""
 
     def __init__(self, data, **environment):
         self.url = f"http://127.0.0.1:{free_port()}"
@@ -58,7 +58,9 @@ class Server:
             if not name.startswith(("FAULTLAB_", "DATABASE_"))
         }
         self.environment = (
-            own | {"FAULTLAB_DATA": str(data)} | {name: str(v) for name, v in environment.items()}
+            own
+            | {"FAULTLAB_DATA": str(data), "WEB_CONCURRENCY": "1"}
+            | {name: str(v) for name, v in environment.items()}
         )
 
     def start(self):

@@ -2,6 +2,7 @@
 
 from flask import Flask, Response
 from jinja2 import StrictUndefined
+from pydantic_core import to_json
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import BaseConverter
 
@@ -39,7 +40,7 @@ def build_app(settings: Settings) -> Flask:
 
     jinja = app.jinja_env
     jinja.undefined, jinja.trim_blocks, jinja.lstrip_blocks = StrictUndefined, True, True
-    jinja.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    jinja.policies["json.dumps_function"] = lambda value, **_: to_json(value, inf_nan_mode="null").decode()
     jinja.globals.update(analyses=ANALYSES, labs=LABS, settings=settings, asset=assets.url, absolute=absolute)
     jinja.filters.update({name: getattr(formatting, name) for name in ("number", "probability", "percent")})
     jinja.filters.update(interval=formatting.interval, counted=formatting.counted)

@@ -12,8 +12,8 @@ from tests.support.servers import Server, call, eventually
 
 
 @pytest.fixture
-def server(tmp_path):
-    with Server(tmp_path) as running:
+def server(tmp_path, request):
+    with Server(tmp_path, **getattr(request, "param", {})) as running:
         yield running
 
 
@@ -61,8 +61,8 @@ def test_a_job_that_keeps_killing_its_worker_does_not_loop(server):
 
 
 def test_a_worker_out_of_memory_is_stopped_by_name(tmp_path):
-    chain = "".join(f"n{i + 1} = n{i} ^ x{i}\n" for i in range(400_000))
-    with Server(tmp_path, FAULTLAB_MAX_MEMORY_MB=250) as server:
+    chain = "".join(f"n{i + 1} = n{i} ^ x{i}\n" for i in range(150_000))
+    with Server(tmp_path, FAULTLAB_MAX_MEMORY_MB=200) as server:
         status, reply = server.submit({"kind": "circuit", "netlist": chain})
         if status == 202:
             status, reply = server.finish(reply["id"])
@@ -79,6 +79,7 @@ def test_a_server_killed_in_mid_job_leaves_no_orphan_and_the_job_restarts(server
     assert server.start().finish(id)[1]["result"]["method"] == "sample"
 
 
+@pytest.mark.parametrize("server", [{"WEB_CONCURRENCY": 2}], indirect=True, ids=["as deployed"])
 def test_a_server_killed_in_mid_write_keeps_every_link_it_handed_out(server):
     handed_out, seeds = [], itertools.count()
 
