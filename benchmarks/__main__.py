@@ -1,5 +1,6 @@
 """Every benchmark, or those named, each in a process of its own: `make bench ONLY="kernel peer"`."""
 
+import os
 import subprocess
 import sys
 
@@ -23,6 +24,8 @@ if unknown := set(chosen) - set(NAMES):
 failed = []
 for name in chosen:
     print(f"\n## {name}\n", flush=True)
-    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+    # The lifetimes lab is timed as the server runs it, with one BLAS thread. Peers keep all of theirs.
+    one_thread = {"OPENBLAS_NUM_THREADS": "1"} if name in ("fitting", "availability") else {}
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], env=os.environ | one_thread).returncode:
         failed.append(name)
 sys.exit(f"Did not finish: {' '.join(failed)}." if failed else 0)

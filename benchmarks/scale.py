@@ -38,9 +38,9 @@ def measure(text: str, samples: int) -> Cost:
 
 
 def in_new_process(text: str, samples: int) -> Cost:
-    """So that the peak of memory is this run's own."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, text, samples).result()
+    """The quickest of three runs, each in a new process so that the peak of memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        return min(pool.submit(measure, text, samples).result() for _ in range(3))
 
 
 def copies_of(bench: str) -> str:

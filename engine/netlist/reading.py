@@ -1,11 +1,9 @@
 """Any supported netlist, its format found from its content."""
 
-import gc
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
+from engine.collector import collector_paused
 from engine.errors import InputError
 from engine.netlist.aiger import IS_BINARY_AIGER, read_aiger
 from engine.netlist.bench import read_bench
@@ -43,7 +41,7 @@ def read_netlist(
     ['y.1', 'y']
     """
     try:
-        with _collector_paused():
+        with collector_paused():
             netlist = _read(source, (top or "").strip().removeprefix("\\") or None, library)
     except InputError as error:
         raise InputError.of(replace(p, field=p.field or "netlist") for p in error.problems) from None
@@ -51,18 +49,6 @@ def read_netlist(
         cut = "each state is an input, and its next value an output such as 'q.next'. Clocks are ignored."
         return _with_note(netlist, f"{counted(count, 'flip-flop')} cut: {cut}")
     return netlist
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects that all stay in use. Searching them for cycles only wastes time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _read(source: str | bytes, top: str | None, library: str | bytes | None) -> Netlist:

@@ -13,6 +13,7 @@ import numpy as np
 from engine.budget import Budget
 from engine.circuit import Circuit, Gate, Op, Output
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
+from engine.collector import collector_paused
 from engine.errors import MAX_PROBLEMS, InputError, Problem
 from engine.sensitivity import bdd
 from engine.sensitivity.choice import check_options, measure
@@ -173,6 +174,7 @@ def _counted_gates(circuit: Circuit, protected: Iterable[str], count_buffers: bo
     return counted
 
 
+@collector_paused()
 def _analysis(
     circuit: Circuit, found: Measures, counted: Flags, rates: tuple[float, float]
 ) -> CircuitAnalysis:
