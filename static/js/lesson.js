@@ -1,5 +1,5 @@
 // Arrow keys and a presenter's clicker move through a lesson: first the result, then the next step.
-import { on } from "./dom.js";
+import { on, reducedMotion } from "./dom.js";
 
 const USES_ARROWS = "input, textarea, select, svg, [role=application], .scroll";
 const reveal = document.getElementById("reveal");
@@ -13,8 +13,10 @@ if (reveal) {
     const back = event.key === "ArrowLeft" || (presenting && event.key === "PageUp");
     if (!forward && !back) return;
     event.preventDefault();
-    if (forward && !reveal.open) reveal.open = true;
-    else document.querySelector(`.lesson [rel=${forward ? "next" : "prev"}]`)?.click();
+    if (back || reveal.open) return document.querySelector(`.lesson [rel=${forward ? "next" : "prev"}]`)?.click();
+    reveal.open = true;
+    // In large type the question alone fills the screen.
+    if (presenting) reveal.scrollIntoView({ behavior: reducedMotion.matches ? "auto" : "smooth" });
   });
   // A radio button would keep the arrow keys after a click.
   on("click", ".prediction label", (label, event) => event.detail && setTimeout(() => label.control.blur()));

@@ -2,7 +2,7 @@
 //
 // htmx replaces #result. Outside it, an element with `data-refresh` is replaced only when the server's
 // copy has a different, non-empty key: that is how errors, tabs and uploaded files reach the form.
-import { contentChanged, whenPresent } from "./dom.js";
+import { contentChanged, reducedMotion, whenPresent } from "./dom.js";
 
 const byId = (id) => document.getElementById(id);
 let folds = new Map();
@@ -71,7 +71,8 @@ function refreshKeyed(page) {
 
 // On a phone the result lies below the form.
 function showResult() {
-  if (byId("result").getBoundingClientRect().top > innerHeight / 2) byId("result").scrollIntoView({ behavior: "smooth" });
+  const behavior = reducedMotion.matches ? "auto" : "smooth";
+  if (byId("result").getBoundingClientRect().top > innerHeight / 2) byId("result").scrollIntoView({ behavior });
 }
 
 function parse(html) {

@@ -26,6 +26,7 @@ def test_a_page_has_no_serious_finding_light_and_wide_or_dark_and_narrow(new_pag
     page.emulate_media(color_scheme="dark")
     page.set_viewport_size({"width": 360, "height": 740})
     page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+    expect(page.locator("main h1")).to_be_visible()
     assert serious_findings(page) == []
 
 

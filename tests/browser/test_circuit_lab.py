@@ -116,6 +116,15 @@ def test_a_chart_downloads(page, format, magic):
     assert magic in download.value.path().read_bytes()[:12]
 
 
+def test_on_a_phone_the_headline_stays_above_the_form(new_page):
+    page = new_page(viewport={"width": 360, "height": 640})
+    page.goto("/circuits")
+    expect(page.locator("#peek")).to_be_in_viewport()
+    analyse(page, NETLIST)
+    expect(page.locator("#peek")).to_contain_text("75% of the time")
+    expect(page.locator("#sentence")).to_be_in_viewport()
+
+
 def test_the_form_works_without_javascript(new_page):
     page = new_page(java_script_enabled=False)
     page.goto("/circuits")

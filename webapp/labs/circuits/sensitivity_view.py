@@ -4,6 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator
 from operator import itemgetter
+from statistics import fmean
 
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.results import Json
@@ -13,6 +14,8 @@ from webapp.views.formatting import counted, interval, number, percent, probabil
 
 _RANKED = 20
 _MAX_POINTS = 1500
+_MAX_BARS = 120
+_STUCK_AT = {"stuck_at_0": "Stuck at 0", "stuck_at_1": "Stuck at 1"}
 _OBSERVABILITY = itemgetter("observability")
 _METHODS = {
     "exhaustive": "Every input vector was simulated and weighted by its probability. On each, every gate was "
@@ -27,10 +30,9 @@ _METHODS = {
 
 def view(_: NetlistRequest, result: Json) -> View:
     """The headline, the ranking, the tiers and the tables."""
-    gates = result["gates"]
     return View(
         _headline(result),
-        charts={"ranking": _ranking(result), "tiers": _tiers(gates)} if gates else {},
+        charts=dict(_charts(result)),
         tables={"gates": _gate_table(result), "outputs": _output_table(result)},
         method=[
             "A gate's observability is the probability that flipping its value changes at least one output. The "
@@ -40,6 +42,15 @@ def view(_: NetlistRequest, result: Json) -> View:
             *result["notes"],
         ],
     )
+
+
+def _charts(result: Json) -> Iterator[tuple[str, Chart]]:
+    gates = result["gates"]
+    if gates:
+        yield "ranking", _ranking(result)
+        yield "tiers", _tiers(gates)
+    if len(gates) > _RANKED:
+        yield "all-ranks", _all_ranks(gates)
 
 
 def _headline(result: Json) -> Headline:
@@ -73,6 +84,9 @@ def _leader(result: Json) -> str:
         return ""
     if len(leaders) == len(inner) > 1:
         return "; all inner gates matter equally"
+    if len(leaders) > 2 and top >= 1 - 1e-12:
+        seen = "are never masked" if result["exact"] else "were never seen masked"
+        return f"; faults of {len(leaders):,} inner gates {seen}"
     if len(leaders) > 2:
         return f"; of the inner gates, {leaders[0]} and {counted(len(leaders) - 1, 'other')} matter most"
     return (
@@ -91,10 +105,9 @@ def _ranking(result: Json) -> Chart:
     pool = (len(gates) > _RANKED and _inner_gates(result)) or gates
     top = heapq.nlargest(_RANKED, pool, key=_OBSERVABILITY)
     names = [gate["name"] for gate in top]
-    kinds = {"stuck_at_0": "Stuck at 0", "stuck_at_1": "Stuck at 1"}
     traces = [
         bars(title, [gate[key] for gate in top], names, colour(series), orientation="h", ids=names)
-        for series, (key, title) in enumerate(kinds.items())
+        for series, (key, title) in enumerate(_STUCK_AT.items())
     ]
     which = (
         "Every gate"
@@ -110,6 +123,27 @@ def _ranking(result: Json) -> Chart:
         axis("Gate", type="category", autorange="reversed", dtick=1, showgrid=False),
         {"barmode": "stack", "height": max(130 + 20 * len(top), 320)},
         selects="gate",
+    )
+
+
+def _all_ranks(gates: list[Json]) -> Chart:
+    ranked = sorted(gates, key=_OBSERVABILITY, reverse=True)
+    size = -(-len(ranked) // _MAX_BARS)
+    starts = range(0, len(ranked), size)
+    groups = [ranked[start : start + size] for start in starts]
+    ranks = [start + (size + 1) / 2 for start in starts]
+    traces = [
+        bars(title, ranks, [fmean(gate[key] for gate in group) for group in groups], colour(series))
+        for series, (key, title) in enumerate(_STUCK_AT.items())
+    ]
+    each = f" Each bar is the mean of {size:,} gates." if size > 1 else ""
+    return Chart(
+        "All gates by rank",
+        f"The steeper the fall, the more is gained by hardening only the first few.{each}",
+        traces,
+        axis("Rank by observability"),
+        axis("Probability of an output error"),
+        {"barmode": "stack", "bargap": 0.05, "height": 260},
     )
 
 
