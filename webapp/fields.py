@@ -5,7 +5,6 @@ Each type takes a JSON value or the text a person would type, so one model serve
 
 import base64
 import binascii
-import math
 import re
 from collections.abc import Mapping
 from fractions import Fraction
@@ -26,6 +25,8 @@ from engine.numerals import parse_count, parse_number, parse_probability
 
 FormValues = Mapping[str, "str | Upload"]
 """What a form holds, by field name."""
+
+_MAX_COUNT = 10**30
 
 
 class Model(BaseModel):
@@ -129,9 +130,11 @@ def _number(value: object) -> float:
 
 def _count(value: object) -> int:
     if isinstance(value, str):
-        return parse_count(value)
-    if isinstance(value, bool) or not isinstance(value, int | float) or value % 1 or abs(value) == math.inf:
+        value = parse_count(value)
+    if isinstance(value, bool) or not isinstance(value, int | float) or value % 1:
         raise InputError("Give a whole number.")
+    if abs(value) > _MAX_COUNT:
+        raise InputError("This is too large a count for any analysis.")
     return int(value)
 
 

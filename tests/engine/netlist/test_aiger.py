@@ -11,7 +11,7 @@ BINARY = b"aig 5 2 1 2 2\n11 1\n9\n10\n\x04\x01\x02\x02i0 a\ni1 b\nl0 q\no0 y\no
 
 
 @pytest.mark.parametrize(
-    "source", [ASCII, BINARY, gzip.compress(BINARY), ASCII.replace("\n", "\r\n").encode("utf-16")]
+    "source", [ASCII, BINARY, gzip.compress(BINARY, mtime=0), ASCII.replace("\n", "\r\n").encode("utf-16")]
 )
 def test_each_and_node_is_one_gate_and_no_inversion_is(source):
     netlist = read_netlist(source)

@@ -128,7 +128,7 @@ def _dots(runs: list[Json], key: str, show: Callable[[float], str]) -> Trace:
 def _by_method(title: str, description: str, traces: list[Trace], measure: str) -> Chart:
     y = axis("", type="category", autorange="reversed")
     # Plotly leaves no room for the labels of the outermost dots.
-    powers = [math.log10(value) for trace in traces for value in trace["x"]]
+    powers = [math.log10(value) for trace in traces for value in trace["x"] if value > 0]
     margin = max(max(powers) - min(powers), 1) / 4
     ends = [min(powers) - margin, max(powers) + margin]
     return Chart(title, description, traces, axis(measure, log=True, range=ends, **_POWERS), y)

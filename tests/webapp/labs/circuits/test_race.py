@@ -22,3 +22,7 @@ def test_the_page_owns_up_to_what_it_extrapolated_or_ignored(analyse, open_page)
     assert "6 methods could not try all 1.18×10²¹ input vectors" in page
     assert "would take about" in page
     assert "the probabilities given were not used" in page
+
+
+def test_a_circuit_that_costs_the_kernel_no_evaluation_still_has_a_page(open_page):
+    assert 'id="sentence"' in open_page("/circuits/race?netlist=y+%3D+~a&seconds=1").text
