@@ -54,6 +54,11 @@ class Order:
         return cls.of({**analysis.request.from_form(values), "kind": analysis.kind})
 
     @classmethod
+    def of_example(cls, analysis: Analysis[Any], name: str) -> Self:
+        """The request of a gallery example."""
+        return cls.of_form(analysis, {**analysis.page.defaults, **analysis.page.examples[name].values})
+
+    @classmethod
     def parse(cls, text: str | bytes) -> Self:
         """Check a request given as JSON text."""
         try:

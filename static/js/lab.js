@@ -6,5 +6,5 @@ import "./editor.js";
 import "./charts.js";
 import "./tables.js";
 import "./toolbar.js";
-import "./tabs.js";
+import "./leaving.js";
 import "./lesson.js";

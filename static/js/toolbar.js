@@ -1,4 +1,4 @@
-// Copying, menus, printing and the projector switch.
+// Copying, menus and printing.
 import { on, withQuery } from "./dom.js";
 import { onSelect } from "./selection.js";
 
@@ -20,7 +20,6 @@ onSelect((field, name) => {
 
 on("focusin", ".sheet input", (input) => input.select());
 on("click", "#print", () => print());
-on("click", "#projector", (link) => (link.href = withQuery(location.href, "present", document.documentElement.matches(".present") ? "" : "1")));
 addEventListener("beforeprint", () => document.getElementById("method")?.setAttribute("open", ""));
 
 document.addEventListener("click", ({ target }) => {

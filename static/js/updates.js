@@ -10,6 +10,8 @@ let focused = "";
 
 document.addEventListener("htmx:after:request", (event) => {
   const { ctx } = event.detail;
+  // A poll of a job whose result has been replaced meanwhile.
+  if (!ctx.sourceElement.isConnected) return event.preventDefault();
   say("");
   if (ctx.hx.retarget === "#result") takeUpdate(event, parse(ctx.text));
   else if (ctx.response.status >= 400) {

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from engine.circuit import examples
 from engine.netlist import write_netlist
+from tests.support.servers import eventually
 
 NETLIST = "INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\ninner = AND(a, b)\ny = OR(inner, c)\n"
 PERMALINK = re.compile(r"/r/[a-z2-7]{20}$")
@@ -114,6 +115,32 @@ def test_a_chart_downloads(page, format, magic):
     with page.expect_download() as download:
         page.get_by_label(f"Ranked gates as {format}").click()
     assert magic in download.value.path().read_bytes()[:12]
+
+
+@pytest.mark.parametrize("link", ["Projector", "Faults"])
+def test_typed_input_survives_leaving_the_page(page, link):
+    page.goto("/circuits")
+    page.get_by_label("Netlist", exact=True).fill(NETLIST)
+    page.get_by_role("link", name=link, exact=True).click()
+    expect(page).to_have_url(re.compile(r"/r/\w+\?present=1$" if link == "Projector" else PERMALINK))
+    expect(page.get_by_label("Netlist", exact=True)).to_have_value(NETLIST)
+
+
+def test_a_late_poll_does_not_replace_a_newer_result(page):
+    held = []
+    page.route(re.compile("view=progress"), lambda route: held.append(route))
+    page.goto("/circuits?example=lookahead-adder&method=sample&samples=2^32&seed=4")
+    eventually(lambda: page.wait_for_timeout(100) or held)
+    page.get_by_text("More options").click()
+    page.get_by_label("Method").select_option("auto")
+    page.get_by_label("Random vectors").fill("")
+    analyse(page, NETLIST)
+    expect(page.locator("#sentence")).to_contain_text("75%")
+    headers = {"HX-Retarget": "#result", "HX-Reswap": "outerHTML"}
+    with page.expect_request_finished():
+        held[0].fulfill(body='<section id="result">The older job</section>', headers=headers)
+    page.wait_for_timeout(300)
+    expect(page.locator("#sentence")).to_contain_text("75%")
 
 
 def test_on_a_phone_the_headline_stays_above_the_form(new_page):

@@ -15,7 +15,7 @@ TEXT = "вход = a\ny = b\n"
         TEXT.encode(),
         codecs.BOM_UTF8 + TEXT.encode(),
         *(TEXT.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1251")),
-        gzip.compress(TEXT.encode("utf-16")),
+        gzip.compress(TEXT.encode("utf-16"), mtime=0),
         *(TEXT.replace("\n", ending) for ending in ("\r\n", "\r", "\r\r\n", "\u2028")),
         TEXT.replace(" ", "\xa0"),
         f"\x1b[1;32m{TEXT}\x1b[0m",
@@ -56,8 +56,8 @@ def test_old_mac_blank_lines_keep_their_count():
     [
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00", "not a text file"),
         ("\ud800", "not a text file"),
-        (gzip.compress(b"y = a")[:-6], "damaged"),
-        (gzip.compress(bytes(MAX_BYTES + 1)), "20 MB"),
+        (gzip.compress(b"y = a", mtime=0)[:-6], "damaged"),
+        (gzip.compress(bytes(MAX_BYTES + 1), mtime=0), "20 MB"),
     ],
     ids=["image", "lone surrogate", "cut gzip", "large"],
 )

@@ -49,9 +49,9 @@ QUERIES = [
 def example_ids():
     """The request that each gallery link stands for."""
     return {
-        f"{row.page.path}?example={name}": Order.of_form(row, {**row.page.defaults, **example.values}).id
+        f"{row.page.path}?example={name}": Order.of_example(row, name).id
         for row in ANALYSES.values()
-        for name, example in row.page.examples.items()
+        for name in row.page.examples
     }
 
 
@@ -68,14 +68,9 @@ def surface():
 
 
 def record(folder):
+    listed = [row for row in ANALYSES.values() if row.page.listed]
     first_examples = [
-        json.loads(
-            Order.of_form(
-                row, {**row.page.defaults, **next(iter(row.page.examples.values())).values}
-            ).canonical
-        )
-        for row in ANALYSES.values()
-        if row.page.listed
+        json.loads(Order.of_example(row, next(iter(row.page.examples))).canonical) for row in listed
     ]
     folder.mkdir()
     with tempfile.TemporaryDirectory() as data, Server(data) as server:

@@ -17,10 +17,6 @@ LISTED = [row for row in ANALYSES.values() if row.page.listed]
 EXAMPLES = [pytest.param(row, name, id=f"{row.kind}-{name}") for row in LISTED for name in row.page.examples]
 
 
-def example_order(row, name):
-    return Order.of_form(row, {**row.page.defaults, **row.page.examples[name].values})
-
-
 def numbers_in(value):
     if isinstance(value, dict | list):
         return {
@@ -31,7 +27,7 @@ def numbers_in(value):
 
 @pytest.mark.parametrize(("row", "name"), EXAMPLES)
 def test_the_form_of_a_stored_request_spells_the_same_request(row, name):
-    order = example_order(row, name)
+    order = Order.of_example(row, name)
     stored = Order.parse(order.canonical)
     assert stored.id == order.id
     assert Order.of_form(row, stored.request.to_form()).id == order.id
@@ -41,7 +37,7 @@ def test_the_form_of_a_stored_request_spells_the_same_request(row, name):
     ("row", "name"), [example for example in EXAMPLES if not example.values[0].page.waits_for_submit]
 )
 def test_an_example_has_a_sound_view_and_python_that_reproduces_it(row, name, tmp_path, monkeypatch):
-    order = example_order(row, name)
+    order = Order.of_example(row, name)
     result = order.compute(Budget(order.seconds))
     view = row.view(order.request, result.data)
     assert view.headline.sentence.endswith(".")
@@ -67,7 +63,7 @@ def test_the_page_opens_with_an_example_and_everything_on_it_downloads(row, open
     assert page.status_code == 200
     assert 'id="sentence"' in page.text
     result = client.get(f"{row.page.path}?download=result.json").json
-    view = row.view(example_order(row, next(iter(row.page.examples))).request, result)
+    view = row.view(Order.of_example(row, next(iter(row.page.examples))).request, result)
     for name, table in view.tables.items():
         text = client.get(f"{row.page.path}?download={name}.csv").text
         assert len(list(csv.reader(io.StringIO(text)))) == 1 + len(table.rows)

@@ -46,6 +46,23 @@ def test_a_query_on_a_permalink_selects_a_gate_or_changes_the_request(client, an
     assert "N16 matters most" in open_page("/circuits?gate=N10").text
 
 
+@pytest.mark.parametrize("path", ["/circuits", "/counter", "/lifetimes"])
+def test_a_trackers_mark_in_the_query_changes_nothing(path, open_page):
+    assert 'data-state="done"' in open_page(f"{path}?utm_source=mail").text
+
+
+def test_a_link_of_the_same_kind_runs_without_a_submit(analyse, open_page):
+    id = analyse(kind="compare", netlist="y = a & b", other="y = b & a").json["id"]
+    assert 'data-state="done"' in open_page(f"/circuits/compare?from={id}").text
+
+
+def test_a_query_overrides_how_many_parts_of_a_stored_system_must_work(analyse, open_page, client):
+    part = {"failure": "exponential(1)", "repair": "exponential(1)", "count": 2}
+    link = analyse(kind="availability", components=[part], k=1, samples=0).json["url"]
+    open_page(changed := client.get(f"{link}?k=2").location)
+    assert client.get(f"{changed}&download=result.json").json["steady_state"] == pytest.approx(1 / 4)
+
+
 def test_text_too_large_to_edit_stays_out_of_the_editor(analyse, open_page):
     page = open_page(analyse(kind="circuit", netlist=C17 + "# a remark\n" * 200_000).json["url"]).text
     assert ("Using the file pasted.txt" in page, "a remark" in page) == (True, False)

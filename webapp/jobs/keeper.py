@@ -5,10 +5,10 @@ import secrets
 import threading
 import time
 from contextlib import suppress
-from http import HTTPStatus
 
 from webapp.jobs.job import Job
 from webapp.jobs.status import State
+from webapp.published import published_ids
 from webapp.results import Result
 from webapp.store import Store, StoreError
 
@@ -110,9 +110,9 @@ class Keeper:
 
     def _settle(self, id: str, job: Job) -> None:
         status = job.status
-        if status.result:
+        if status.result and not (status.state is State.CANCELLED and id in published_ids()):
             self._store.links.save_result(id, status.result)
-        if status.state is State.FAILED and status.http_code != HTTPStatus.SERVICE_UNAVAILABLE:
+        if status.state is State.FAILED:
             self._store.claims.fail(id, self._name, status)
         else:
             self._store.claims.release(id, self._name)

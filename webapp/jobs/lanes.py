@@ -1,6 +1,6 @@
 """Lanes keep quick work from waiting behind long work.
 
-Nobody can tell a job's length beforehand. So each starts in the first lane, and moves to the next when it
+A job's length can seldom be told beforehand. So it starts in the first lane, and moves to the next when it
 has used its lane's share of processor time. Each lane has its own places and its own queue.
 """
 
@@ -10,7 +10,12 @@ import threading
 from collections import deque
 from dataclasses import dataclass, field
 
+from webapp.orders import Order
 from webapp.settings import Settings, variable_of
+
+_QUICK_BYTES = 50_000
+# Sampling costs about the size of a netlist times the number of vectors.
+_QUICK_BYTE_SAMPLES = 1e12
 
 
 @dataclass
@@ -46,9 +51,15 @@ class Lane:
 def lanes_for(settings: Settings) -> tuple[Lane, Lane, Lane]:
     """The quick, middling and long lanes."""
     cores = max(os.cpu_count() or 1, 2)
-    queue = (settings.max_queue, variable_of("max_queue"))
+    long_queue = (settings.max_long_queue, variable_of("max_long_queue"))
     return (
-        Lane(min(2 * cores, 8), 0.4, *queue),
-        Lane(min(cores + 1, 8), 4.0, *queue),
-        Lane(settings.long_jobs, math.inf, settings.max_long_queue, variable_of("max_long_queue")),
+        Lane(min(2 * cores, 8), 0.4, settings.max_queue, variable_of("max_queue")),
+        Lane(min(cores + 1, 8), 4.0, *long_queue),
+        Lane(settings.long_jobs, math.inf, *long_queue),
     )
+
+
+def is_plainly_not_quick(order: Order) -> bool:
+    """Whether to skip the quick lane, which a flood of such requests would fill for a moment each."""
+    size, samples = len(order.canonical), getattr(order.request, "samples", None) or 0
+    return size > _QUICK_BYTES or size * samples > _QUICK_BYTE_SAMPLES

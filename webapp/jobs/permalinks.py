@@ -2,12 +2,11 @@
 
 import time
 from contextlib import suppress
-from http import HTTPStatus
 
 from webapp.jobs.job import Job
 from webapp.jobs.keeper import Keeper
 from webapp.jobs.scheduler import PATIENCE, Scheduler
-from webapp.jobs.status import CRASHED, State, Status
+from webapp.jobs.status import CRASHED, QUEUED, State, Status
 from webapp.orders import Order
 from webapp.results import Keep
 from webapp.store import Store, StoreError
@@ -48,14 +47,12 @@ class Permalinks:
         if stored and self._store.watchers.has_cancelled(order.id, viewer):
             return Status(State.CANCELLED, result=claim.status.result if claim else None)
         if claim and claim.is_live and not self._keeper.holds(order.id):
-            status = claim.status
-        elif claim and not claim.is_live and claim.attempts >= MAX_ATTEMPTS:
-            status = CRASHED
-        else:
-            status = self._compute(order, stored=stored)
-        if status.pending:
-            self._keeper.note_viewer(order.id, viewer)
-        return status
+            if claim.status.pending:
+                self._keeper.note_viewer(order.id, viewer)
+            return claim.status
+        if claim and not claim.is_live and claim.attempts >= MAX_ATTEMPTS:
+            return CRASHED
+        return self._compute(order, viewer, stored=stored)
 
     def cancel(self, order: Order, viewer: str) -> Status:
         """Withdraw one viewer's interest. The job stops only if nobody else is waiting for it."""
@@ -86,19 +83,19 @@ class Permalinks:
         self._keeper.note_use(order.id)
         return known
 
-    def _compute(self, order: Order, *, stored: bool) -> Status:
+    def _compute(self, order: Order, viewer: str, *, stored: bool) -> Status:
         job = self._scheduler.start(order)
         status = job.wait(_UNCLAIMED_SECONDS) if isinstance(job, Job) else job
-        if isinstance(job, Job) and status.pending:
+        if isinstance(job, Job) and status.state not in (State.DONE, State.FAILED):
             if not stored:
                 self._store.links.save(order.id, order.canonical)
+            # First, or an earlier viewer's Cancel would stop this one's job.
+            self._keeper.note_viewer(order.id, viewer)
             self._keeper.adopt(job)
             stored, status = True, job.wait(PATIENCE)
         if status.state is State.DONE:
             # A link that is already out opens even while nothing can be written.
             with suppress(*([StoreError] if stored else [])):
                 self._store.links.save(order.id, order.canonical, status.result)
-        elif status.state is State.CANCELLED:
-            message = "The analysis was stopped just as you asked for it. Try again."
-            return Status.failed(message, HTTPStatus.SERVICE_UNAVAILABLE)
-        return status
+        # A job that was stopped just as this viewer came starts again at their next poll.
+        return QUEUED if status.state is State.CANCELLED else status

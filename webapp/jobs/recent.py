@@ -1,17 +1,14 @@
 """A memory of how recent analyses ended, so that a class opening one link costs one computation."""
 
-import math
 import threading
 import time
 from collections import OrderedDict
 
-from webapp.jobs.status import State, Status
+from webapp.jobs.status import Status
 from webapp.settings import MEGABYTE
 
 _MAX_BYTES = 32 * MEGABYTE
 _ENTRY_BYTES = 2000
-# Long enough for every viewer's next poll to learn of it.
-_FAILURE_SECONDS = 60.0
 
 
 class Recent:
@@ -32,11 +29,10 @@ class Recent:
             return status
 
     def put(self, id: str, status: Status) -> None:
-        """Remember a result for as long as there is room, or a failure for a short while."""
-        lifetime = math.inf if status.state is State.DONE else _FAILURE_SECONDS
+        """Remember a result for as long as there is room, or a failure for its lifetime."""
         with self._lock:
             self._remove(id)
-            self._entries[id] = (status, time.monotonic() + lifetime)
+            self._entries[id] = (status, time.monotonic() + status.lifetime)
             self._bytes += _size(status)
             while self._bytes > _MAX_BYTES and len(self._entries) > 1:
                 self._remove(next(iter(self._entries)))

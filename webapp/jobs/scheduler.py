@@ -3,10 +3,9 @@
 import logging
 import threading
 from contextlib import suppress
-from http import HTTPStatus
 
 from webapp.jobs.job import Job
-from webapp.jobs.lanes import lanes_for
+from webapp.jobs.lanes import is_plainly_not_quick, lanes_for
 from webapp.jobs.pool import WorkerDiedError, WorkerPool, start_template_process
 from webapp.jobs.recent import Recent
 from webapp.jobs.status import CRASHED, State, Status
@@ -43,10 +42,11 @@ class Scheduler:
         if "seconds" in order.request.model_fields_set and order.seconds > limit:
             message = f"This server allows at most {limit} seconds ({variable_of('max_seconds')})."
             return Status.failed(message, field="seconds")
+        lanes = self._lanes[1:] if is_plainly_not_quick(order) else self._lanes
         with self._lock:
             if known := self._jobs.get(order.id) or self.recent.get(order.id):
                 return known
-            job = self._jobs[order.id] = Job(order, self._pool, self._lanes, self._settings)
+            job = self._jobs[order.id] = Job(order, self._pool, lanes, self._settings)
         threading.Thread(target=self._see_through, args=(job,), daemon=True).start()
         return job
 
@@ -71,7 +71,7 @@ class Scheduler:
             logging.getLogger(__name__).exception("A job could not be run")
             ending = CRASHED
         with self._lock:
-            if ending.state is not State.CANCELLED and ending.http_code != HTTPStatus.SERVICE_UNAVAILABLE:
+            if ending.state is not State.CANCELLED:
                 self.recent.put(job.order.id, ending)
             del self._jobs[job.order.id]
             job.status = ending

@@ -1,5 +1,6 @@
 """Where an analysis stands."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 from http import HTTPStatus
@@ -7,6 +8,9 @@ from typing import Self
 
 from engine import Problem
 from webapp.results import Result
+
+_BUSY_SECONDS = 5.0
+_FAILURE_SECONDS = 600.0
 
 
 class State(StrEnum):
@@ -47,6 +51,13 @@ class Status:
     def pending(self) -> bool:
         """Whether it is worth asking again."""
         return self.state in (State.QUEUED, State.RUNNING)
+
+    @property
+    def lifetime(self) -> float:
+        """For how many seconds it is told to whoever asks. After a failure's time, the next viewer tries again."""
+        if self.state is not State.FAILED:
+            return math.inf
+        return _BUSY_SECONDS if self.failure_code == HTTPStatus.SERVICE_UNAVAILABLE else _FAILURE_SECONDS
 
     @property
     def http_code(self) -> int:

@@ -15,7 +15,6 @@ from webapp.store.database import Database
 from webapp.store.schema import claims
 
 LEASE_SECONDS = 5.0
-_FAILURE_SECONDS = 600.0
 _FORGET_SECONDS = 3600.0
 
 
@@ -63,7 +62,7 @@ class Claims:
 
     def fail(self, id: str, owner: str, status: Status) -> None:
         """Publish that the job failed."""
-        expires = time.time() + _FAILURE_SECONDS
+        expires = time.time() + status.lifetime
         self._update(id, owner, expires=expires, status=_encode(status), interim=None, attempts=0)
 
     def release(self, id: str, owner: str) -> None:

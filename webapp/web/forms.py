@@ -10,8 +10,8 @@ from engine import InputError
 from engine.text import as_text
 from webapp.analysis import Analysis
 from webapp.fields import FormValues, Upload, content, is_blank
+from webapp.orders import Order
 from webapp.settings import MEGABYTE
-from webapp.web.services import services
 
 KEPT_ARGUMENTS = ("present", "lesson", "step")
 """Query fields that say how a page is shown, and stay as the user moves on."""
@@ -61,11 +61,16 @@ def inherited(analysis: Analysis[Any], values: FormValues) -> dict[str, str | Up
     return {name: value for name, value in values.items() if name in analysis.page.inherits}
 
 
-def values_of_link(analysis: Analysis[Any], id: str) -> FormValues:
+def values_of_link(analysis: Analysis[Any], order: Order) -> FormValues:
     """The values that `from=<id>` stands for."""
-    order = services().permalinks.order(id) or abort(404)
     values = order.request.to_form()
     return values if order.analysis is analysis else inherited(analysis, values)
+
+
+def is_field(analysis: Analysis[Any], name: str) -> bool:
+    """Whether a query field is part of the form, and not, say, a tracker's mark."""
+    in_examples = any(name in example.values for example in analysis.page.examples.values())
+    return in_examples or name.partition(".")[0] in analysis.request.model_fields
 
 
 def editable(value: str | Upload) -> str | Upload:

@@ -4,11 +4,12 @@ from functools import cache
 from typing import NamedTuple
 
 from flask import Blueprint, abort, current_app, redirect, render_template, request, url_for
-from jinja2 import Template
+from jinja2 import Template, UndefinedError
 from werkzeug import Response
 
 from webapp.jobs.status import State
 from webapp.lessons import Lesson, Step, lessons
+from webapp.results import Json
 from webapp.web.visit import Visit, address, page_url, projector_argument
 
 blueprint = Blueprint("lessons", __name__, url_prefix="/lessons")
@@ -58,13 +59,20 @@ def place_in_lesson(visit: Visit) -> Place | None:
         return None
     changed = not visit.order or visit.order.id != found.order().id
     done = not changed and visit.status and visit.status.state is State.DONE
-    explanation = _template(found.explanation).render(result=visit.result) if done else ""
+    explanation = _explanation(found, visit.result) if done else ""
     return Place(name, lessons()[name], number, found, changed, explanation)
 
 
 def _step(name: str, number: int) -> Step | None:
     stops = lessons()[name].stops if name in lessons() else ()
     return stops[number - 1] if 1 <= number <= len(stops) else None
+
+
+def _explanation(step: Step, result: Json | None) -> str:
+    try:
+        return _template(step.explanation).render(result=result)
+    except UndefinedError:
+        return "This server's limits cut the analysis short. What it reached is below."
 
 
 @cache

@@ -36,7 +36,7 @@ def home() -> str:
 def permalink(id: str) -> Response:
     """A stored analysis, with its form filled in. A query that changes the request leads to its own page."""
     visit = _visit_of_link(id)
-    if any(name in visit.arguments for name in visit.analysis.request.model_fields):
+    if any(name in visit.values or forms.is_field(visit.analysis, name) for name in visit.arguments):
         return redirect(address(url_for(f"pages.{visit.analysis.kind}"), {"from": id, **request.args}))
     return reply(_with_status(visit, lambda order: services().permalinks.follow(order, viewer())))
 
@@ -53,13 +53,16 @@ def _open(analysis: Analysis[Any]) -> Response:
     page, given = analysis.page, forms.query_values()
     source, example = request.args.get("from"), request.args.get("example")
     # A query that only picks a gate, say, is about the first example.
-    has_input = page.inherits[0] in given if page.inherits else bool(given)
+    has_input = (
+        page.inherits[0] in given if page.inherits else any(forms.is_field(analysis, name) for name in given)
+    )
     if not (source or example or has_input):
         example = next(iter(page.examples), None)
+    linked = (services().permalinks.order(source) or abort(404)) if source and not example else None
     if example:
         base = (page.examples.get(example) or abort(404)).values
     else:
-        base = forms.values_of_link(analysis, source) if source else {}
+        base = forms.values_of_link(analysis, linked) if linked else {}
     filled = {
         name: text for name, text in given.items() if text.strip() or name in base or name in page.defaults
     }
@@ -70,7 +73,8 @@ def _open(analysis: Analysis[Any]) -> Response:
         {**({"example": example} if example else {"from": source} if source else {}), **filled},
         example=example or "",
     )
-    if page.waits_for_submit and not (example or "lesson" in request.args):
+    is_complete = example or "lesson" in request.args or (linked and linked.analysis is analysis)
+    if page.waits_for_submit and not is_complete:
         return reply(visit)
     if request.args.get("view") == "stopped":
         return reply(_with_status(visit, lambda _: Status(State.CANCELLED)))

@@ -121,7 +121,7 @@ def in_module(body):
         (b"aig 999999999 999999999 0 0 0\n", "500,000 inputs"),
         ("aag 999999999 0 0 0 999999999\n", "500,000 gates"),
         (".i 999999999\n.o 1\n", "500,000"),
-        (gzip.compress(b" " * 21 * 2**20), "20 MB"),
+        (gzip.compress(b" " * 21 * 2**20, mtime=0), "20 MB"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
 )

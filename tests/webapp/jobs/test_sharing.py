@@ -7,6 +7,7 @@ from tests.support.requests import QUICK, endless, lasting
 from tests.support.servers import eventually
 from webapp.jobs.pool import Worker
 from webapp.jobs.status import State
+from webapp.lessons import lessons
 from webapp.orders import Order
 
 
@@ -41,7 +42,10 @@ def test_one_viewers_cancel_takes_nothing_from_the_others(client):
 
     assert links.cancel(order, "bob").state is State.CANCELLED
     eventually(lambda: claims.status(order.id) is None)
-    eventually(lambda: links.follow(order, "a later visitor").pending)
+    eventually(lambda: links.follow(order, "a later visitor").progress)
+    waited = time.monotonic() + 1
+    while time.monotonic() < waited:
+        assert links.follow(order, "a later visitor").state is State.RUNNING
 
 
 def test_cancel_keeps_the_best_so_far_with_the_link(client, make_client):
@@ -49,9 +53,30 @@ def test_cancel_keeps_the_best_so_far_with_the_link(client, make_client):
     links.submit(order, "ann")
     interim = eventually(lambda: links.follow(order, "ann").result)
     assert interim.data["exact"] is False
+    saved = client.get(f"/r/{order.id}?download=result.json")
+    assert (saved.status_code, "interim-result.json" in saved.headers["Content-Disposition"]) == (202, True)
+    links.cancel(order, client.get_cookie("faultlab_viewer").value)
     links.cancel(order, "ann")
     eventually(lambda: links.follow(order, "ann").state is State.DONE)
     assert permalinks(make_client()).follow(order, "bob").result.body == interim.body
+
+
+def test_cancel_leaves_no_partial_result_in_a_lesson(client):
+    links, order = permalinks(client), lessons()["race"].steps[0].order()
+    store = client.application.extensions["faultlab"].store
+    eventually(lambda: links.follow(order, "ann").result)
+    links.cancel(order, "ann")
+    eventually(lambda: store.claims.status(order.id) is None)
+    result = eventually(lambda: (status := links.follow(order, "bob")).state is State.DONE and status.result)
+    assert len(result.data["methods"]) == 6
+
+
+def test_a_job_refused_by_a_full_queue_after_its_link_is_out_says_so(make_client):
+    client = make_client(long_jobs=1, max_long_queue=0)
+    client.application.extensions["faultlab"].scheduler._lanes[1].cpu_seconds = 1.5
+    links, orders = permalinks(client), [Order.of(endless(seed)) for seed in range(2)]
+    assert all(links.submit(order, "ann").pending for order in orders)
+    eventually(lambda: sorted(links.follow(order, "ann").http_code for order in orders) == [202, 503])
 
 
 def test_quick_work_passes_long_work_and_a_full_queue_says_so(make_client):

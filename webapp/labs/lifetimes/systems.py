@@ -95,7 +95,6 @@ class AvailabilityRequest(Request):
 
     def to_form(self) -> dict[str, str | Upload]:
         form = {name: form_value(value) for name, value in self if name != "components"}
-        form["structure"] = "series" if self.k is None else "parallel" if self.k == 1 else "k"
         for position, part in enumerate(self.components):
             texts = (part.name, str(part.count), law_text(part.failure), law_text(part.repair))
             form |= {
