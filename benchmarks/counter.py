@@ -59,7 +59,7 @@ def speed_up_over_matrix_power() -> float:
 def growth_with_pulses() -> float:
     """The transform's slowest time over its fastest, with about three faults a run so that no branch fades."""
     times = [
-        seconds(lambda n=10**digits: distribution(reliable(16, n), n, method="transform"))
+        seconds(lambda n=10**digits: distribution(reliable(16, n), n, method="transform"), 15)
         for digits in (7, 9, 11, 13, 15)
     ]
     return max(times) / min(times)
