@@ -20,10 +20,10 @@ def test_compare_shows_a_counterexample_and_keeps_errors_by_their_editor(page):
     expect(page.locator("#sentence")).to_contain_text("the same function")
     page.get_by_label("First circuit", exact=True).fill("y = a & b")
     page.get_by_label("Second circuit", exact=True).fill("z = a | b")
-    page.get_by_role("button", name="Compare").click()
+    page.get_by_role("button", name="Compare", exact=True).click()
     expect(page.locator("#problems-other")).to_contain_text("only the second has 'z'")
     page.get_by_label("Pair the ports").select_option("position")
-    page.get_by_role("button", name="Compare").click()
+    page.get_by_role("button", name="Compare", exact=True).click()
     expect(page.locator("#sentence")).to_contain_text("y is 0 in the first and 1 in the second")
     expect(page.get_by_role("heading", name="Counterexample")).to_be_visible()
 
@@ -44,9 +44,9 @@ def test_a_generated_circuit_downloads_and_opens_with_a_click(page, path):
 
 
 def test_cancel_keeps_the_best_circuit_so_far(page):
-    page.goto("/circuits/resynthesis?seconds=600")
+    page.goto("/circuits/resynthesis?netlist=&seconds=600")
     page.get_by_label("Netlist", exact=True).fill(write_netlist(examples.lookahead_adder(8), "bench"))
-    page.get_by_role("button", name="Search").click()
+    page.get_by_role("button", name="Search", exact=True).click()
     expect(page.locator("[data-chart=search]")).to_be_visible(timeout=120_000)
     expect(page.locator("#progress")).to_contain_text("the best so far has α")
     page.get_by_role("button", name="Cancel").click()
