@@ -1,6 +1,7 @@
 """The routes of the pages. Every analysis gets the same two: a query string to GET and a form to POST."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from http import HTTPStatus
 from typing import Any
@@ -14,6 +15,7 @@ from webapp.analysis import Analysis
 from webapp.fields import FormValues, Upload, is_blank
 from webapp.jobs.status import State, Status
 from webapp.orders import Order
+from webapp.results import Keep
 from webapp.store import StoreError
 from webapp.web import forms
 from webapp.web.replies import is_htmx, reply
@@ -45,7 +47,12 @@ def permalink(id: str) -> Response:
 def cancel(id: str) -> Response:
     """Stop waiting for an analysis."""
     visit = _with_status(_visit_of_link(id), lambda order: services().permalinks.cancel(order, viewer()))
-    return reply(visit) if is_htmx() else redirect(visit.here(), HTTPStatus.SEE_OTHER)
+    if not is_htmx():
+        return redirect(visit.here(), HTTPStatus.SEE_OTHER)
+    # The best so far has become the link's result, but whoever cancelled should see that it was cut short.
+    if visit.status and visit.status.result and visit.status.result.keep is Keep.TIMED:
+        visit.status = replace(visit.status, state=State.CANCELLED)
+    return reply(visit)
 
 
 def _open(analysis: Analysis[Any]) -> Response:
