@@ -57,6 +57,11 @@ def quoted(text: str) -> str:
     return f"'{text}'" if len(text) <= _MAX_QUOTED else f"'{text[:_MAX_QUOTED]}…'"
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """A count with its noun: "1 gate", "3,512 gates"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def did_you_mean(name: str, candidates: Iterable[str]) -> str:
     """A sentence to append to a message, or nothing when no candidate is close.
 

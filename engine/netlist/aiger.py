@@ -4,8 +4,8 @@ import re
 
 from engine.circuit import Cover, Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
-from engine.errors import InputError, quoted
-from engine.netlist.draft import Draft, Netlist, counted, whole_number
+from engine.errors import InputError, counted, quoted
+from engine.netlist.draft import Draft, Netlist, whole_number
 
 IS_BINARY_AIGER = re.compile(rb"aig(?: [0-9]++){5}")
 

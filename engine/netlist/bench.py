@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from engine.circuit import Op
-from engine.errors import did_you_mean, quoted
-from engine.netlist.draft import Draft, Netlist, counted, refuse_too_many
+from engine.errors import counted, did_you_mean, quoted
+from engine.netlist.draft import Draft, Netlist, refuse_too_many
 from engine.netlist.functions import (
     MAX_TABLE_INPUTS,
     MUX_ORDER,

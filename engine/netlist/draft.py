@@ -97,11 +97,6 @@ def listed(names: Collection[str]) -> str:
     return shown if len(names) <= _MAX_LISTED else f"{shown} and {len(names) - _MAX_LISTED:,} more"
 
 
-def counted(count: int, noun: str) -> str:
-    """A number with its noun, as in '1 input' and '2 inputs'."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def whole_number(word: str) -> int | None:
     """The value of a count or index in a file, or None if `word` is not one of a sane length."""
     return int(word) if word.isascii() and word.isdigit() and len(word) <= 18 else None

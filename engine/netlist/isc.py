@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from engine.errors import quoted
-from engine.netlist.draft import Draft, Netlist, counted, whole_number
+from engine.errors import counted, quoted
+from engine.netlist.draft import Draft, Netlist, whole_number
 from engine.netlist.functions import gate_type, not_a_gate_type
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from engine.circuit import Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
-from engine.errors import InputError, did_you_mean, quoted
-from engine.netlist.draft import Draft, Netlist, counted, whole_number
+from engine.errors import InputError, counted, did_you_mean, quoted
+from engine.netlist.draft import Draft, Netlist, whole_number
 
 _READ = (".i", ".o", ".p", ".ilb", ".ob", ".type")
 _IGNORED = (".phase", ".pair", ".model", ".name")

@@ -1,8 +1,8 @@
 """The plain gate list: counted inputs, counted outputs, a gate count, then `TYPE in... out` lines."""
 
 from engine.circuit import Op
-from engine.errors import InputError, quoted
-from engine.netlist.draft import Draft, Netlist, counted, whole_number
+from engine.errors import InputError, counted, quoted
+from engine.netlist.draft import Draft, Netlist, whole_number
 from engine.netlist.functions import MUX_ORDER, gate_type, not_a_gate_type
 
 _CONSTANTS = {"VCC": True, "VDD": True, "GND": False}

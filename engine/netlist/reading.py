@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 
 from engine.collector import collector_paused
-from engine.errors import InputError
+from engine.errors import InputError, counted
 from engine.netlist.aiger import IS_BINARY_AIGER, read_aiger
 from engine.netlist.bench import read_bench
 from engine.netlist.blif import read_blif
 from engine.netlist.detection import format_of
-from engine.netlist.draft import Netlist, counted
+from engine.netlist.draft import Netlist
 from engine.netlist.equations import read_equations
 from engine.netlist.isc import read_isc
 from engine.netlist.pla import read_pla

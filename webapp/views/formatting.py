@@ -44,11 +44,6 @@ def interval(bounds: Sequence[float] | None) -> str:
     return f"{number(float(low), digits)} to {number(float(high), digits)}"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """A count with its noun: "1 gate", "3,512 gates"."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def _digits_near_one(value: float | None, digits: int) -> int:
     if value is None or not 0.9 < value < 1:
         return digits

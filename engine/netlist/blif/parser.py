@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from engine.circuit import Cover, Op
-from engine.errors import InputError, did_you_mean, quoted
-from engine.netlist.draft import Draft, counted, listed
+from engine.errors import InputError, counted, did_you_mean, quoted
+from engine.netlist.draft import Draft, listed
 from engine.netlist.functions import simplest
 
 _ANNOTATIONS = """

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from engine.circuit import Op
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError, counted, did_you_mean, quoted
 from engine.netlist.cells import POWER_PIN, Cell
-from engine.netlist.draft import LOW, counted
+from engine.netlist.draft import LOW
 from engine.netlist.verilog.bits import CONSTANTS, Bit
 from engine.netlist.verilog.evaluation import Evaluator
 from engine.netlist.verilog.scope import Scope, check_width, indices_of, size_of

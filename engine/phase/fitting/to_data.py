@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.budget import Budget
-from engine.errors import InputError
+from engine.errors import InputError, counted
 from engine.phase.fitting import classical
 from engine.phase.fitting.curves import chart_times, curve
 from engine.phase.fitting.kernel import SURVIVED, Floats
@@ -16,7 +16,6 @@ from engine.phase.fitting.sample import Sample
 from engine.phase.fitting.search import MAX_STIFFNESS, Found, Search
 from engine.phase.laws import Law, PhaseLaw
 from engine.phase.lifedata import KaplanMeier, LifeData, kaplan_meier
-from engine.phase.lifedata.records import counted
 from engine.phase.notation import law_text
 
 MAX_MODES = 10

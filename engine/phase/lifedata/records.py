@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from engine.errors import InputError
+from engine.errors import InputError, counted
 from engine.phase.lifetime import Floats
 
 MAX_ROWS = 500_000
@@ -90,7 +90,3 @@ class LifeData:
     @property
     def summary(self) -> str:
         return f"{counted(self.units, 'unit')}, {counted(self.failures, 'failure')}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

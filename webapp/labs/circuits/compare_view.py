@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from engine.errors import counted
 from webapp.labs.circuits.netlists import NetlistRequest
 from webapp.labs.circuits.polynomial_charts import (
     FAULT_MODEL,
@@ -14,7 +15,7 @@ from webapp.labs.circuits.polynomial_charts import (
 )
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
-from webapp.views.formatting import counted, number
+from webapp.views.formatting import number
 
 _SIDES = ("first", "second")
 _PROOFS = {

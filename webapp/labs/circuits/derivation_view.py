@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from engine.errors import counted
 from webapp.labs.circuits import derivation_maths as maths
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.schematic import Shading, with_schematic
 from webapp.results import Json
 from webapp.views import Column, Figure, Headline, Table, View
-from webapp.views.formatting import counted, interval, number, probability
+from webapp.views.formatting import interval, number, probability
 
 _NAMES_SHOWN = 8
 _RULES = {"A1": "A1: multiply", "A3": "A2, A3: cut"}

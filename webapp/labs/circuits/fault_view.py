@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from engine.errors import counted
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.schematic import Shading, with_schematic
 from webapp.results import Json
 from webapp.views import Column, Figure, Headline, Table, View
-from webapp.views.formatting import counted, interval, number, percent, probability
+from webapp.views.formatting import interval, number, percent, probability
 
 _PROOFS = {"structure": "no path leads to an output", "exact": "no input vector reveals it"}
 _SHADINGS = (

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter
 
 from engine import Budget, InputError
 from engine.circuit import Circuit
-from engine.errors import quoted
+from engine.errors import counted, quoted
 from engine.netlist import Netlist, read_netlist
 from webapp.fields import (
     Name,
@@ -23,7 +23,6 @@ from webapp.fields import (
     split_list,
 )
 from webapp.results import Json, fields_of
-from webapp.views.formatting import counted
 from webapp.views.snippets import call, literal
 
 SHARED_FIELDS = ("netlist", "top", "library", "input_probabilities")

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+from engine.errors import counted
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Table
 from webapp.views.charts import MUTED, Trace, axis, band, colour, line
-from webapp.views.formatting import counted, interval, number
+from webapp.views.formatting import interval, number
 
 ERROR_TITLE = "Probability of an output error"
 FAULT_MODEL = (

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from engine.errors import counted
 from webapp.labs.circuits.generated import offer_of
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.polynomial_charts import (
@@ -17,7 +18,7 @@ from webapp.labs.circuits.polynomial_charts import (
 from webapp.results import Json
 from webapp.views import Chart, Column, Headline, Table, View
 from webapp.views.charts import MUTED, axis, colour, line, points
-from webapp.views.formatting import counted, number, percent, probability
+from webapp.views.formatting import number, percent, probability
 
 _MAX_POINTS = 1000
 _TABLED_P = (1e-6, 1e-3, 1e-2, 1e-1)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 
+from engine.errors import counted
 from webapp.labs.circuits.netlists import NetlistRequest
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import INK, MUTED, Trace, axis, colour, line, points
-from webapp.views.formatting import counted, number
+from webapp.views.formatting import number
 
 _TITLES = {
     "baseline": "Baseline",

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from engine import Budget
+from engine.errors import counted
 from engine.hardening import Resynthesis, resynthesize, warm_up
 from webapp.analysis import Analysis, Example, Page
 from webapp.fields import Count
@@ -21,7 +22,7 @@ from webapp.labs.circuits.polynomial_charts import alpha_figure, designs_table
 from webapp.results import Json, fields_of
 from webapp.views import Chart, Figure, Headline, View
 from webapp.views.charts import MUTED, axis, colour, line
-from webapp.views.formatting import counted, number, percent
+from webapp.views.formatting import number, percent
 from webapp.views.snippets import call
 
 _MAX_PRINTED_GATES = 2000

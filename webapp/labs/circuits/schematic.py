@@ -17,11 +17,11 @@ import numpy as np
 
 from engine import Budget
 from engine.circuit import Circuit
+from engine.errors import counted
 from webapp.analysis import Analysis, Page
 from webapp.labs.circuits.netlists import NetlistRequest, reading_code
 from webapp.results import Json
 from webapp.views import Headline, View
-from webapp.views.formatting import counted
 
 SCRIPTS = ("circuits/schematic.js", "circuits/schematic.css")
 """What a page with a schematic names in `Page.scripts`."""

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from operator import itemgetter
 from statistics import fmean
 
+from engine.errors import counted
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, axis, bars, colour, line, points
-from webapp.views.formatting import counted, interval, number, percent, probability
+from webapp.views.formatting import interval, number, percent, probability
 
 _RANKED = 20
 _MAX_POINTS = 1500

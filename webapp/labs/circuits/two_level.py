@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from engine import Budget
 from engine.circuit import Circuit
+from engine.errors import counted
 from engine.hardening import two_level_form, warm_up
 from engine.sensitivity import analyse_circuit
 from webapp.analysis import Analysis, Page
@@ -14,7 +15,6 @@ from webapp.labs.circuits.polynomial_charts import alpha_figure
 from webapp.results import Json
 from webapp.views import Chart, Column, Headline, Table, View
 from webapp.views.charts import MUTED, axis, bars, colour
-from webapp.views.formatting import counted
 
 _MAX_FORMULA_TERMS, _MAX_FORMULAS = 24, 16
 _METHOD = (

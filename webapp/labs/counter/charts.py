@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from engine.errors import counted
 from webapp.results import Json
 from webapp.views import Chart
 from webapp.views.charts import INK, MUTED, SCALE, Trace, axis, band, bars, colour, line, points
-from webapp.views.formatting import counted, percent
+from webapp.views.formatting import percent
 
 _EXACT, _SIMULATED, _MARK = colour(0), colour(1), colour(3)
 _MOST_WHISKERS = 64

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from engine.counter import Counter
+from engine.errors import counted
 from webapp.labs.counter import charts
 from webapp.labs.counter.diagram import chain_diagram
 from webapp.labs.counter.formulas import SYMBOLIC, with_numbers
 from webapp.labs.counter.request import CounterRequest
 from webapp.results import Json
 from webapp.views import Column, Figure, Headline, Table, View
-from webapp.views.formatting import counted, interval, number, percent, probability
+from webapp.views.formatting import interval, number, percent, probability
 
 _MODEL = (
     "The triggers start at 0. A trigger that receives a pulse toggles with probability p₁. If it goes from 1 to 0 "

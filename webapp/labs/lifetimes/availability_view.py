@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from engine.errors import quoted
+from engine.errors import counted, quoted
 from engine.phase import law_text
 from webapp.labs.lifetimes.laws import law_title
 from webapp.labs.lifetimes.systems import AvailabilityRequest, assumed_repair
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import Trace, axis, band, colour, line, points
-from webapp.views.formatting import counted, number, percent, probability
+from webapp.views.formatting import number, percent, probability
 
 _RARE = 1e-3
 _DURATIONS = (("days", 72, 24), ("hours", 1, 1), ("minutes", 1 / 60, 1 / 60), ("seconds", 0, 1 / 3600))

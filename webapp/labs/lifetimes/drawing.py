@@ -9,9 +9,10 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
+from engine.errors import counted
 from engine.phase import Diagram
 from engine.phase.diagram import Arrow
-from webapp.views.formatting import counted, number, probability
+from webapp.views.formatting import number, probability
 
 _LETTER = 7.6
 _BOX_HEIGHT = 46

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+from engine.errors import counted
 from engine.phase import PhaseLaw, diagram_text, parse_law
 from webapp.fields import Request
 from webapp.labs.lifetimes.fit_charts import NAMES, charts
 from webapp.labs.lifetimes.laws import availability_values, law_title, synthesis_values
 from webapp.results import Json
 from webapp.views import Column, Figure, Headline, Table, View
-from webapp.views.formatting import counted, number, percent, probability
+from webapp.views.formatting import number, percent, probability
 
 _CLEAR_LEAD = 2  # a smaller difference in BIC is hardly evidence
 _SEARCH = (

@@ -10,11 +10,11 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationError
 
 from engine import InputError
-from engine.errors import did_you_mean, quoted
+from engine.errors import counted, did_you_mean, quoted
 from engine.phase import Diagram, Law, PhaseLaw, diagram_text, law_text, parse_law
 from engine.phase.notation import classical_law, diagram_lists
 from webapp.fields import Model, Number
-from webapp.views.formatting import counted, number
+from webapp.views.formatting import number
 
 _EXAMPLE = '{"family": "weibull", "shape": 1.5, "scale": 100}'
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from engine.errors import counted
 from engine.phase import Diagram
 from engine.phase.transitions import listed
 from webapp.fields import form_value
@@ -12,7 +13,7 @@ from webapp.labs.lifetimes.laws import availability_values
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, Trace, axis, colour, line
-from webapp.views.formatting import counted, number, percent, probability
+from webapp.views.formatting import number, percent, probability
 
 _MAX_SERIES = 7
 _DECADES_SHOWN = 18
