@@ -18,7 +18,7 @@ from engine.circuit import Circuit
 from engine.sensitivity.chunks import available_cores, on_threads
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.sweep import SEEN_AT_0, SEEN_AT_1
+from engine.sensitivity.kernel.tally import SEEN_AT_0, SEEN_AT_1
 from engine.sensitivity.kernel.vectors import counted
 
 BLOCKS_A_CHUNK = 2**11

@@ -24,8 +24,9 @@ from engine.compiled import lean
 from engine.sensitivity import analyse_circuit, warm_up
 from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows, load, store
 from engine.sensitivity.kernel.machine import Machine
-from engine.sensitivity.kernel.network import AND, network_of
-from engine.sensitivity.kernel.sweep import STEPS
+from engine.sensitivity.kernel.network import network_of
+from engine.sensitivity.kernel.nodes import AND
+from engine.sensitivity.kernel.tally import STEPS
 from engine.sensitivity.kernel.vectors import sampled
 
 VECTORS = 2**22

@@ -12,7 +12,8 @@ from itertools import islice
 from queue import SimpleQueue
 
 from engine.sensitivity.kernel.machine import Machine
-from engine.sensitivity.kernel.network import Indices, Network
+from engine.sensitivity.kernel.network import Network
+from engine.sensitivity.kernel.nodes import Indices
 from engine.sensitivity.kernel.vectors import Floats, Vectors
 
 Span = tuple[int, int]

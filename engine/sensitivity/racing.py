@@ -16,7 +16,7 @@ from engine.sensitivity.analysis import warm_up
 from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.sweep import SEEN_AT_0, STEPS
+from engine.sensitivity.kernel.tally import SEEN_AT_0, STEPS
 from engine.sensitivity.kernel.vectors import counted, sampled
 
 MAX_RACE_GATES = 2500

@@ -19,8 +19,9 @@ from engine.sensitivity.intervals import Interval, mean_interval
 from engine.sensitivity.kernel.enumeration import Enumeration
 from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.kernel.machine import Machine, megabytes_needed
-from engine.sensitivity.kernel.network import Indices, network_of
-from engine.sensitivity.kernel.sweep import GROUP_COUNT, GROUP_SQUARES, IS_0, SEEN_AT_0, STEPS, VISITS
+from engine.sensitivity.kernel.network import network_of
+from engine.sensitivity.kernel.nodes import Indices
+from engine.sensitivity.kernel.tally import GROUP_COUNT, GROUP_SQUARES, IS_0, SEEN_AT_0, STEPS, VISITS
 from engine.sensitivity.kernel.vectors import Floats, Vectors, sampled
 
 Flags = NDArray[np.bool_]
@@ -29,7 +30,7 @@ Flags = NDArray[np.bool_]
 _STEP_SECONDS = 10e-9
 _NODE_SECONDS = 40e-9
 _VISIT_SECONDS = 60e-9
-_WEIGHING_SECONDS = 1.2e-6
+_WEIGHING_SECONDS = 150e-9
 
 _CHUNK_SECONDS = (0.002, 0.1)
 _CHUNKS_WANTED = 32

@@ -13,7 +13,7 @@ from engine.circuit import Circuit
 from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows, popcount
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.sweep import SEEN_AT_0, SEEN_AT_1
+from engine.sensitivity.kernel.tally import SEEN_AT_0, SEEN_AT_1
 from engine.sensitivity.kernel.vectors import Floats, Vectors, counted, fill_block, given, sampled
 
 __all__ = [

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from engine.compiled import lean
 from engine.sensitivity.kernel.lanes import Records, trailing_zeros
-from engine.sensitivity.kernel.network import COPY, Indices
+from engine.sensitivity.kernel.nodes import COPY, Indices
 
 Bits = NDArray[np.int64]
 
@@ -26,6 +26,7 @@ MEMBER = np.dtype(
         ("dominator", np.int32),  # the last place that every path from the stem passes
         ("escape", np.int32),  # the earliest dominator of anything that it reaches
         ("value", np.int32),  # literal of the row of its faulty value, or -1 at and past an exit
+        ("flipped", np.int32),  # 1 if it changes on every vector, as the stem does
     ]
 )
 
@@ -47,7 +48,7 @@ def trace_cone(nodes: Records, readers: Indices, stem: int, limit: int, tracer: 
     """List the first members of a stem's cone in order, the stem leading, and return how many.
 
     One with `unread` connections lies where the limit cut the cone. One whose `escape` is not before its own
-    place is an exit, or lies past one.
+    place is an exit, or lies past one. The list ends early at an output that is `flipped`.
     """
     size = _collect(nodes, readers, stem, limit, tracer)
     _find_exits(tracer.members[:size])
@@ -56,7 +57,7 @@ def trace_cone(nodes: Records, readers: Indices, stem: int, limit: int, tracer: 
 
 @lean
 def _collect(nodes: Records, readers: Indices, stem: int, limit: int, tracer: Tracer) -> int:
-    """List the cone in order, until it narrows to one node or reaches the limit. Returns its size."""
+    """List the cone in order, until it narrows to one node, is surely seen or reaches the limit."""
     members, place_of, queued, busy = tracer
     size = waiting = 0
     index = stem
@@ -68,6 +69,7 @@ def _collect(nodes: Records, readers: Indices, stem: int, limit: int, tracer: Tr
         if node.kind != COPY:
             member.right = _read(members, size, place_of[node.right >> 1], node.right >> 1)
         member.dominator = _common_dominator(members, member.left, member.right)
+        member.flipped = size == 0 or _passes_flip(nodes, node, members[:size], place_of)
         place_of[index] = size
         size += 1
         if size > 1 and not waiting:
@@ -75,7 +77,7 @@ def _collect(nodes: Records, readers: Indices, stem: int, limit: int, tracer: Tr
             return size
         for edge in range(node.first_reader, node.first_reader + node.fanout):
             waiting += _push(queued, busy, readers[edge])
-        if size >= limit:
+        if size >= limit or (member.flipped and node.output):
             for _ in range(waiting):
                 index = _pop(queued, busy, index)
             return size
@@ -90,6 +92,21 @@ def _read(members: Records, size: int, place: int, index: int) -> int:
         return -1
     members[place].unread -= 1
     return place
+
+
+@lean
+def _passes_flip(nodes: Records, node: Records, members: Records, place_of: Indices) -> bool:
+    """Whether the node is the XOR of a flipped member and of something that the fault leaves alone."""
+    if not node.first_term | node.second_term:
+        return False
+    flipped = unchanged = 0
+    for term in (node.first_term, node.second_term):
+        if place_of[term] < len(members) and members[place_of[term]].node == term:
+            flipped += members[place_of[term]].flipped
+        else:
+            # The stem may be a buffer between the term and the node.
+            unchanged += nodes[term].value >> 1 != nodes[members[0].node].value >> 1
+    return flipped == 1 and unchanged == 1
 
 
 @lean

@@ -18,10 +18,11 @@ import numpy as np
 
 from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.kernel.vectors import ALL_ONES, FEED, FIXED, GIVEN, Floats, Vectors, counter_bit
+from engine.sensitivity.kernel.weighing import weight_tables
 
 _BLOCK_BITS = BLOCK.bit_length() - 1
 _MAX_SORTED_INPUTS = 18
-_MAX_PADDING = 4
+_MAX_PADDING = 2
 _HALF = Fraction(1, 2)
 
 _Feed = tuple[int, int, int, float, float]
@@ -65,7 +66,8 @@ class Enumeration:
         if self._period > 1:
             return _in_classes(table, self.blocks, inner_ones)
         if self.by_tables:
-            return Vectors(table, 1 << self.inputs, tables=_tables(inner_ones))
+            likeliest = sum(1 << bit for bit, p in enumerate(inner_ones) if p > _HALF)
+            return Vectors(table, 1 << self.inputs, tables=_tables(inner_ones), likeliest=likeliest)
         return Vectors(table, 1 << self.inputs, scales=np.array([math.ldexp(1, -len(inner))]))
 
 
@@ -94,9 +96,7 @@ def _in_classes(feeds: np.ndarray, blocks: int, inner: Sequence[Fraction]) -> Ve
 
 def _tables(inner: Sequence[Fraction]) -> Floats:
     padded = [*inner, *[Fraction(0)] * (_BLOCK_BITS - len(inner))]
-    bits = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
-    by_byte = (bits * _joint(padded[:3])).sum(axis=1)
-    return np.concatenate([np.outer(_joint(padded[3:6]), by_byte).ravel(), _joint(padded[6:])])
+    return weight_tables(_joint(padded[:6]), _joint(padded[6:]))
 
 
 def _joint(ones: Sequence[Fraction]) -> Floats:

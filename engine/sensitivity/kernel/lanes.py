@@ -55,7 +55,7 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 _ROW, _FOLDED = Lanes(WORDS), Lanes(GROUPS)
 
 
-def _primitive(result: Any, emit: Callable[..., Any]) -> Any:
+def primitive(result: Any, emit: Callable[..., Any]) -> Any:
     """A function for compiled code. `emit(builder, *arguments)` gets whole numbers as 64 bits and arrays as
     pointers to their data."""
 
@@ -76,14 +76,15 @@ def _plain(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return value if isinstance(kind, Lanes) else context.cast(builder, value, kind, types.int64)
 
 
-def _pick(builder: Any, vector: Any, places: Any) -> Any:
+def pick(builder: Any, vector: Any, places: Any) -> Any:
+    """Emit a vector of the elements at these places."""
     chosen = list(places)
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, len(chosen)), chosen))
 
 
 def _repeat(builder: Any, word: Any, width: int = WORDS) -> Any:
     single = builder.insert_element(ir.Constant(ir.VectorType(_WORD, 1), None), word, _INDEX(0))
-    return _pick(builder, single, [0] * width)
+    return pick(builder, single, [0] * width)
 
 
 def _address(builder: Any, data: Any, row: Any) -> Any:
@@ -104,15 +105,16 @@ def _store(builder: Any, data: Any, row: Any, value: Any) -> None:
     builder.store(value, _address(builder, data, row), align=_ALIGNMENT)
 
 
-def _halve(builder: Any, combine: Any, vector: Any, width: int) -> Any:
+def halve(builder: Any, combine: Any, vector: Any, width: int) -> Any:
+    """Emit the combining of a vector's halves, until it is `width` long."""
     while (half := vector.type.count // 2) >= width:
-        low, high = _pick(builder, vector, range(half)), _pick(builder, vector, range(half, 2 * half))
+        low, high = pick(builder, vector, range(half)), pick(builder, vector, range(half, 2 * half))
         vector = combine(low, high)
     return vector
 
 
 def _any_set(builder: Any, vector: Any) -> Any:
-    folded = _halve(builder, builder.or_, vector, GROUPS)
+    folded = halve(builder, builder.or_, vector, GROUPS)
     flags = builder.icmp_unsigned("!=", folded, ir.Constant(folded.type, None))
     return builder.icmp_unsigned("!=", builder.bitcast(flags, ir.IntType(GROUPS)), ir.IntType(GROUPS)(0))
 
@@ -120,34 +122,34 @@ def _any_set(builder: Any, vector: Any) -> Any:
 def _count_bits(builder: Any, vector: Any) -> Any:
     signature = ir.FunctionType(vector.type, [vector.type])
     function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.ctpop.v{WORDS}i64")
-    return _halve(builder, builder.add, builder.call(function, [vector]), GROUPS)
+    return halve(builder, builder.add, builder.call(function, [vector]), GROUPS)
 
 
 def _total(builder: Any, vector: Any) -> Any:
-    return builder.extract_element(_halve(builder, builder.add, vector, 1), _INDEX(0))
+    return builder.extract_element(halve(builder, builder.add, vector, 1), _INDEX(0))
 
 
-load = _primitive(_ROW, _load)
+load = primitive(_ROW, _load)
 """load(rows, row)"""
-load_literal = _primitive(_ROW, _load_literal)
+load_literal = primitive(_ROW, _load_literal)
 """load_literal(rows, literal): row `literal // 2`, inverted if `literal` is odd."""
-store = _primitive(types.void, _store)
+store = primitive(types.void, _store)
 """store(rows, row, lanes)"""
-repeat = _primitive(_ROW, _repeat)
+repeat = primitive(_ROW, _repeat)
 """repeat(word): a row of that word."""
-places = _primitive(_ROW, lambda _: ir.Constant(ir.VectorType(_WORD, WORDS), list(range(WORDS))))
+places = primitive(_ROW, lambda _: ir.Constant(ir.VectorType(_WORD, WORDS), list(range(WORDS))))
 """places(): the row 0, 1, 2, ..."""
-any_set = _primitive(types.boolean, _any_set)
+any_set = primitive(types.boolean, _any_set)
 """any_set(lanes): whether any bit is 1."""
-count_bits = _primitive(_FOLDED, _count_bits)
+count_bits = primitive(_FOLDED, _count_bits)
 """count_bits(row): the ones in each of `GROUPS` groups, word i being in group i mod `GROUPS`."""
-total = _primitive(types.int64, _total)
+total = primitive(types.int64, _total)
 """total(lanes): the sum of the words."""
-word_at = _primitive(types.int64, lambda builder, vector, place: builder.extract_element(vector, place))
+word_at = primitive(types.int64, lambda builder, vector, place: builder.extract_element(vector, place))
 """word_at(lanes, place)"""
-popcount = _primitive(types.int64, lambda builder, word: builder.ctpop(word))
+popcount = primitive(types.int64, lambda builder, word: builder.ctpop(word))
 """popcount(word): the ones in a single word."""
-trailing_zeros = _primitive(types.int64, lambda builder, word: builder.cttz(word, cgutils.false_bit))
+trailing_zeros = primitive(types.int64, lambda builder, word: builder.cttz(word, cgutils.false_bit))
 """trailing_zeros(word)"""
 
 

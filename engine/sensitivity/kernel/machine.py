@@ -6,9 +6,11 @@ import numpy as np
 
 from engine.sensitivity.kernel.cones import MEMBER, Tracer
 from engine.sensitivity.kernel.lanes import GROUPS, WORDS, Words, empty_rows
-from engine.sensitivity.kernel.network import Indices, Network
+from engine.sensitivity.kernel.network import Network
+from engine.sensitivity.kernel.nodes import Indices
 from engine.sensitivity.kernel.steps import STEP
 from engine.sensitivity.kernel.sweep import CONE, Memory, sweep
+from engine.sensitivity.kernel.tally import COUNT
 from engine.sensitivity.kernel.vectors import Floats, Vectors
 
 MAX_KEPT_STEPS = 4_000_000
@@ -27,7 +29,7 @@ class Machine:
         tracer = Tracer(np.empty(size, MEMBER), scratch[0], bits[0], bits[1])
         code = np.empty(_kept_steps(size) + 2 * size, STEP)
         rows, cones = empty_rows(network.rows + size), np.zeros(size, CONE)
-        self._memory = Memory(rows, cones, code, tracer, scratch[1:], np.empty(GROUPS))
+        self._memory = Memory(rows, np.zeros(size, COUNT), cones, code, tracer, scratch[1:], np.empty(GROUPS))
         if limits is not None:
             self._memory.cones["limit"] = limits
 
@@ -50,7 +52,7 @@ class Machine:
         return twin
 
     def run(self, vectors: Vectors, first: int, stop: int) -> Floats:
-        """The sums over blocks `first` to `stop` - 1; `sweep` names the columns."""
+        """The sums over blocks `first` to `stop` - 1; `tally` names the columns."""
         sums = self.no_sums()
         sweep(self.network, vectors, self._memory, (first, stop), (0, len(sums) - 1), self.observe, sums)
         return sums

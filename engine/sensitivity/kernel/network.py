@@ -1,6 +1,5 @@
 """A circuit as the kernel sees it: two-input nodes, ordered output by output.
 
-A *literal* is twice a node or a row, plus 1 if inverted. Node 0 is the constant 0, and the inputs follow.
 Wide gates and covers become several nodes. Nothing is shared between gates, as each is a fault site.
 """
 
@@ -8,32 +7,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.circuit import Circuit, Gate, Op
 from engine.compiled import compiled
 from engine.sensitivity.kernel.lanes import Records
-
-SOURCE, COPY, AND, XOR = range(4)
-ZERO_ROW = 0
-
-Indices = NDArray[np.int32]
-
-NODE = np.dtype(
-    [
-        ("kind", np.uint8),
-        ("live", np.bool_),  # it reaches an output
-        ("output", np.bool_),
-        ("measured", np.bool_),  # it is a gate or an output, not just a part of one
-        ("left", np.int32),  # literals of nodes; a COPY has the same one twice
-        ("right", np.int32),
-        ("value", np.int32),  # literal of the row of its good value
-        ("seen", np.int32),  # row of the vectors on which flipping it changes an output
-        ("first_reader", np.int32),  # where its readers start in `Network.readers`
-        ("fanout", np.int32),
-        ("weight", np.int32),  # how many gates that count towards the coefficient it stands for
-    ]
-)
+from engine.sensitivity.kernel.nodes import AND, COPY, NODE, SOURCE, XOR, ZERO_ROW, Indices
+from engine.sensitivity.kernel.parities import find_parities
 
 # kind, inversion of the operands, inversion of the result
 _SIMPLE = {
@@ -74,6 +53,9 @@ def network_of(circuit: Circuit) -> Network:
             kind, before, after = simple
             nets.append(len(table) // 3 * 2 + after)
             table += (kind, nets[fanin[0]] ^ before, nets[fanin[1]] ^ before)
+        elif len(fanin) == 1 and (simple := _SIMPLE.get(gate.op)):
+            nets.append(len(table) // 3 * 2 + (simple[1] ^ simple[2]))
+            table += (COPY, nets[fanin[0]], nets[fanin[0]])
         else:
             nets.append(parts.add_gate(gate, [nets[net] for net in fanin]))
     count = len(nets)
@@ -143,6 +125,7 @@ def _arrange(
         node.measured |= place >= first_gate
         node.output |= place >= first_output
     _link(nodes[:live], readers)
+    find_parities(nodes[:live])
     return size, _assign_rows(nodes[:size], readers, first_gate - 1)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.compiled import lean
 from engine.sensitivity.kernel.lanes import Records, Words, any_set, load, load_literal, store
-from engine.sensitivity.kernel.network import COPY, XOR, Indices
+from engine.sensitivity.kernel.nodes import COPY, XOR, ZERO_ROW, Indices
 
 _HOLD, _STORE, _EXIT, _GUARD = range(4)
 
@@ -36,6 +36,11 @@ def write_steps(nodes: Records, members: Records, first_spare: int, spares: Indi
     Faulty values go in the rows from `first_spare` on. `spares` is working memory: for each of those rows the
     reads still to come, and a stack of the free ones.
     """
+    last = nodes[members[-1].node]
+    if members[-1].flipped and last.output:
+        _set_operands(code[0], True, 2 * ZERO_ROW, 2 * ZERO_ROW)
+        code[0].then, code[0].target, code[0].seen = _EXIT, 2 * ZERO_ROW + 1, last.seen
+        return 1
     reads_left, free_rows = spares[0], spares[1]
     members[0].value = nodes[members[0].node].value ^ 1
     length = free = used = 0

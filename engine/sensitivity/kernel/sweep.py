@@ -1,4 +1,4 @@
-"""One pass forward for the good values, one backward for the observabilities, and the counting."""
+"""One pass forward for the good values, and one backward for the observabilities."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,6 @@ from engine.compiled import lean
 from engine.sensitivity.kernel.cones import Tracer, trace_cone
 from engine.sensitivity.kernel.lanes import (
     GROUPS,
-    WORDS,
     Records,
     Words,
     count_bits,
@@ -19,14 +18,11 @@ from engine.sensitivity.kernel.lanes import (
     total,
     word_at,
 )
-from engine.sensitivity.kernel.network import AND, XOR, ZERO_ROW, Indices, Network
+from engine.sensitivity.kernel.network import Network
+from engine.sensitivity.kernel.nodes import AND, XOR, ZERO_ROW, Indices
 from engine.sensitivity.kernel.steps import run_steps, write_steps
+from engine.sensitivity.kernel.tally import GROUP_COUNT, GROUP_SQUARES, STEPS, VISITS, add_counts, add_weights
 from engine.sensitivity.kernel.vectors import Floats, Vectors, fill_block
-
-# Columns of the sums, a row for each node: the weight of the vectors on which it is 0, is 1, is 0 and seen,
-# is 1 and seen. One more row follows, with totals for the whole run.
-IS_0, IS_1, SEEN_AT_0, SEEN_AT_1 = range(4)
-GROUP_COUNT, GROUP_SQUARES, STEPS, VISITS = range(4)
 
 CONE = np.dtype([("start", np.int32), ("stop", np.int32), ("limit", np.int32)])
 """Where a stem's code is kept, if it is. The record of node 0, never a stem, says where the code ends."""
@@ -34,14 +30,13 @@ CONE = np.dtype([("start", np.int32), ("stop", np.int32), ("limit", np.int32)])
 _FIRST_LIMIT = 24
 _LONG_CONE = 300
 """A fault that has come this far seldom dies soon, so tracing takes longer strides."""
-_FIELD = 20
-_FIELD_MASK = (1 << _FIELD) - 1
 
 
 class Memory(NamedTuple):
     """What one thread works in."""
 
     rows: Words
+    counts: Records
     cones: Records
     code: Records
     tracer: Tracer
@@ -64,66 +59,79 @@ def sweep(
 
     A single block of a sample may be done in several spans, from the last node down.
     """
-    nodes, rows = network.nodes, memory.rows
+    nodes, rows, mask_row = network.nodes, memory.rows, network.inputs + 1
+    first, stop = span
     for block in range(blocks[0], blocks[1]):
         weight = 1.0
-        if span[1] == len(nodes):
+        if stop == len(nodes):
             weight = fill_block(vectors, block, rows)
-            _forward(nodes, rows)
+            _forward(nodes, rows, mask_row, memory.counts)
+        if observe:
+            _backward(network, memory, span, sums[len(nodes)])
+        size = total(count_bits(load(rows, mask_row)))
+        part = (nodes[first:stop], memory.counts[first:stop], size, weight, sums[first:stop])
         if len(vectors.tables):
-            _backward(network, memory, span, observe, 0.0, sums)
-            _weigh(nodes[span[0] : span[1]], rows, observe, vectors.tables, weight, sums[span[0] :])
+            add_weights(*part, vectors, rows)
         else:
-            _backward(network, memory, span, observe, weight, sums)
+            add_counts(*part)
 
 
 @lean
-def _forward(nodes: Records, rows: Words) -> None:
-    for node in nodes:
+def _forward(nodes: Records, rows: Words, mask_row: int, counts: Records) -> None:
+    """Find each node's good value, and count it while it is in the registers."""
+    mask = load(rows, mask_row)
+    for index, node in enumerate(nodes):
         left = nodes[node.left >> 1].value ^ (node.left & 1)
         right = nodes[node.right >> 1].value ^ (node.right & 1)
         if node.kind == AND:
-            store(rows, node.value >> 1, load_literal(rows, left) & load_literal(rows, right))
+            value = load_literal(rows, left) & load_literal(rows, right)
+            store(rows, node.value >> 1, value)
         elif node.kind == XOR:
-            store(rows, node.value >> 1, load_literal(rows, left ^ (right & 1)) ^ load(rows, right >> 1))
+            value = load_literal(rows, left ^ (right & 1)) ^ load(rows, right >> 1)
+            store(rows, node.value >> 1, value)
+        else:
+            value = load_literal(rows, node.value if node.measured else ZERO_ROW)
+        if node.measured:
+            counts[index].ones = total(count_bits(value & mask))
 
 
 @lean
-def _backward(
-    network: Network, memory: Memory, span: tuple[int, int], observe: bool, weight: float, sums: Floats
-) -> None:
+def _backward(network: Network, memory: Memory, span: tuple[int, int], totals: Floats) -> None:
     """Find each node's observability from those after it, and count it while its row is at hand."""
-    nodes, readers, rows, cones, code = network.nodes, network.readers, memory.rows, memory.cones, memory.code
-    mask_row, totals = network.inputs + 1, sums[len(nodes)]
-    sizes = count_bits(load(rows, mask_row))
-    size, errors, steps = total(sizes), count_bits(repeat(0)), 0
+    nodes, readers, mask_row = network.nodes, network.readers, network.inputs + 1
+    rows, counts, cones, code = memory.rows, memory.counts, memory.cones, memory.code
+    errors, steps = count_bits(repeat(0)), 0
     for index in range(span[1] - 1, span[0] - 1, -1):
-        node = nodes[index]
-        seen_row = node.seen if observe else ZERO_ROW
-        if seen_row != ZERO_ROW and node.fanout > 1:
-            cone, taken = cones[index], -1
-            if cone.stop:
-                taken = run_steps(code[cone.start : cone.stop], rows, mask_row, seen_row)
-            steps += taken if taken >= 0 else _learn_cone(network, memory, index, totals)
-        elif seen_row != ZERO_ROW and node.fanout and nodes[readers[node.first_reader]].kind == AND:
+        node, count = nodes[index], counts[index]
+        if node.seen == ZERO_ROW:
+            continue
+        if node.fanout == 1 and nodes[readers[node.first_reader]].kind == AND:
             reader = nodes[readers[node.first_reader]]
-            other = reader.right if reader.left >> 1 == index else reader.left
-            passes = load_literal(rows, nodes[other >> 1].value ^ (other & 1))
-            store(rows, seen_row, passes & load(rows, reader.seen))
+            own, other = (
+                (reader.left, reader.right) if reader.left >> 1 == index else (reader.right, reader.left)
+            )
+            seen = load_literal(rows, nodes[other >> 1].value ^ (other & 1)) & load(rows, reader.seen)
+            store(rows, node.seen, seen)
             steps += 1
-        if node.measured and weight:
-            value, seen = load_literal(rows, node.value), load(rows, seen_row)
-            seen_counts = count_bits(seen)
-            errors += seen_counts * node.weight
-            # Three counts share a word, to be summed across the row at once.
-            packed = count_bits(value & load(rows, mask_row)) << _FIELD | count_bits(value & seen)
-            counts = total(packed << _FIELD | seen_counts)
-            ones, seen_ones = counts >> 2 * _FIELD, counts >> _FIELD & _FIELD_MASK
-            sums[index, IS_0] += weight * (size - ones)
-            sums[index, IS_1] += weight * ones
-            sums[index, SEEN_AT_0] += weight * ((counts & _FIELD_MASK) - seen_ones)
-            sums[index, SEEN_AT_1] += weight * seen_ones
+            by_group = count_bits(seen)
+            count.seen = total(by_group)
+            # An operand is 1 and seen exactly where its AND is.
+            both = counts[readers[node.first_reader]].seen_ones
+            count.seen_ones = count.seen - both if own & 1 else both
+        else:
+            if node.fanout > 1:
+                cone, taken = cones[index], -1
+                if cone.stop:
+                    taken = run_steps(code[cone.start : cone.stop], rows, mask_row, node.seen)
+                steps += taken if taken >= 0 else _learn_cone(network, memory, index, totals)
+            seen = load(rows, node.seen)
+            by_group = count_bits(seen)
+            # Two counts share a word, to be summed across the row at once.
+            both = total(count_bits(seen & load_literal(rows, node.value)) << 32 | by_group)
+            count.seen, count.seen_ones = both & 0xFFFFFFFF, both >> 32
+        errors += by_group * node.weight
     totals[STEPS] += steps
+    sizes = count_bits(load(rows, mask_row))
     for group in range(GROUPS):
         memory.errors[group] = word_at(errors, group) + (memory.errors[group] if span[1] < len(nodes) else 0)
         if span[0] == 0 and word_at(sizes, group):
@@ -150,28 +158,3 @@ def _learn_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> 
         cone.stop = 0
         totals[VISITS] += len(members)
     return taken
-
-
-@lean
-def _weigh(nodes: Records, rows: Words, observe: bool, tables: Floats, weight: float, sums: Floats) -> None:
-    """Sum vectors of unequal weights. Nothing is subtracted, so tiny probabilities keep all their digits."""
-    for index, node in enumerate(nodes):
-        if not node.measured:
-            continue
-        values, seen = rows[node.value >> 1], rows[node.seen if observe else ZERO_ROW]
-        for word in range(WORDS):
-            share = weight * tables[8 * 256 + word]
-            if share:
-                value = np.int64(values[word]) ^ -(node.value & 1)
-                for bit, lanes in enumerate((~value, value)):
-                    sums[index, IS_0 + bit] += share * _word_weight(lanes, tables)
-                    sums[index, SEEN_AT_0 + bit] += share * _word_weight(lanes & np.int64(seen[word]), tables)
-
-
-@lean
-def _word_weight(word: np.int64, tables: Floats) -> float:
-    result = 0.0
-    if word:
-        for byte in range(8):
-            result += tables[np.uint64(256 * byte + (word >> 8 * byte & 255))]
-    return result

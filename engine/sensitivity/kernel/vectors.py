@@ -17,10 +17,8 @@ FIXED, _RANDOM, _COUNTED, GIVEN = range(4)
 FEED = np.dtype(
     [
         ("kind", np.int64),
-        (
-            "key",
-            np.uint64,
-        ),  # FIXED: the word; RANDOM: the stream; COUNTED: a bit of the word count; GIVEN: the row
+        # FIXED: the word; RANDOM: the stream; COUNTED: a bit of the word count; GIVEN: the row
+        ("key", np.uint64),
         ("digits", np.uint64),  # the first 64 binary digits of P(1)
         ("one", np.float64),  # the weight of a block in which this input is 1
         ("zero", np.float64),
@@ -44,7 +42,9 @@ class Vectors(NamedTuple):
     scales: Floats = _UNSCALED
     """A factor of the weight, for each block of a cycle. Counted inputs advance once a cycle."""
     tables: Floats = _NO_TABLES
-    """Another factor, unless empty: the weight of each value of each byte of a word, then of each word."""
+    """Another factor, unless empty: a weight for each place in a block, from `weight_tables`."""
+    likeliest: int = 0
+    """With tables, the place in a block of the vector that weighs most."""
     words: Words = _NO_WORDS
     """The given inputs. With a cycle of several blocks they repeat, and a last row marks the vectors in use."""
 

@@ -1,3 +1,4 @@
+import random
 import threading
 from fractions import Fraction
 from math import prod
@@ -148,6 +149,16 @@ def test_bad_options_are_refused(options, field, words):
     with pytest.raises(InputError, match=words) as caught:
         analyse_circuit(examples.c17(), **options)
     assert caught.value.problems[0].field == field
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_weighing_keeps_the_digits_of_probabilities_that_all_differ(seed):
+    circuit, rng = random_circuit(7, 25, 3, seed=seed), random.Random(seed)
+    small = (Fraction(rng.randint(1, 99), 10 ** rng.choice([2, 2, 5, 12])) for _ in circuit.inputs)
+    ones = {name: rng.choice([p, 1 - p]) for name, p in zip(circuit.inputs, small, strict=True)}
+    result = analyse_circuit(circuit, input_probabilities=ones, method="exhaustive")
+    found = {gate.name: [gate.p_one, gate.stuck_at_0, gate.stuck_at_1] for gate in result.gates}
+    assert found == {name: close(exact) for name, exact in brute_force(circuit, ones).items()}
 
 
 def test_no_thread_is_left_behind():

@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -7,7 +8,11 @@ from hypothesis import strategies as st
 
 from engine.circuit import Circuit, Gate, Op, Output, examples
 from engine.circuit.random_circuits import random_circuit
+from engine.netlist import read_netlist
 from engine.sensitivity.kernel import machine
+from engine.sensitivity.kernel.network import network_of
+from engine.sensitivity.kernel.tally import STEPS
+from engine.sensitivity.kernel.vectors import sampled
 from engine.sensitivity.words import all_words, net_words, observabilities, observability_words, random_words
 from tests.support.circuits import circuits
 
@@ -70,6 +75,68 @@ def test_a_fault_that_outlives_its_guards_only_in_a_later_block():
     inputs[1, 150] = 1 << 17
     assert observabilities(circuit, inputs)[0] == 1 / (64 * 256)
     check_against_resimulation(circuit, inputs)
+
+
+# Gates over a list of nets that starts with the two operands. The last is their XOR or XNOR.
+XOR_RECIPES = {
+    "one gate": [(Op.XNOR, 0, 1)],
+    "four NANDs": [(Op.NAND, 0, 1), (Op.NAND, 0, 2), (Op.NAND, 2, 1), (Op.NAND, 3, 4)],
+    "four NORs": [(Op.NOR, 0, 1), (Op.NOR, 0, 2), (Op.NOR, 1, 2), (Op.NOR, 3, 4)],
+    "either but not both": [(Op.OR, 0, 1), (Op.NAND, 1, 0), (Op.AND, 2, 3)],
+    "two products": [(Op.NOT, 0), (Op.NOT, 1), (Op.AND, 0, 3), (Op.AND, 2, 1), (Op.OR, 4, 5)],
+    "a multiplexer": [(Op.NOT, 1), (Op.MUX, 0, 1, 2)],
+}
+
+
+def follow(recipe, gates, first_gate, *operands):
+    nets = list(operands)
+    for op, *places in recipe:
+        nets.append(first_gate + len(gates))
+        gates.append(Gate(f"g{nets[-1]}", op, tuple(nets[place] for place in places)))
+    return nets[-1]
+
+
+@pytest.mark.parametrize("recipe", XOR_RECIPES.values(), ids=XOR_RECIPES)
+def test_a_chain_of_xors_takes_linear_work_however_they_are_built(recipe):
+    def steps(length):
+        gates, net, carry = [], 2, 2
+        for other in range(3, length + 2):
+            net = follow(recipe, gates, length + 2, net, other)
+            carry = follow([(Op.AND, 0, 1)], gates, length + 2, net, carry)
+        outputs = (Output("sum", net), Output("carry", carry))
+        circuit = Circuit(tuple(f"x{i}" for i in range(length)), tuple(gates), outputs)
+        vectors = sampled([Fraction(0)] * length, 0, 64)
+        return machine.Machine(network_of(circuit)).run(vectors, 0, 1)[-1, STEPS]
+
+    assert steps(120) < 2.2 * steps(60)
+
+
+def test_xors_that_cancel_or_are_tapped_or_only_look_like_xors():
+    for seed in range(400):
+        rng, gates, ends = random.Random(seed), [], [2, 3, 4, 5, 6, 7]
+        for _ in range(rng.randint(2, 10)):
+            recipe = list(rng.choice(list(XOR_RECIPES.values())))
+            if rng.random() < 0.2:
+                recipe[-1] = (rng.choice([Op.AND, Op.NOR, Op.OR, Op.XOR]), *recipe[-1][1:])
+            operands = [ends[-1], rng.choice(ends if rng.random() < 0.5 else range(8 + len(gates)))]
+            ends.append(follow(recipe, gates, 8, *rng.sample(operands, 2)))
+        nets = [ends[-1], *rng.choices(range(8 + len(gates)), k=rng.randint(0, 2))]
+        outputs = tuple(Output(f"y{place}", net) for place, net in enumerate(nets))
+        check_against_resimulation(Circuit(tuple("abcdef"), tuple(gates), outputs), all_words(6))
+
+
+def test_a_faulty_buffer_that_feeds_both_sides_of_an_xor():
+    text = """INPUT(a, c, d)
+        OUTPUT(y, z)
+        z = AND(a, d)
+        s = BUF(a)
+        p = XOR(s, c)
+        b = XOR(p, d)
+        t = NAND(s, b)
+        u = NAND(s, t)
+        v = NAND(b, t)
+        y = NAND(u, v)"""
+    check_against_resimulation(read_netlist(text).circuit, all_words(3))
 
 
 @pytest.mark.parametrize("inputs", [6, 7, 14])

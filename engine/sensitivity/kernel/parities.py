@@ -1,0 +1,56 @@
+"""Which nodes are the XOR of two others, however the netlist builds it: from four NANDs, say.
+
+A flip passes an XOR whatever its other operand is. So a stem with a chain of them to an output is always seen,
+and its cone need not be run. In adders and multipliers those are the longest cones.
+"""
+
+import numpy as np
+
+from engine.compiled import compiled, lean
+from engine.sensitivity.kernel.lanes import Records
+from engine.sensitivity.kernel.nodes import COPY, SOURCE, XOR, Indices
+
+# Truth tables over a pair of nodes.
+_FIRST, _SECOND, _TRUE = 0b1010, 0b1100, 0b1111
+_UNKNOWN = -1
+
+
+@compiled
+def find_parities(nodes: Records) -> None:
+    """Fill in `first_term` and `second_term`."""
+    # Each node as a function of an early pair of nodes that decides it: (first, second, truth table).
+    functions = np.zeros((len(nodes), 3), np.int32)
+    for index, node in enumerate(nodes):
+        if node.kind == COPY:
+            node.first_term = node.left >> 1
+        elif node.kind != SOURCE:
+            left, right = _original(nodes, node.left), _original(nodes, node.right)
+            early, late = min(left, right), max(left, right)
+            first, second = functions[late >> 1, 0], functions[late >> 1, 1]
+            if first == second or _table(functions, early, first, second) == _UNKNOWN:
+                first, second = early >> 1, late >> 1
+            one, other = _table(functions, early, first, second), _table(functions, late, first, second)
+            table = one ^ other if node.kind == XOR else one & other
+            functions[index, 0], functions[index, 1], functions[index, 2] = first, second, table
+            if second != late >> 1 and table ^ _FIRST ^ _SECOND in (0, _TRUE):
+                node.first_term, node.second_term = first, second
+            elif node.kind == XOR:
+                node.first_term, node.second_term = node.left >> 1, node.right >> 1
+
+
+@lean
+def _original(nodes: Records, literal: int) -> int:
+    """The same literal, from before any buffers and inverters."""
+    while nodes[literal >> 1].kind == COPY:
+        literal = nodes[literal >> 1].left ^ (literal & 1)
+    return literal
+
+
+@lean
+def _table(functions: Indices, literal: int, first: int, second: int) -> int:
+    index, inversion = literal >> 1, _TRUE * (literal & 1)
+    if index in (first, second):
+        return (_FIRST if index == first else _SECOND) ^ inversion
+    if functions[index, 0] == first and functions[index, 1] == second:
+        return int(functions[index, 2] ^ inversion)
+    return _UNKNOWN
