@@ -8,6 +8,7 @@ NAMES = (
     "paper",
     "peer",
     "kernel",
+    "passes",
     "scale",
     "exact",
     "reading",

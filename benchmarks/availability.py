@@ -1,13 +1,15 @@
 """Speed of the lifetimes lab's synthesis and availability: `python -m benchmarks.availability`."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
 
+from benchmarks.measuring import cpu_time, print_table
 from engine.phase import Component, Lognormal, Weibull, analyse_availability, analyse_law
 from engine.phase.availability.analysis import warm_up
 from tests.support.servers import Server, call, eventually
@@ -50,12 +52,6 @@ SYSTEMS = {
 }
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def large_systems() -> Iterator[Row]:
     for name, (parts, k, crews, horizon) in SYSTEMS.items():
         start = time.process_time()
@@ -65,10 +61,10 @@ def large_systems() -> Iterator[Row]:
 
 def small_work() -> Iterator[Row]:
     motors = [Component("", Weibull(1.5, 100), Lognormal(10, 0.8), count=3)]
-    fitted = seconds(partial(analyse_availability, motors, k=2, crews=1))
+    fitted = cpu_time(partial(analyse_availability, motors, k=2, crews=1), 1)
     yield "Two of three motors: fitting, solving and 20,000 simulated runs", f"{fitted:.2f} s", ""
     times = np.geomspace(1e-3, 1e6, 100)
-    wide = seconds(partial(analyse_law, erlang(200, 1), times=times))
+    wide = cpu_time(partial(analyse_law, erlang(200, 1), times=times), 1)
     yield "A law of 200 phases, with 100 times out to 10^6 mean lives", f"{wide:.2f} s", ""
 
 
@@ -95,10 +91,8 @@ def main() -> None:
     warm_up()
     analyse_availability([Component("", Weibull(1.2, 1), Weibull(1.1, 1))], samples=0)
     erlang(2, 1).hazard(1e9)
-    print("| Lifetimes | Measured | Target |\n|---|---|---|")
-    for rows in (large_systems(), small_work(), map(slider_move, ("two-phases", "bathtub"), ("c1", "c"))):
-        for row in rows:
-            print(f"| {' | '.join(row)} |")
+    moves = map(slider_move, ("two-phases", "bathtub"), ("c1", "c"))
+    print_table(("Lifetimes", "Measured", "Target"), chain(large_systems(), small_work(), moves))
 
 
 if __name__ == "__main__":

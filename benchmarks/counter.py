@@ -4,13 +4,13 @@ import multiprocessing
 import resource
 import sys
 import time
-from collections.abc import Callable
 from fractions import Fraction
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
 
+from benchmarks.measuring import cpu_time, print_table
 from engine.counter import Counter, analyse_counter, distribution, transition_matrix
 from tests.support.servers import Server, call, eventually
 
@@ -28,20 +28,12 @@ def reliable(triggers: int, one_fault_in: int) -> Counter:
     return Counter(triggers, chance, chance)
 
 
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The least CPU time of a few runs, so that compiling is not counted."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def wide_counter() -> tuple[float, float]:
     """The slowest analysis of 20 triggers and 10^9 pulses from poor to perfect, and the process's peak MB."""
     counters = [reliable(20, 10**digits) for digits in (1, 3, 5, 6, 7, 8, 9, 12)] + [Counter(20, 1)]
-    slowest = max(seconds(lambda counter=counter: analyse_counter(counter, 10**9), 2) for counter in counters)
+    slowest = max(
+        cpu_time(lambda counter=counter: analyse_counter(counter, 10**9), 2) for counter in counters
+    )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return slowest, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
@@ -53,13 +45,13 @@ def speed_up_over_matrix_power() -> float:
     by_power = np.linalg.matrix_power(matrix, pulses)[0]
     baseline = time.process_time() - start
     np.testing.assert_allclose(distribution(counter, pulses).probabilities, by_power, rtol=0, atol=1e-9)
-    return baseline / seconds(lambda: distribution(counter, pulses), 20)
+    return baseline / cpu_time(lambda: distribution(counter, pulses), 20)
 
 
 def growth_with_pulses() -> float:
     """The transform's slowest time over its fastest, with about three faults a run so that no branch fades."""
     times = [
-        seconds(lambda n=10**digits: distribution(reliable(16, n), n, method="transform"), 15)
+        cpu_time(lambda n=10**digits: distribution(reliable(16, n), n, method="transform"), 15)
         for digits in (7, 9, 11, 13, 15)
     ]
     return max(times) / min(times)
@@ -98,7 +90,7 @@ def _update_ms(server: Server, triggers: int, pulses: int, p: str) -> float:
 def main() -> None:
     with multiprocessing.get_context("spawn").Pool(1) as fresh:
         slowest, megabytes = fresh.apply(wide_counter)
-    widest = seconds(lambda: analyse_counter(reliable(22, 10**14), 10**15), 2)
+    widest = cpu_time(lambda: analyse_counter(reliable(22, 10**14), 10**15), 2)
     rows = [
         ("20 triggers, 10^9 pulses: slowest of nine reliabilities", f"{slowest:.2f} s", "1 s"),
         ("The same: peak memory of the process", f"{megabytes:.0f} MB", "500 MB"),
@@ -111,9 +103,7 @@ def main() -> None:
         ("22 triggers, 10^15 pulses", f"{widest:.2f} s", ""),
         *page_updates(),
     ]
-    print("| Counter | Measured | Target |\n|---|---|---|")
-    for row in rows:
-        print(f"| {' | '.join(row)} |")
+    print_table(("Counter", "Measured", "Target"), rows)
 
 
 if __name__ == "__main__":

@@ -13,9 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.circuit_runs import corpus_circuit, print_table
+from benchmarks.corpus import corpus_circuit
+from benchmarks.measuring import print_table
 from engine.circuit import Circuit
-from engine.sensitivity.chunks import available_cores, on_threads
+from engine.cores import available_cores
+from engine.sensitivity.chunks import on_threads
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import SEEN_AT_0, SEEN_AT_1
@@ -35,7 +37,7 @@ def enumerate_errors(circuit: Circuit, progress: Path) -> dict:
     spans = [(first, min(first + BLOCKS_A_CHUNK, vectors.blocks)) for first in starts]
     started = time.process_time() - state["seconds"]
     results = on_threads(Machine(network), vectors, spans, available_cores())
-    for (_, stop), sums in zip(spans, (sums for sums in results if sums is not None), strict=True):
+    for (_, stop), sums in filter(None, results):
         errors = (sums[nodes, SEEN_AT_0] + sums[nodes, SEEN_AT_1]).astype(np.int64) + state["errors"]
         state = {"blocks": stop, "seconds": time.process_time() - started, "errors": errors.tolist()}
         draft = progress.with_suffix(".draft")

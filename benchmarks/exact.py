@@ -12,7 +12,8 @@ from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from typing import NamedTuple
 
-from benchmarks.circuit_runs import corpus_circuit, print_table
+from benchmarks.corpus import corpus_circuit
+from benchmarks.measuring import print_table
 from engine.budget import DEFAULT_MEMORY_MB, Budget
 from engine.sensitivity import analyse_circuit, bdd
 

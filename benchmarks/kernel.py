@@ -6,9 +6,11 @@ inputs, comparing with good values and counting are paid for but not credited.
 
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -17,9 +19,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.circuit_runs import SYNTHESISED, best_time, corpus_circuit, cpu_time, print_table
+from benchmarks.corpus import SYNTHESISED, corpus_circuit
+from benchmarks.measuring import Work, cpu_time, in_turns, median_ratio, print_table
 from engine.circuit import Circuit
-from engine.circuit.examples import multiplier
+from engine.circuit.examples import lookahead_adder, multiplier
+from engine.circuit.random_circuits import random_circuit
 from engine.compiled import lean
 from engine.sensitivity import analyse_circuit, warm_up
 from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows, load, store
@@ -32,7 +36,8 @@ from engine.sensitivity.kernel.vectors import sampled
 VECTORS = 2**22
 BARE_ROWS = (48, 1536)
 """24 KB and 768 KB: within the first-level cache, and within the second, as the circuits' rows are."""
-BARE_STEPS = 2_000_000
+BARE_STEPS = 2**21
+ROUNDS = 41
 _PRINT_ASSEMBLY = """
 from engine.sensitivity import warm_up
 from engine.sensitivity.kernel.steps import run_steps
@@ -50,11 +55,24 @@ def bare_and(rows: Words, rounds: int) -> None:
             store(rows, row, load(rows, third + row) & load(rows, 2 * third + row))
 
 
+def bare_loop(size: int) -> Work:
+    """`BARE_STEPS` operations on rows, among this many."""
+    rows = empty_rows(size)
+    rows[:] = 1
+    return partial(bare_and, rows, BARE_STEPS // (size // 3))
+
+
 def bare_rate(size: int) -> float:
     """Word operations a second."""
-    rows, rounds = empty_rows(size), BARE_STEPS // (size // 3)
-    rows[:] = 1
-    return rounds * (size // 3) * WORDS / cpu_time(lambda: bare_and(rows, rounds), 5)
+    return BARE_STEPS * WORDS / cpu_time(bare_loop(size), 2)
+
+
+def bare_loops_at_once() -> None:
+    """Two loops that share nothing: as much as two cores can gain on this machine."""
+    other = threading.Thread(target=bare_loop(BARE_ROWS[1]))
+    other.start()
+    bare_loop(BARE_ROWS[1])()
+    other.join()
 
 
 def word_operations(circuit: Circuit) -> float:
@@ -68,23 +86,41 @@ def rows() -> Iterator[tuple[str, ...]]:
     """A row for each circuit, then the targets."""
     for name in SYNTHESISED:
         circuit = corpus_circuit(name)
-        run = partial(analyse_circuit, circuit, method="sample", samples=VECTORS)
-        uniform, biased = (cpu_time(partial(run, threads=1, input_probabilities=p), 5) for p in (0.5, 0.3))
-        rate = word_operations(circuit) / uniform
-        one, two = (best_time(partial(run, threads=threads), 5) for threads in (1, 2))
-        shares = (f"{rate / bare:.0%} of {bare / 1e9:.1f}" for bare in map(bare_rate, BARE_ROWS))
-        yield Path(name).stem, f"{rate / 1e9:.1f}", *shares, f"{one / two:.2f}x", f"{biased / uniform:.2f}x"
-    yield "Target", "", "at least 70%", "at least 70%", "at least 1.7x", "within 2x"
+        run = partial(analyse_circuit, circuit, method="sample", samples=VECTORS, threads=1)
+        works = [
+            partial(run, input_probabilities=0.3),
+            partial(run, threads=2),
+            run,
+            *map(bare_loop, BARE_ROWS),
+            bare_loops_at_once,
+        ]
+        biased, two, one, in_l1, in_l2, at_once = in_turns(works, ROUNDS)
+        operations = word_operations(circuit)
+        shares = (operations / (BARE_STEPS * WORDS) * median_ratio(bare, one) for bare in (in_l1, in_l2))
+        yield (
+            Path(name).stem,
+            f"{operations / statistics.median(one) / 1e9:.1f}",
+            *(f"{share:.0%}" for share in shares),
+            f"{median_ratio(one, two):.2f}x",
+            f"{2 * median_ratio(in_l2, at_once):.2f}x",
+            f"{median_ratio(biased, one):.2f}x",
+        )
+    yield "Target", "", "at least 70%", "at least 70%", "at least 1.7x", "", "within 2x"
 
 
-def enumeration_rows() -> Iterator[tuple[str, ...]]:
-    """What weighing the vectors adds to an enumeration."""
-    circuit = multiplier(12)
-    run = partial(analyse_circuit, circuit, method="exhaustive", threads=1)
-    uniform = cpu_time(run)
-    different = {name: (place + 1) / 50 for place, name in enumerate(circuit.inputs)}
-    for title, ones in (("All 0.3", 0.3), ("All different", different)):
-        yield title, f"{cpu_time(partial(run, input_probabilities=ones), 2) / uniform:.2f}x", "within 2x"
+def bias_rows() -> Iterator[tuple[str, ...]]:
+    """What biased inputs cost where there is little else to do: few gates for each input, and short cones."""
+    for title, circuit, method in (
+        ("Enumerating a 12×12 multiplier", multiplier(12), "exhaustive"),
+        ("Enumerating a 12-bit lookahead adder", lookahead_adder(12), "exhaustive"),
+        ("Enumerating 500 random gates", random_circuit(24, 500, 12, seed=1), "exhaustive"),
+        ("Sampling a 32-bit lookahead adder", lookahead_adder(32), "sample"),
+    ):
+        different = {name: (place + 1) / 100 for place, name in enumerate(circuit.inputs)}
+        run = partial(analyse_circuit, circuit, method=method, threads=1)
+        works = [partial(run, input_probabilities=ones) for ones in (0.3, 0.5, different)]
+        alike, uniform, unlike = in_turns(works, ROUNDS // 4)
+        yield title, *(f"{median_ratio(times, uniform):.2f}x" for times in (alike, unlike)), "within 2x"
 
 
 def vector_instructions() -> Counter[tuple[str, str]]:
@@ -105,9 +141,10 @@ if __name__ == "__main__":
         "Against a bare AND in L1",
         "In L2",
         "Two cores against one",
+        "The same for the bare loop",
         "P(1) = 0.3 against 0.5",
     )
     print_table(("Circuit", *header), rows())
-    print_table(("Enumerating a 12×12 multiplier with P(1)", "Against 0.5", "Target"), enumeration_rows())
+    print_table(("Against P(1) = 0.5", "All 0.3", "All different", "Target"), bias_rows())
     found = ((*kind, count) for kind, count in vector_instructions().most_common())
     print_table(("Instruction in the interpreter", "Register", "Count"), found)

@@ -9,7 +9,7 @@ import statistics
 import sys
 from collections import defaultdict
 
-from benchmarks.circuit_runs import print_table
+from benchmarks.measuring import print_table
 from engine import Budget
 from engine.circuit.random_circuits import random_circuit
 from engine.sensitivity import warm_up

@@ -16,7 +16,8 @@ import kyupy.circuit
 import numpy as np
 from kyupy.logic_sim import LogicSim
 
-from benchmarks.circuit_runs import SYNTHESISED, best_time, corpus_circuit, cpu_time, print_table
+from benchmarks.corpus import SYNTHESISED, corpus_circuit
+from benchmarks.measuring import best_time, cpu_time, print_table
 from engine.circuit import Circuit
 from engine.sensitivity import analyse_circuit, warm_up
 from engine.sensitivity.words import random_words

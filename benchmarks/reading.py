@@ -4,7 +4,8 @@ import time
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.circuit_runs import best_time, corpus_circuit, corpus_file, print_table
+from benchmarks.corpus import corpus_circuit, corpus_file
+from benchmarks.measuring import cpu_time, in_turns, median_ratio, print_table
 from engine.circuit import Circuit, CircuitBuilder
 from engine.netlist import read_netlist, write_netlist
 
@@ -26,21 +27,17 @@ def side_by_side(circuit: Circuit, copies: int) -> Circuit:
     return builder.build()
 
 
-def seconds_to_read(source: str | bytes) -> float:
-    """CPU time, the best of three."""
-    return best_time(partial(read_netlist, source), clock=time.process_time)
-
-
 def rows() -> Iterator[tuple[str, str, str]]:
     """Each measure with its target."""
     circuit = corpus_circuit(SOURCE)
-    published = seconds_to_read(corpus_file(SOURCE).read_bytes())
+    published = cpu_time(partial(read_netlist, corpus_file(SOURCE).read_bytes()))
     yield f"b17_C as published, {len(circuit.gates):,} gates", f"{published:.2f} s", "1 s"
     sizes = [side_by_side(circuit, copies) for copies in (1, COPIES)]
     for name in ("bench", "blif", "verilog"):
-        one, many = (seconds_to_read(write_netlist(size, name).encode()) for size in sizes)
-        yield f"b17_C as {name}", f"{one:.2f} s", "1 s"
-        yield f"{COPIES} copies as {name}, against one", f"{many / one:.1f} times", "12 times"
+        works = [partial(read_netlist, write_netlist(size, name).encode()) for size in sizes]
+        one, many = in_turns(works, 7, time.process_time)
+        yield f"b17_C as {name}", f"{min(one):.2f} s", "1 s"
+        yield f"{COPIES} copies as {name}, against one", f"{median_ratio(many, one):.1f} times", "12 times"
 
 
 if __name__ == "__main__":

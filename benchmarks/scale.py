@@ -3,14 +3,16 @@
 import multiprocessing
 import re
 import resource
+import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
-from benchmarks.circuit_runs import best_time, corpus_file, print_table
+from benchmarks.corpus import corpus_file
+from benchmarks.measuring import best_time, median_ratio, print_table
 from engine.netlist import read_netlist
 from engine.sensitivity import analyse_circuit, warm_up
 
@@ -37,16 +39,22 @@ def measure(text: str, samples: int) -> Cost:
     return Cost(time.perf_counter() - wall, time.process_time() - processor, peak)
 
 
-def in_new_process(text: str, samples: int) -> Cost:
-    """The quickest of three runs, each in a new process so that the peak of memory is its own."""
+def in_new_processes(texts: Sequence[str], samples: int, rounds: int = 3) -> list[tuple[Cost, ...]]:
+    """Each text's runs, taken in turns. Each has a new process, so that the peak of memory is its own."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        return min(pool.submit(measure, text, samples).result() for _ in range(3))
+        runs = [[pool.submit(measure, text, samples).result() for text in texts] for _ in range(rounds)]
+    return list(zip(*runs, strict=True))
 
 
-def copies_of(bench: str) -> str:
+def typical(text: str, samples: int) -> Cost:
+    """The median run."""
+    return statistics.median_low(in_new_processes([text], samples)[0])
+
+
+def copies_of(bench: str, copies: int) -> str:
     """Independent copies of a .bench netlist: every word that is not a function's name gets a prefix."""
     plain = re.sub("#.*", "", bench)
-    return "\n".join(re.sub(r"\b\w+\b(?!\s*\()", rf"u{copy}_\g<0>", plain) for copy in range(COPIES))
+    return "\n".join(re.sub(r"\b\w+\b(?!\s*\()", rf"u{copy}_\g<0>", plain) for copy in range(copies))
 
 
 def rows() -> Iterator[tuple[object, ...]]:
@@ -55,12 +63,18 @@ def rows() -> Iterator[tuple[object, ...]]:
         corpus_file(f"{name}.bench").read_text()
         for name in ("iscas85/c7552", "itc99/b17_C", "iscas89/s38584")
     )
-    yield "c7552, 2^20 vectors", in_new_process(c7552, 2**20), "1 s, 500 MB"
-    yield "b17_C, 2^16 vectors", in_new_process(b17, 2**16), "3 s, 1 GB"
-    yield "s38584, 2^16 vectors", (one := in_new_process(s38584, 2**16)), "3 s, 1 GB"
-    yield "Ten copies of s38584", (ten := in_new_process(copies_of(s38584), 2**16)), ""
-    ratios = "{:.1f}x the time ({:.1f}x of processor), {:.1f}x the memory"
-    yield "Ten copies against one", ratios.format(*(a / b for a, b in zip(ten, one, strict=True))), "12x"
+    yield "c7552, 2^20 vectors", typical(c7552, 2**20), "1 s, 500 MB"
+    yield "b17_C, 2^16 vectors", typical(b17, 2**16), "3 s, 1 GB"
+    yield "s38584, 2^16 vectors", typical(s38584, 2**16), "3 s, 1 GB"
+    # The one copy is renamed like the ten, whose longer names would else count as growth.
+    one, ten = in_new_processes([copies_of(s38584, 1), copies_of(s38584, COPIES)], 2**16, rounds=11)
+    yield "Ten copies of s38584", statistics.median_low(ten), ""
+    ratios = map(median_ratio, zip(*ten, strict=True), zip(*one, strict=True))
+    yield (
+        "Ten copies against one",
+        "{:.1f}x the time ({:.1f}x of processor), {:.1f}x the memory".format(*ratios),
+        "12x",
+    )
     command = [sys.executable, "-m", "webapp", "circuit", str(corpus_file("iscas85/c17.bench"))]
     start = best_time(lambda: subprocess.run(command, capture_output=True, check=True))
     yield "Start to first c17 result", f"{start:.2f} s", "3 s"

@@ -8,6 +8,8 @@ from typing import Any, Self
 
 import platformdirs
 
+from engine.cores import available_cores
+
 MEGABYTE = 2**20
 # Variables set by platforms that wipe the disk at every deployment.
 _TEMPORARY_DISK_MARKS = (
@@ -38,7 +40,7 @@ class Settings:
     max_request_mb: int = 32
     max_seconds: int = 600
     max_memory_mb: int = 4096
-    long_jobs: int = field(default_factory=lambda: max(os.cpu_count() or 1, 3))
+    long_jobs: int = field(default_factory=lambda: max(available_cores(), 3))
     max_queue: int = 256
     max_long_queue: int = 32
     cache_mb: int = 1024

@@ -1,6 +1,6 @@
 """Named pieces, in any order, checked and put together into a `Circuit`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -18,10 +18,11 @@ class TooLargeError(InputError):
 
 
 class _Driver(NamedTuple):
-    """What drives a net: a gate, or with no `op` a plain alias of its one source."""
+    """What drives a net: a gate; with no `op`, a plain alias of its one source; or else an input or a constant."""
 
-    op: Op | None
-    sources: Sequence[str]
+    line: int | None
+    sources: Sequence[str] = ()
+    op: Op | None = None
     cover: Cover | None = None
     cell: str = ""
 
@@ -44,7 +45,6 @@ class CircuitBuilder:
     """
 
     def __init__(self) -> None:
-        self._lines: dict[str, int | None] = {}
         self._inputs: dict[str, None] = {}
         self._constants: dict[str, int] = {}
         self._drivers: dict[str, _Driver] = {}
@@ -55,11 +55,11 @@ class CircuitBuilder:
 
     def __contains__(self, name: str) -> bool:
         """Whether something already drives the net called `name`."""
-        return name in self._lines
+        return name in self._drivers
 
     def add_input(self, name: str, line: int | None = None) -> None:
         """Declare an input. Declaring it again changes nothing."""
-        if name not in self._inputs and self._claim(name, line):
+        if name not in self._inputs and self._claim(name, _Driver(line)):
             self._inputs[name] = None
 
     def add_output(
@@ -73,13 +73,12 @@ class CircuitBuilder:
 
     def add_constant(self, name: str, value: bool, line: int | None = None) -> None:
         """Tie a net to 0 or 1. This is not a gate."""
-        if self._claim(name, line):
+        if self._claim(name, _Driver(line)):
             self._constants[name] = ONE if value else ZERO
 
     def add_alias(self, name: str, source: str, line: int | None = None) -> None:
         """Give the net `source` a second name. This is not a gate."""
-        if self._claim(name, line):
-            self._drivers[name] = _Driver(None, (source,))
+        self._claim(name, _Driver(line, (source,)))
 
     def add_gate(
         self,
@@ -95,8 +94,7 @@ class CircuitBuilder:
         self.count_gates(1, line)
         if fault := _fanin_fault(op, cover, len(sources)):
             self.report(f"Gate {quoted(name)}: {fault}.", line)
-        if self._claim(name, line):
-            self._drivers[name] = _Driver(op, tuple(sources), cover, cell)
+        self._claim(name, _Driver(line, tuple(sources), op, cover, cell))
 
     def count_gates(self, count: int, line: int | None) -> None:
         """Count gates toward `MAX_GATES`, as `add_gate` does."""
@@ -108,7 +106,7 @@ class CircuitBuilder:
         self, state: str, data: str, line: int | None = None, *, inverted: bool = False
     ) -> None:
         """Cut a flip-flop: `state` becomes an input, and the net `data` the output `<state>.next`."""
-        if self._claim(state, line):
+        if self._claim(state, _Driver(line)):
             self._inputs[state] = None
             self._states[state] = _Port(data, inverted, line)
 
@@ -127,22 +125,20 @@ class CircuitBuilder:
         """The finished circuit, with gates in the order given wherever their inputs allow."""
         flip_flops = [self._cut(state, port) for state, port in self._states.items()]
         if self._outputs and not self._problems:
-            with suppress(KeyError):  # A netlist that defines each net before its use needs no search.
-                return self._assemble(self._drivers.items(), flip_flops)
+            with suppress(KeyError):
+                return self._assemble(flip_flops)
         self._report_undriven()
-        order = self._driver_order()
-        if not self._outputs and not self._problems:
+        self._report_loops()
+        if not self._problems:
             self.report("The circuit has no outputs, so no fault could ever be seen. Declare at least one.")
-        if self._problems:
-            raise InputError.of(self._problems)
-        return self._assemble(((name, self._drivers[name]) for name in order), flip_flops)
+        raise InputError.of(self._problems)
 
-    def _assemble(self, drivers: Iterable[tuple[str, _Driver]], flip_flops: list[FlipFlop]) -> Circuit:
-        """Number the nets. One that is read before `drivers` defines it is a `KeyError`."""
+    def _assemble(self, flip_flops: list[FlipFlop]) -> Circuit:
+        """Number the nets. One that is undriven or in a loop is a `KeyError`."""
         nets = self._constants | {name: net for net, name in enumerate(self._inputs, FIRST_INPUT)}
         first_gate = FIRST_INPUT + len(self._inputs)
         gates: list[Gate] = []
-        for name, (op, sources, cover, cell) in drivers:
+        for name, (_, sources, op, cover, cell) in self._in_order(nets, _give_up):
             if op is None:
                 nets[name] = nets[sources[0]]
             else:
@@ -152,13 +148,13 @@ class CircuitBuilder:
         outputs = (Output(name, nets[port.source], port.inverted) for name, port in self._outputs.items())
         return Circuit(tuple(self._inputs), tuple(gates), tuple(outputs), tuple(flip_flops))
 
-    def _claim(self, name: str, line: int | None) -> bool:
-        if name not in self._lines:
-            self._lines[name] = line
+    def _claim(self, name: str, driver: _Driver) -> bool:
+        known = self._drivers.setdefault(name, driver)
+        if known is driver:
             return True
         role = "an input" if name in self._inputs and name not in self._states else "driven"
-        where = f" on line {self._lines[name]}" if self._lines[name] else ""
-        self.report(f"{quoted(name)} is already {role}{where}. A net can have only one driver.", line)
+        where = f" on line {known.line}" if known.line else ""
+        self.report(f"{quoted(name)} is already {role}{where}. A net can have only one driver.", driver.line)
         return False
 
     def _cut(self, state: str, port: _Port) -> FlipFlop:
@@ -170,55 +166,78 @@ class CircuitBuilder:
     def _undriven(self) -> dict[str, int | None]:
         """Each net that is read but never driven, with the line that first reads it."""
         missing: dict[str, int | None] = {}
-        for name, driver in self._drivers.items():
+        for driver in self._drivers.values():
             for source in driver.sources:
-                if source not in self._lines:
-                    missing.setdefault(source, self._lines[name])
+                if source not in self._drivers:
+                    missing.setdefault(source, driver.line)
         for port in (*self._outputs.values(), *self._states.values()):
-            if port.source not in self._lines:
+            if port.source not in self._drivers:
                 missing.setdefault(port.source, port.line)
         return missing
 
     def _report_undriven(self) -> None:
         for count, (name, line) in enumerate(self._undriven().items()):
-            hint = did_you_mean(name, self._lines) if count < _MAX_SUGGESTIONS else ""
+            hint = did_you_mean(name, self._drivers) if count < _MAX_SUGGESTIONS else ""
             hint = hint or " Make it an input, or add its gate."
             self.report(
                 f"Nothing drives {quoted(name)}: it is not an input, and no gate defines it.{hint}", line
             )
 
-    def _driver_order(self) -> list[str]:
-        """Gates and aliases, each after all that it reads. Depth first, on an explicit stack."""
-        unvisited = dict(self._drivers)
-        order: list[str] = []
-        for root in self._drivers:
-            if root not in unvisited:
+    def _in_order(
+        self, done: Container[str], on_loop: Callable[[list[str]], None]
+    ) -> Iterator[tuple[str, _Driver]]:
+        """The drivers not yet `done`, each after all that it reads. The caller adds each to `done` as it comes.
+
+        Sharing that table keeps its entries in the cache, which decides the speed for large circuits.
+        """
+        for root, driver in self._drivers.items():
+            if root in done:
                 continue
-            path, on_path = [(root, iter(unvisited.pop(root).sources))], {root: 0}
-            while path:
-                for source in path[-1][1]:
-                    if source in unvisited:
-                        on_path[source] = len(path)
-                        path.append((source, iter(unvisited.pop(source).sources)))
-                        break
-                    if source in on_path:
-                        self._report_loop([name for name, _ in reversed(path[on_path[source] :])])
-                else:
-                    order.append(path.pop()[0])
-                    del on_path[order[-1]]
-        return order
+            for source in driver.sources:
+                if source not in done:
+                    yield from self._depth_first(root, done, on_loop)
+                    break
+            else:
+                yield root, driver
+
+    def _depth_first(
+        self, root: str, done: Container[str], on_loop: Callable[[list[str]], None]
+    ) -> Iterator[tuple[str, _Driver]]:
+        drivers = self._drivers
+        path, on_path = [(root, iter(drivers[root].sources))], {root: 0}
+        while path:
+            for source in path[-1][1]:
+                if source in on_path:
+                    on_loop([name for name, _ in reversed(path[on_path[source] :])])
+                elif source not in done and source in drivers:
+                    on_path[source] = len(path)
+                    path.append((source, iter(drivers[source].sources)))
+                    break
+            else:
+                name = path.pop()[0]
+                del on_path[name]
+                yield name, drivers[name]
+
+    def _report_loops(self) -> None:
+        done: set[str] = set()
+        for name, _ in self._in_order(done, self._report_loop):
+            done.add(name)
 
     def _report_loop(self, loop: list[str]) -> None:
         shown = [loop[-1], *loop[:_MAX_LOOP_NAMES]]
         more = f" → … ({len(loop):,} gates in all)" if len(loop) > _MAX_LOOP_NAMES else ""
         message = f"These gates form a loop: {' → '.join(shown)}{more}. Break it, or put a flip-flop in it."
-        self.report(message, self._lines[loop[-1]])
+        self.report(message, self._drivers[loop[-1]].line)
 
 
 def too_many_gates(line: int | None = None) -> InputError:
     """The refusal of a circuit beyond `MAX_GATES`."""
     message = f"The circuit has more than the limit of {MAX_GATES:,} gates. Analyse it a block at a time."
     return TooLargeError(message, line=line)
+
+
+def _give_up(loop: list[str]) -> None:
+    raise KeyError(loop[0])
 
 
 def _fanin_fault(op: Op, cover: Cover | None, count: int) -> str | None:

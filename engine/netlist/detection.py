@@ -4,8 +4,9 @@ import re
 
 from engine.errors import InputError
 
-_LINE = r"^[ \t]*+"
-_HASH_COMMENT = re.compile(_LINE + "#.*", re.MULTILINE)
+# A search for a line break is much quicker than one for `^`.
+_LINE = r"\n[ \t]*+"
+_HASH_COMMENT = re.compile(_LINE + "#.*")
 _SIGNS = (
     ("aiger", r"\A\s*+a[ai]g[ \t]++[0-9]"),
     ("verilog", _LINE + r"(?:macro)?module\s++(?:\\\S++|[\w$]++)\s*+(?:[(;#]|/[/*])"),
@@ -39,7 +40,7 @@ _FORMATS = "equations such as y = a & b, .bench, Verilog, BLIF, AIGER, PLA, .isc
 
 def format_of(text: str) -> str:
     """The key of the first format whose sign the text bears."""
-    text = _HASH_COMMENT.sub("", text)
+    text = _HASH_COMMENT.sub("\n", f"\n{text}")
     if not text.strip():
         raise InputError("The netlist is empty. Paste one, or choose a file or an example.")
     name = next((name for name, sign in _PATTERNS if sign.search(text)), None)

@@ -162,7 +162,7 @@ class Wiring(Draft):
                 self.add_constant(net, value)
 
     def _tie_input(self, name: str, value: bool) -> None:
-        del self._inputs[name], self._lines[name]
+        del self._inputs[name], self._drivers[name]
         self.add_constant(name, value)
 
     def _cut_register(self, register: _Register, held: dict[str, None]) -> None:

@@ -21,6 +21,8 @@ from engine.sensitivity.intervals import Interval, proportion_intervals
 from engine.sensitivity.kernel.vectors import Floats
 from engine.sensitivity.simulation import Flags, Measures, Simulation
 
+_OP_NAMES = {op: str(op) for op in Op}
+
 
 class OutputProbability(NamedTuple):
     """P(1) of an output, with its 95% interval if it is an estimate."""
@@ -187,7 +189,7 @@ def _analysis(
         notes += ("No counted gate's fault was seen at an output, so no gate has any blame.",)
     rows = zip(
         [gate.name for gate in circuit.gates],
-        [gate.cell or str(gate.op) for gate in circuit.gates],
+        [gate.cell or _OP_NAMES[gate.op] for gate in circuit.gates],
         circuit.tiers[circuit.first_gate :],
         found.p_one.tolist(),
         observability.tolist(),

@@ -4,10 +4,10 @@ The ranges depend only on the work, and their sums are added in order, so the re
 wherever they ran.
 """
 
-import os
-from collections import deque
-from collections.abc import Callable, Generator, Iterable
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
 from itertools import islice
 from queue import SimpleQueue
 
@@ -17,30 +17,44 @@ from engine.sensitivity.kernel.nodes import Indices
 from engine.sensitivity.kernel.vectors import Floats, Vectors
 
 Span = tuple[int, int]
-Results = Generator[Floats | None, None, None]
-"""Each range's sums in order, with a None now and then while there is nothing new."""
+Results = Generator[tuple[Span, Floats] | None, None, None]
+"""Each range with its sums, in order, and a None now and then while there is nothing new."""
 
+LONGEST_SECONDS = 0.1
+_USUAL_SECONDS = 0.002
+_SHORTEST_SECONDS = 0.0004
+_RANGES_WANTED = 32
+_TAPER = 4
 _PATIENCE = 0.2
 _MAX_AHEAD = 256
 _MAX_BYTES_AHEAD = 2**28
 
 
-def available_cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def split(first: int, stop: int, block_seconds: float) -> Iterator[Span]:
+    """Ranges that get shorter toward the end, so that all threads finish together.
+
+    >>> [stop - first for first, stop in split(0, 40, 0.0002)]
+    [10, 8, 6, 4, 3, 3, 2, 2, 2]
+    """
+    seconds = min(max(block_seconds * stop / _RANGES_WANTED, _USUAL_SECONDS), LONGEST_SECONDS)
+    longest, shortest = (math.ceil(each / block_seconds) for each in (seconds, _SHORTEST_SECONDS))
+    while first < stop:
+        length = min(max(math.ceil((stop - first) / _TAPER), shortest), longest, stop - first)
+        yield first, first + length
+        first += length
 
 
 def on_this_thread(machine: Machine, vectors: Vectors, spans: Iterable[Span]) -> Results:
     """Run the ranges one after another."""
     for span in spans:
-        yield machine.run(vectors, *span)
+        yield span, machine.run(vectors, *span)
 
 
 def on_threads(machine: Machine, vectors: Vectors, spans: Iterable[Span], threads: int) -> Results:
-    """Run the ranges on threads, which have all ended when the generator is closed."""
+    """Run the ranges on this thread and on others, which have all ended when the generator is closed."""
     idle: SimpleQueue[Machine] = SimpleQueue()
-    for each in (machine, *(machine.twin() for _ in range(threads - 1))):
-        idle.put(each)
+    for _ in range(threads - 1):
+        idle.put(machine.twin())
 
     def run(first: int, stop: int) -> Floats:
         mine = idle.get()
@@ -49,8 +63,10 @@ def on_threads(machine: Machine, vectors: Vectors, spans: Iterable[Span], thread
         finally:
             idle.put(mine)
 
-    with ThreadPoolExecutor(threads) as pool:
-        yield from _in_order(lambda span: pool.submit(run, *span), spans, 4 * threads)
+    with ThreadPoolExecutor(threads - 1) as pool:
+        yield from _in_order(
+            lambda span: pool.submit(run, *span), spans, 4 * threads, partial(machine.run, vectors)
+        )
 
 
 def on_executor(machine: Machine, vectors: Vectors, spans: Iterable[Span], executor: Executor) -> Results:
@@ -74,15 +90,34 @@ def _own_copies(holder: object, *fields: str) -> dict[str, object]:
     return {field: getattr(holder, field).copy() for field in fields}
 
 
-def _in_order(submit: Callable[[Span], Future[Floats]], spans: Iterable[Span], ahead: int) -> Results:
+def _in_order(
+    submit: Callable[[Span], Future[Floats]],
+    spans: Iterable[Span],
+    ahead: int,
+    run_here: Callable[[int, int], Floats] | None = None,
+) -> Results:
     remaining = iter(spans)
-    pending: deque[Future[Floats]] = deque()
+    pending: dict[Span, Future[Floats]] = {}
     try:
         while True:
-            pending.extend(map(submit, islice(remaining, ahead - len(pending))))
+            pending.update((span, submit(span)) for span in islice(remaining, ahead - len(pending)))
             if not pending:
                 return
-            yield pending.popleft().result() if wait([pending[0]], _PATIENCE).done else None
+            span, future = next(iter(pending.items()))
+            if future.done():
+                yield span, pending.pop(span).result()
+            elif (run_here and _take_over(pending, run_here)) or not wait([future], _PATIENCE).done:
+                yield None
     finally:
-        for future in pending:
+        for future in pending.values():
             future.cancel()
+
+
+def _take_over(pending: dict[Span, Future[Floats]], run: Callable[[int, int], Floats]) -> bool:
+    """Run the first range that no other thread has begun, if there is one."""
+    for span, future in pending.items():
+        if future.cancel():
+            pending[span] = Future()
+            pending[span].set_result(run(*span))
+            return True
+    return False

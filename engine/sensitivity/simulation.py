@@ -7,12 +7,14 @@ from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.budget import Budget
 from engine.circuit import Circuit
+from engine.cores import available_cores
 from engine.errors import InputError
 from engine.sensitivity import chunks
 from engine.sensitivity.intervals import Interval, mean_interval
@@ -32,8 +34,6 @@ _NODE_SECONDS = 40e-9
 _VISIT_SECONDS = 60e-9
 _WEIGHING_SECONDS = 150e-9
 
-_CHUNK_SECONDS = (0.002, 0.1)
-_CHUNKS_WANTED = 32
 _TRIAL_NODE_PAIRS = 20_000_000
 _SETTLING_SHARE = 0.15
 _ENDLESS_BLOCKS = 2**100
@@ -92,7 +92,7 @@ class Simulation:
                 "Analyse it in parts.",
                 "netlist",
             )
-        self.threads = min(threads or chunks.available_cores(), max(int(memory_mb / 2 / needed), 1))
+        self.threads = min(threads or available_cores(), max(int(memory_mb / 2 / needed), 1))
         self._machine = Machine(network, observe=counted is not None)
         # An input that nothing reads need not be enumerated.
         read = np.zeros(len(network.nodes), np.bool_)
@@ -132,7 +132,7 @@ class Simulation:
         """Exact measures, or `OutOfTimeError` as soon as it is plain that they would come too late."""
         vectors = self._enumeration.vectors()
         stage = f"Trying all {2**self.free_inputs:,} input vectors"
-        worth_stopping = self.enumeration_seconds() > _CHUNK_SECONDS[1]
+        worth_stopping = self.enumeration_seconds() > chunks.LONGEST_SECONDS
         started, sums = time.monotonic(), self._machine.no_sums()
         with closing(self._run(vectors, 0, self._enumerated_block_seconds(), sums)) as progress:
             for done in progress:
@@ -178,14 +178,11 @@ class Simulation:
         self, vectors: Vectors, done: int, block_seconds: float, sums: Floats
     ) -> Generator[int, None, None]:
         """Add the blocks not yet `done` to `sums`, yielding how many are done several times a second."""
-        shortest, longest = _CHUNK_SECONDS
-        seconds = min(max(block_seconds * vectors.blocks / _CHUNKS_WANTED, shortest), longest)
-        length = math.ceil(seconds / block_seconds)
-        starts = range(done, vectors.blocks, length)
-        spans = ((first, min(first + length, vectors.blocks)) for first in starts)
-        if self.executor and len(starts) > 1:
+        spans = chunks.split(done, vectors.blocks, block_seconds)
+        several = len(list(islice(chunks.split(done, vectors.blocks, block_seconds), self.threads + 1)))
+        if self.executor and several > 1:
             results = chunks.on_executor(self._machine, vectors, spans, self.executor)
-        elif (threads := min(self.threads, len(starts))) > 1:
+        elif (threads := min(self.threads, several)) > 1:
             results = chunks.on_threads(self._machine, vectors, spans, threads)
         else:
             results = chunks.on_this_thread(self._machine, vectors, spans)
@@ -193,8 +190,8 @@ class Simulation:
             yield done
             for result in results:
                 if result is not None:
-                    sums += result
-                    done = min(done + length, vectors.blocks)
+                    (_, done), more = result
+                    sums += more
                 yield done
 
     def _columns(self, shares: Floats) -> tuple[Floats, Floats, Floats, Floats]:

@@ -1,6 +1,5 @@
 """The commands that start the server and prepare for it."""
 
-import os
 import threading
 import webbrowser
 from concurrent.futures import ProcessPoolExecutor
@@ -9,6 +8,7 @@ from multiprocessing import get_context
 import click
 import psutil
 
+from engine.cores import available_cores
 from webapp.settings import SettingError, Settings
 
 _EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -47,7 +47,7 @@ def warm() -> None:
 
     warm_ups = dict.fromkeys(row.warm_up for row in ANALYSES.values() if row.warm_up)
     # Numba compiles on one core, but each process leaves its code in the shared cache.
-    with ProcessPoolExecutor(min(len(warm_ups), os.cpu_count() or 1), get_context("spawn")) as pool:
+    with ProcessPoolExecutor(min(len(warm_ups), available_cores()), get_context("spawn")) as pool:
         for done in [pool.submit(warm_up) for warm_up in warm_ups]:
             done.result()
 

@@ -5,11 +5,11 @@ has used its lane's share of processor time. Each lane has its own places and it
 """
 
 import math
-import os
 import threading
 from collections import deque
 from dataclasses import dataclass, field
 
+from engine.cores import available_cores
 from webapp.orders import Order
 from webapp.settings import Settings, variable_of
 
@@ -50,7 +50,7 @@ class Lane:
 
 def lanes_for(settings: Settings) -> tuple[Lane, Lane, Lane]:
     """The quick, middling and long lanes."""
-    cores = max(os.cpu_count() or 1, 2)
+    cores = max(available_cores(), 2)
     long_queue = (settings.max_long_queue, variable_of("max_long_queue"))
     return (
         Lane(min(2 * cores, 8), 0.4, settings.max_queue, variable_of("max_queue")),

@@ -57,6 +57,19 @@ def cancel(id: str) -> Response:
 
 def _open(analysis: Analysis[Any]) -> Response:
     """The page that a query string describes."""
+    page = analysis.page
+    visit, is_complete = _visit_of_query(analysis)
+    if page.waits_for_submit and not is_complete:
+        return reply(visit)
+    if request.args.get("view") == "stopped":
+        return reply(_with_status(visit, lambda _: Status(State.CANCELLED)))
+    return reply(
+        _with_status(visit, services().scheduler.compute if page.live else partial(_follow_or_compute, visit))
+    )
+
+
+def _visit_of_query(analysis: Analysis[Any]) -> tuple[Visit, bool]:
+    """The form as the query fills it, over an example or a link, and whether that is a whole request."""
     page, given = analysis.page, forms.query_values()
     source, example = request.args.get("from"), request.args.get("example")
     # A query that only picks a gate, say, is about the first example.
@@ -80,14 +93,7 @@ def _open(analysis: Analysis[Any]) -> Response:
         {**({"example": example} if example else {"from": source} if source else {}), **filled},
         example=example or "",
     )
-    is_complete = example or "lesson" in request.args or (linked and linked.analysis is analysis)
-    if page.waits_for_submit and not is_complete:
-        return reply(visit)
-    if request.args.get("view") == "stopped":
-        return reply(_with_status(visit, lambda _: Status(State.CANCELLED)))
-    return reply(
-        _with_status(visit, services().scheduler.compute if page.live else partial(_follow_or_compute, visit))
-    )
+    return visit, bool(example or "lesson" in request.args or (linked and linked.analysis is analysis))
 
 
 def _follow_or_compute(visit: Visit, order: Order) -> Status:

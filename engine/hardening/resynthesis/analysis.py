@@ -14,6 +14,7 @@ from engine.budget import Budget
 from engine.circuit import Circuit, Op
 from engine.circuit.examples import c17
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
+from engine.cores import available_cores
 from engine.errors import InputError
 from engine.hardening.equivalence.checking import check_equivalence
 from engine.hardening.measuring import measure, planned_seconds
@@ -21,7 +22,6 @@ from engine.hardening.naming import named_circuit
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic, circuit_of, logic_of
 from engine.hardening.resynthesis.search import Search
-from engine.sensitivity.chunks import available_cores
 from engine.sensitivity.intervals import Interval
 
 T = TypeVar("T")

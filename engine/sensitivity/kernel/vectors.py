@@ -56,12 +56,12 @@ class Vectors(NamedTuple):
 
 def sampled(ones: Sequence[Fraction], seed: int, size: int) -> Vectors:
     """Independent random vectors of weight 1. A longer sample starts with the shorter one."""
-    keys = np.frombuffer(hashlib.shake_128(b"%x" % seed).digest(8 * len(ones)), "<u8").tolist()
-    feeds = [
-        (FIXED, ALL_ONES, 0, 1, 1) if p == 1 else (_RANDOM, key, (p.numerator << 64) // p.denominator, 1, 1)
-        for p, key in zip(ones, keys, strict=True)
-    ]
-    return Vectors(np.array(feeds, FEED), size)
+    feeds = np.array([(_RANDOM, 0, 0, 1, 1)], FEED).repeat(len(ones))
+    feeds["key"] = np.frombuffer(hashlib.shake_128(b"%x" % seed).digest(8 * len(ones)), "<u8")
+    digits = [(p.numerator << 64) // p.denominator for p in ones]
+    feeds["digits"] = [each & ALL_ONES for each in digits]
+    feeds[[place for place, each in enumerate(digits) if each > ALL_ONES]] = (FIXED, ALL_ONES, 0, 1, 1)
+    return Vectors(feeds, size)
 
 
 def counted(inputs: int) -> Vectors:
