@@ -22,7 +22,7 @@ import numpy as np
 from benchmarks.corpus import SYNTHESISED, corpus_circuit
 from benchmarks.measuring import Work, cpu_time, in_turns, median_ratio, print_table
 from engine.circuit import Circuit
-from engine.circuit.examples import lookahead_adder, multiplier
+from engine.circuit.examples import lookahead_adder, multiplier, ripple_adder
 from engine.circuit.random_circuits import random_circuit
 from engine.compiled import lean
 from engine.sensitivity import analyse_circuit, warm_up
@@ -114,7 +114,7 @@ def bias_rows() -> Iterator[tuple[str, ...]]:
         ("Enumerating a 12×12 multiplier", multiplier(12), "exhaustive"),
         ("Enumerating a 12-bit lookahead adder", lookahead_adder(12), "exhaustive"),
         ("Enumerating 500 random gates", random_circuit(24, 500, 12, seed=1), "exhaustive"),
-        ("Sampling a 32-bit lookahead adder", lookahead_adder(32), "sample"),
+        ("Sampling a 32-bit ripple adder", ripple_adder(32), "sample"),
     ):
         different = {name: (place + 1) / 100 for place, name in enumerate(circuit.inputs)}
         run = partial(analyse_circuit, circuit, method=method, threads=1)

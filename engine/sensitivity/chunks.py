@@ -5,11 +5,11 @@ wherever they ran.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from functools import partial
 from itertools import islice
-from queue import SimpleQueue
+from threading import Lock
 
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import Network
@@ -21,7 +21,7 @@ Results = Generator[tuple[Span, Floats] | None, None, None]
 """Each range with its sums, in order, and a None now and then while there is nothing new."""
 
 LONGEST_SECONDS = 0.1
-_USUAL_SECONDS = 0.002
+_USUAL_SECONDS = 0.004
 _SHORTEST_SECONDS = 0.0004
 _RANGES_WANTED = 32
 _TAPER = 4
@@ -52,21 +52,51 @@ def on_this_thread(machine: Machine, vectors: Vectors, spans: Iterable[Span]) ->
 
 def on_threads(machine: Machine, vectors: Vectors, spans: Iterable[Span], threads: int) -> Results:
     """Run the ranges on this thread and on others, which have all ended when the generator is closed."""
-    idle: SimpleQueue[Machine] = SimpleQueue()
-    for _ in range(threads - 1):
-        idle.put(machine.twin())
-
-    def run(first: int, stop: int) -> Floats:
-        mine = idle.get()
-        try:
-            return mine.run(vectors, first, stop)
-        finally:
-            idle.put(mine)
-
+    shared = _SharedRanges(vectors, spans)
     with ThreadPoolExecutor(threads - 1) as pool:
-        yield from _in_order(
-            lambda span: pool.submit(run, *span), spans, 4 * threads, partial(machine.run, vectors)
-        )
+        try:
+            others = [pool.submit(shared.run_all, machine.twin()) for _ in range(threads - 1)]
+            pool.shutdown(wait=False)  # A thread then ends with its work, and need not be woken to end.
+            while shared.run_next(machine):
+                yield from shared.finished()
+            for other in others:
+                other.result()
+            yield from shared.finished()
+        finally:
+            shared.stop()
+
+
+class _SharedRanges:
+    """Ranges that threads take for themselves, so that none waits to be given one."""
+
+    def __init__(self, vectors: Vectors, spans: Iterable[Span]) -> None:
+        self._vectors, self._remaining, self._lock = vectors, iter(spans), Lock()
+        self._begun: deque[Span] = deque()
+        self._sums: dict[Span, Floats] = {}
+
+    def run_next(self, machine: Machine) -> bool:
+        with self._lock:
+            if (span := next(self._remaining, None)) is None:
+                return False
+            self._begun.append(span)
+        self._sums[span] = machine.run(self._vectors, *span)
+        return True
+
+    def run_all(self, machine: Machine) -> None:
+        try:
+            while self.run_next(machine):
+                pass
+        finally:
+            self.stop()
+
+    def finished(self) -> Results:
+        yield None
+        while self._begun and self._begun[0] in self._sums:
+            span = self._begun.popleft()
+            yield span, self._sums.pop(span)
+
+    def stop(self) -> None:
+        self._remaining = iter(())
 
 
 def on_executor(machine: Machine, vectors: Vectors, spans: Iterable[Span], executor: Executor) -> Results:
@@ -90,34 +120,19 @@ def _own_copies(holder: object, *fields: str) -> dict[str, object]:
     return {field: getattr(holder, field).copy() for field in fields}
 
 
-def _in_order(
-    submit: Callable[[Span], Future[Floats]],
-    spans: Iterable[Span],
-    ahead: int,
-    run_here: Callable[[int, int], Floats] | None = None,
-) -> Results:
+def _in_order(submit: Callable[[Span], Future[Floats]], spans: Iterable[Span], ahead: int) -> Results:
     remaining = iter(spans)
-    pending: dict[Span, Future[Floats]] = {}
+    pending: deque[tuple[Span, Future[Floats]]] = deque()
     try:
         while True:
-            pending.update((span, submit(span)) for span in islice(remaining, ahead - len(pending)))
+            pending.extend((span, submit(span)) for span in islice(remaining, ahead - len(pending)))
             if not pending:
                 return
-            span, future = next(iter(pending.items()))
-            if future.done():
-                yield span, pending.pop(span).result()
-            elif (run_here and _take_over(pending, run_here)) or not wait([future], _PATIENCE).done:
+            if wait([pending[0][1]], _PATIENCE).done:
+                span, future = pending.popleft()
+                yield span, future.result()
+            else:
                 yield None
     finally:
-        for future in pending.values():
+        for _, future in pending:
             future.cancel()
-
-
-def _take_over(pending: dict[Span, Future[Floats]], run: Callable[[int, int], Floats]) -> bool:
-    """Run the first range that no other thread has begun, if there is one."""
-    for span, future in pending.items():
-        if future.cancel():
-            pending[span] = Future()
-            pending[span].set_result(run(*span))
-            return True
-    return False

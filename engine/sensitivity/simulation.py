@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -179,10 +179,11 @@ class Simulation:
     ) -> Generator[int, None, None]:
         """Add the blocks not yet `done` to `sums`, yielding how many are done several times a second."""
         spans = chunks.split(done, vectors.blocks, block_seconds)
-        several = len(list(islice(chunks.split(done, vectors.blocks, block_seconds), self.threads + 1)))
-        if self.executor and several > 1:
+        first_spans = list(islice(spans, self.threads + 1))
+        spans = chain(first_spans, spans)
+        if self.executor and len(first_spans) > 1:
             results = chunks.on_executor(self._machine, vectors, spans, self.executor)
-        elif (threads := min(self.threads, several)) > 1:
+        elif (threads := min(self.threads, len(first_spans))) > 1:
             results = chunks.on_threads(self._machine, vectors, spans, threads)
         else:
             results = chunks.on_this_thread(self._machine, vectors, spans)
