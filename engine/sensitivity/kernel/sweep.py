@@ -152,6 +152,9 @@ def _learn_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> 
         if taken >= 0:
             break
         cone.limit *= 2 if cone.limit < _LONG_CONE else 4
+        # A fault that has reached a later stem mostly goes about as far as that stem's own.
+        for member in members:
+            cone.limit = max(cone.limit, memory.cones[member.node].limit // 2)
     if stop + 2 * len(nodes) <= len(code):
         cone.start, cone.stop, kept.stop = kept.stop, stop, stop
     else:
