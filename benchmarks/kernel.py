@@ -101,11 +101,12 @@ def rows() -> Iterator[tuple[str, ...]]:
             Path(name).stem,
             f"{operations / statistics.median(one) / 1e9:.1f}",
             *(f"{share:.0%}" for share in shares),
+            f"{min(one) / min(two):.2f}x",
             f"{median_ratio(one, two):.2f}x",
             f"{2 * median_ratio(in_l2, at_once):.2f}x",
             f"{median_ratio(biased, one):.2f}x",
         )
-    yield "Target", "", "at least 70%", "at least 70%", "at least 1.7x", "", "within 2x"
+    yield "Target", "", "at least 70%", "at least 70%", "at least 1.7x", "at least 1.7x", "", "within 2x"
 
 
 def bias_rows() -> Iterator[tuple[str, ...]]:
@@ -140,8 +141,9 @@ if __name__ == "__main__":
         "Billion word operations a second",
         "Against a bare AND in L1",
         "In L2",
-        "Two cores against one",
-        "The same for the bare loop",
+        "Two cores against one, best runs",
+        "Median round",
+        "The bare loop's",
         "P(1) = 0.3 against 0.5",
     )
     print_table(("Circuit", *header), rows())

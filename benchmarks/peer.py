@@ -17,7 +17,7 @@ import numpy as np
 from kyupy.logic_sim import LogicSim
 
 from benchmarks.corpus import SYNTHESISED, corpus_circuit
-from benchmarks.measuring import best_time, cpu_time, print_table
+from benchmarks.measuring import cpu_time, in_turns, print_table
 from engine.circuit import Circuit
 from engine.sensitivity import analyse_circuit, warm_up
 from engine.sensitivity.words import random_words
@@ -26,6 +26,8 @@ VECTORS = 2**22
 CHECKED_VECTORS = 2**12
 BATCHES = (2**14, 2**16, 2**18)
 TIMED_GATES = 8
+ROUNDS = 18
+"""As many timings as kyupy gets, over all its settings."""
 
 
 class Peer:
@@ -81,8 +83,8 @@ def rows() -> Iterator[tuple[str, ...]]:
         if Peer(circuit, CHECKED_VECTORS, reuse=False).observabilities() != expected:
             sys.exit(f"kyupy and faultlab disagree on {name}.")
         theirs = min(Peer(circuit, batch, reuse).seconds() for batch in BATCHES for reuse in (False, True))
-        one = cpu_time(partial(ours, samples=VECTORS, threads=1), 5)
-        every = best_time(partial(ours, samples=VECTORS), 5)
+        works = [partial(ours, samples=VECTORS, threads=threads) for threads in (1, None)]
+        one, every = map(min, in_turns(works, ROUNDS))
         ratios.append((theirs / one, theirs / every))
         times = (f"{theirs:,.1f} s", f"{one:.3f} s", f"{every:.3f} s")
         yield Path(name).stem, *times, *(f"{ratio:,.0f}x" for ratio in ratios[-1]), "same counts"
