@@ -11,6 +11,7 @@ from engine.errors import InputError
 from engine.phase.availability.series import series_mttf
 from engine.phase.availability.simulation import Simulation, simulate
 from engine.phase.availability.stand_ins import StandIn, choose_stand_ins, erlang
+from engine.phase.availability.sweeps import add_net_inflows, spread
 from engine.phase.availability.system import Component, System, state_count, system_of
 from engine.phase.grids import chart_times, listed_times
 from engine.phase.laws import Exponential, Law
@@ -150,6 +151,10 @@ def warm_up() -> None:
     """Compile the kernel of the large chains, or load it from the cache."""
     parts = [Component(str(rate), Exponential(rate), Exponential(10)) for rate in range(1, 7)]
     analyse_availability(parts, crews=1, samples=0)
+    # Only stiff chains, which take longer, reach these.
+    blocks, x = np.zeros(1, np.uint32), np.zeros(1)
+    add_net_inflows(blocks, x, x, x, x)
+    spread(blocks, x, x, x)
 
 
 def _check_options(accuracy: float, samples: int | None) -> None:

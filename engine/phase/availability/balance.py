@@ -48,7 +48,7 @@ class Balance:
         x = x.copy()
         sweep(self._incoming, self._outflow, inflow, x)
         for level, response in self._levels:
-            level.correct(x, inflow - self._leaks * x, response)
+            level.correct(x, inflow, self._leaks, response)
         # As much must leak out as flows in.
         x += self._weights * (inflow.sum() - x @ self._leaks)
         return x

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from engine.phase.availability.chain import Chain
 from engine.phase.availability.pieces import Integers, Sparse
-from engine.phase.availability.sweeps import summed, sweep, totals
+from engine.phase.availability.sweeps import add_net_inflows, spread, summed, sweep, totals
 from engine.phase.elimination import sojourn_times
 from engine.phase.lifetime import Floats
 
@@ -42,6 +42,7 @@ class Level:
         source, target, rate = jumps.row[crossing], blocks[jumps.col[crossing]], jumps.data[crossing]
         self.blocks, self.masses, self.lap_rate = blocks, totals(blocks, weights), lap_rate
         self.shares = weights / self.masses[blocks]
+        self._members = blocks.astype(np.uint32)
         leaving = totals(source, rate, size)
         self._gains = summed(rate, target, source, (count, size)) - summed(
             leaving, blocks, np.arange(size), (count, size)
@@ -49,9 +50,11 @@ class Level:
         self._incoming = summed(rate * self.shares[source], target, blocks[source], (count, count))
         self._outflow = totals(blocks, leaving * self.shares)
 
-    def correct(self, x: Floats, net_inflow: Floats, response: Response) -> None:
-        """Balance the blocks, in place. `net_inflow` is what enters each state from outside, less its leak."""
-        x += self.shares * response(totals(self.blocks, net_inflow) + self._gains @ x)[self.blocks]
+    def correct(self, x: Floats, inflow: Floats, leaks: Floats, response: Response) -> None:
+        """Balance the blocks, in place."""
+        surplus = self._gains @ x
+        add_net_inflows(self._members, inflow, leaks, x, surplus)
+        spread(self._members, self.shares, response(surplus), x)
 
     def response(self, leaks: Floats) -> Response:
         return partial(self._swept, self._outflow + self._merged(leaks))

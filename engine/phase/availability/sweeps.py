@@ -37,3 +37,17 @@ def _gauss_seidel(
         for entry in range(starts[state], starts[state + 1]):
             total += rates[entry] * x[sources[entry]]
         x[state] = total / outflow[state]
+
+
+@compiled
+def add_net_inflows(blocks: np.ndarray, inflow: Floats, leaks: Floats, x: Floats, surplus: Floats) -> None:
+    """Add to each block's surplus what enters its states from outside, less what leaks from them."""
+    for state in range(len(x)):
+        surplus[blocks[state]] += inflow[state] - leaks[state] * x[state]
+
+
+@compiled
+def spread(blocks: np.ndarray, shares: Floats, changes: Floats, x: Floats) -> None:
+    """Give each state its share of its block's change."""
+    for state in range(len(x)):
+        x[state] += shares[state] * changes[blocks[state]]
