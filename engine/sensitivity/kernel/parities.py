@@ -20,11 +20,15 @@ def find_parities(nodes: Records) -> None:
     """Fill in `first_term` and `second_term`."""
     # Each node as a function of an early pair of nodes that decides it: (first, second, truth table).
     functions = np.zeros((len(nodes), 3), np.int32)
+    # Each node as a literal from before any buffers and inverters.
+    originals = np.zeros(len(nodes), np.int32)
     for index, node in enumerate(nodes):
+        left = originals[node.left >> 1] ^ (node.left & 1)
+        right = originals[node.right >> 1] ^ (node.right & 1)
+        originals[index] = left if node.kind == COPY else 2 * index
         if node.kind == COPY:
             node.first_term = node.left >> 1
         elif node.kind != SOURCE:
-            left, right = _original(nodes, node.left), _original(nodes, node.right)
             early, late = min(left, right), max(left, right)
             first, second = functions[late >> 1, 0], functions[late >> 1, 1]
             if first == second or _table(functions, early, first, second) == _UNKNOWN:
@@ -36,14 +40,6 @@ def find_parities(nodes: Records) -> None:
                 node.first_term, node.second_term = first, second
             elif node.kind == XOR:
                 node.first_term, node.second_term = node.left >> 1, node.right >> 1
-
-
-@lean
-def _original(nodes: Records, literal: int) -> int:
-    """The same literal, from before any buffers and inverters."""
-    while nodes[literal >> 1].kind == COPY:
-        literal = nodes[literal >> 1].left ^ (literal & 1)
-    return literal
 
 
 @lean
