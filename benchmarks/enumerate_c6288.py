@@ -36,7 +36,7 @@ def enumerate_errors(circuit: Circuit, progress: Path) -> dict:
     starts = range(state["blocks"], vectors.blocks, BLOCKS_A_CHUNK)
     spans = [(first, min(first + BLOCKS_A_CHUNK, vectors.blocks)) for first in starts]
     started = time.process_time() - state["seconds"]
-    results = on_threads(Machine(network), vectors, spans, max(available_cores(), 2))
+    results = on_threads(Machine(network), vectors, spans, available_cores())
     for (_, stop), sums in filter(None, results):
         errors = (sums[nodes, SEEN_AT_0] + sums[nodes, SEEN_AT_1]).astype(np.int64) + state["errors"]
         state = {"blocks": stop, "seconds": time.process_time() - started, "errors": errors.tolist()}

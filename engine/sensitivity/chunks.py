@@ -44,16 +44,10 @@ def split(first: int, stop: int, block_seconds: float) -> Iterator[Span]:
         first += length
 
 
-def on_this_thread(machine: Machine, vectors: Vectors, spans: Iterable[Span]) -> Results:
-    """Run the ranges one after another."""
-    for span in spans:
-        yield span, machine.run(vectors, *span)
-
-
 def on_threads(machine: Machine, vectors: Vectors, spans: Iterable[Span], threads: int) -> Results:
-    """Run the ranges on this thread and on others, which have all ended when the generator is closed."""
+    """Run the ranges on this thread and on `threads` - 1 others, which have all ended when the generator is closed."""
     shared = _SharedRanges(vectors, spans)
-    with ThreadPoolExecutor(threads - 1) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         try:
             others = [pool.submit(shared.run_all, machine.twin()) for _ in range(threads - 1)]
             pool.shutdown(wait=False)  # A thread then ends with its work, and need not be woken to end.
@@ -90,10 +84,11 @@ class _SharedRanges:
             self.stop()
 
     def finished(self) -> Results:
-        yield None
         while self._begun and self._begun[0] in self._sums:
             span = self._begun.popleft()
             yield span, self._sums.pop(span)
+        if self._begun:
+            yield None
 
     def stop(self) -> None:
         self._remaining = iter(())

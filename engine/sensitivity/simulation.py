@@ -183,10 +183,9 @@ class Simulation:
         spans = chain(first_spans, spans)
         if self.executor and len(first_spans) > 1:
             results = chunks.on_executor(self._machine, vectors, spans, self.executor)
-        elif (threads := min(self.threads, len(first_spans))) > 1:
-            results = chunks.on_threads(self._machine, vectors, spans, threads)
         else:
-            results = chunks.on_this_thread(self._machine, vectors, spans)
+            threads = min(self.threads, len(first_spans) or 1)
+            results = chunks.on_threads(self._machine, vectors, spans, threads)
         with closing(results):
             yield done
             for result in results:
