@@ -34,6 +34,15 @@ class Op(StrEnum):
 
 INVERTING = frozenset({Op.NOT, Op.NAND, Op.NOR, Op.XNOR})
 FIXED_FANIN = {Op.BUF: 1, Op.NOT: 1, Op.MUX: 3}
+AND_XOR_FORMS = {
+    **dict.fromkeys((Op.BUF, Op.AND), (Op.AND, 0, 0)),
+    **dict.fromkeys((Op.NOT, Op.NAND), (Op.AND, 0, 1)),
+    Op.NOR: (Op.AND, 1, 0),
+    Op.OR: (Op.AND, 1, 1),
+    Op.XOR: (Op.XOR, 0, 0),
+    Op.XNOR: (Op.XOR, 0, 1),
+}
+"""Each plain gate as an AND or an XOR, and whether its inputs and its output are then inverted."""
 _COMBINE = {
     **dict.fromkeys((Op.BUF, Op.NOT, Op.AND, Op.NAND), operator.and_),
     **dict.fromkeys((Op.OR, Op.NOR), operator.or_),

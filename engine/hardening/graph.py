@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.circuit import Circuit, Gate, Op
+from engine.circuit.gate import AND_XOR_FORMS
 from engine.compiled import lean
 from engine.hardening.rows import Records, Words, read, write
 
@@ -18,14 +19,8 @@ FALSE, TRUE = 0, 1
 NODE = np.dtype([("kind", np.int32), ("left", np.int32), ("right", np.int32), ("phase", np.int32)])
 """`phase` is 1 if the real gate that stands for the node gives its complement. Only resynthesis uses it."""
 _SIMPLE_OPS = {
-    **dict.fromkeys((Op.BUF, Op.AND), (AND, 0, 0)),
-    **dict.fromkeys((Op.NOT, Op.NAND), (AND, 0, 1)),
-    Op.NOR: (AND, 1, 0),
-    Op.OR: (AND, 1, 1),
-    Op.XOR: (XOR, 0, 0),
-    Op.XNOR: (XOR, 0, 1),
+    op: (AND if form is Op.AND else XOR, into, out) for op, (form, into, out) in AND_XOR_FORMS.items()
 }
-"""The kind of node that a gate is a chain of, and whether its inputs and its output are complemented."""
 
 
 class Graph:

@@ -9,22 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.circuit import Circuit, Gate, Op
+from engine.circuit.gate import AND_XOR_FORMS
 from engine.compiled import compiled
 from engine.sensitivity.kernel.lanes import Records
 from engine.sensitivity.kernel.nodes import AND, COPY, NODE, SOURCE, XOR, ZERO_ROW, Indices
 from engine.sensitivity.kernel.parities import find_parities
 
-# kind, inversion of the operands, inversion of the result
-_SIMPLE = {
-    Op.BUF: (AND, 0, 0),
-    Op.NOT: (AND, 0, 1),
-    Op.AND: (AND, 0, 0),
-    Op.NAND: (AND, 0, 1),
-    Op.OR: (AND, 1, 1),
-    Op.NOR: (AND, 1, 0),
-    Op.XOR: (XOR, 0, 0),
-    Op.XNOR: (XOR, 0, 1),
-}
+_SIMPLE = {op: (AND if form is Op.AND else XOR, into, out) for op, (form, into, out) in AND_XOR_FORMS.items()}
 
 
 class Network(NamedTuple):
