@@ -1,8 +1,6 @@
 """Speed and memory of the counter lab: `python -m benchmarks.counter`."""
 
 import multiprocessing
-import resource
-import sys
 import time
 from fractions import Fraction
 from tempfile import TemporaryDirectory
@@ -10,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import psutil
 
-from benchmarks.measuring import cpu_time, print_table
+from benchmarks.measuring import cpu_time, peak_megabytes, print_table
 from engine.counter import Counter, analyse_counter, distribution, transition_matrix
 from tests.support.servers import Server, call, eventually
 
@@ -34,8 +32,7 @@ def wide_counter() -> tuple[float, float]:
     slowest = max(
         cpu_time(lambda counter=counter: analyse_counter(counter, 10**9), 2) for counter in counters
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return slowest, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return slowest, peak_megabytes()
 
 
 def speed_up_over_matrix_power() -> float:

@@ -4,8 +4,6 @@ Every coefficient is checked against the fault kernel's sample, which shares no 
 """
 
 import multiprocessing
-import resource
-import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -13,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from benchmarks.corpus import corpus_circuit
-from benchmarks.measuring import print_table
+from benchmarks.measuring import peak_megabytes, print_table
 from engine.budget import DEFAULT_MEMORY_MB, Budget
 from engine.sensitivity import analyse_circuit, bdd
 
@@ -46,7 +44,7 @@ def solve(name: str, seconds: float) -> Run:
         coefficient = float((found.stuck_at_0 + found.stuck_at_1).sum())
     except bdd.BddLimitError:
         coefficient = None
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    peak = int(peak_megabytes())
     return Run(coefficient, time.perf_counter() - wall, time.process_time() - processor, peak)
 
 

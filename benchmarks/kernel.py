@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.corpus import SYNTHESISED, corpus_circuit
-from benchmarks.measuring import Work, cpu_time, in_turns, median_ratio, print_table
+from benchmarks.measuring import Work, in_turns, median_ratio, print_table
 from engine.circuit import Circuit
 from engine.circuit.examples import lookahead_adder, multiplier, ripple_adder
 from engine.circuit.random_circuits import random_circuit
@@ -60,11 +60,6 @@ def bare_loop(size: int) -> Work:
     rows = empty_rows(size)
     rows[:] = 1
     return partial(bare_and, rows, BARE_STEPS // (size // 3))
-
-
-def bare_rate(size: int) -> float:
-    """Word operations a second."""
-    return BARE_STEPS * WORDS / cpu_time(bare_loop(size), 2)
 
 
 def bare_loops_at_once() -> None:

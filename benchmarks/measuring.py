@@ -1,6 +1,8 @@
-"""Stopwatches and Markdown tables, for every benchmark."""
+"""Stopwatches, memory and Markdown tables, for every benchmark."""
 
+import resource
 import statistics
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 
@@ -27,6 +29,11 @@ def in_turns(works: Sequence[Work], rounds: int, clock: Clock = time.perf_counte
 def median_ratio(these: Iterable[float], those: Iterable[float]) -> float:
     """How two works compare, round by round."""
     return statistics.median(this / that for this, that in zip(these, those, strict=True))
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

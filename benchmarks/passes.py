@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.corpus import SYNTHESISED, corpus_circuit
-from benchmarks.kernel import BARE_ROWS, VECTORS, bare_rate
-from benchmarks.measuring import best_time, in_turns, print_table
+from benchmarks.kernel import BARE_ROWS, BARE_STEPS, VECTORS, bare_loop
+from benchmarks.measuring import best_time, cpu_time, in_turns, print_table
 from engine.compiled import lean
 from engine.sensitivity import analyse_circuit, warm_up
-from engine.sensitivity.kernel.lanes import BLOCK, WORDS, Words, empty_rows, repeat, store
+from engine.sensitivity.kernel.lanes import BLOCK, Words, empty_rows, repeat, store
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import STEPS
@@ -53,7 +53,7 @@ def rows() -> Iterator[tuple[str, ...]]:
 def machine_rows() -> Iterator[tuple[str, ...]]:
     """What the processor needs for a row with nothing else to do."""
     for level, size in zip(("L1", "L2"), BARE_ROWS, strict=True):
-        yield f"AND in {level}", f"{WORDS / max(bare_rate(size) for _ in range(20)) * 1e9:.1f} ns"
+        yield f"AND in {level}", f"{cpu_time(bare_loop(size), 40) / BARE_STEPS * 1e9:.1f} ns"
     memory = empty_rows(BARE_ROWS[1])
     yield "Store in L2", f"{best_time(partial(bare_stores, memory), 10_000) / len(memory) * 1e9:.1f} ns"
 

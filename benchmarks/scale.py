@@ -2,7 +2,6 @@
 
 import multiprocessing
 import re
-import resource
 import statistics
 import subprocess
 import sys
@@ -12,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 from benchmarks.corpus import corpus_file
-from benchmarks.measuring import best_time, median_ratio, print_table
+from benchmarks.measuring import best_time, median_ratio, peak_megabytes, print_table
 from engine.netlist import read_netlist
 from engine.sensitivity import analyse_circuit, warm_up
 
@@ -35,8 +34,7 @@ def measure(text: str, samples: int) -> Cost:
     warm_up()
     wall, processor = time.perf_counter(), time.process_time()
     analyse_circuit(read_netlist(text).circuit, method="sample", samples=samples)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Cost(time.perf_counter() - wall, time.process_time() - processor, peak)
+    return Cost(time.perf_counter() - wall, time.process_time() - processor, peak_megabytes())
 
 
 def in_new_processes(texts: Sequence[str], samples: int, rounds: int = 3) -> list[tuple[Cost, ...]]:
