@@ -4,6 +4,7 @@ Each subpackage's `__all__` is its public surface; everything else may change.
 """
 
 from engine.budget import Budget
+from engine.doubts import Doubt, Override
 from engine.errors import InputError, Problem
 
-__all__ = ["Budget", "InputError", "Problem"]
+__all__ = ["Budget", "Doubt", "InputError", "Override", "Problem"]

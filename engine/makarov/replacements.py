@@ -55,7 +55,7 @@ def _read_formula(text: str, gate: Gate, names: list[str]) -> WrongFunction:
         formula = re.sub(rf"(?<!\w)(?:{choices})(?!\w)", lambda name: stand_ins.get(name[0], name[0]), text)
     try:
         declared = ", ".join(["no_input_", *nets])
-        alone = read_equations(f"inputs {declared}\noutputs {_RESULT}\n{_RESULT} = {formula}").circuit
+        alone = read_equations(f"inputs {declared}\noutputs {_RESULT}\n{_RESULT} = {formula}", {}).circuit
     except InputError as error:
         raise InputError(_explained(text, error, gate, names)) from None
     return WrongFunction(alone, tuple(nets.get(name, 0) for name in alone.inputs))

@@ -5,6 +5,7 @@ import re
 from engine.circuit import Cover, Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.errors import InputError, counted, quoted
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, whole_number
 
 IS_BINARY_AIGER = re.compile(rb"aig(?: [0-9]++){5}")
@@ -22,18 +23,18 @@ _Row = tuple[list[int], int | None]
 """The literals that define something, and their line."""
 
 
-def read_aiger(data: bytes) -> Netlist:
+def read_aiger(data: bytes, assume: Assumptions) -> Netlist:
     """Read either form. Latches are cut, and bad-state properties become outputs."""
-    return _Reader(data).read()
+    return _Reader(data, assume).read()
 
 
 class _Reader:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, assume: Assumptions) -> None:
         self._data = data.lstrip()
         self._binary = self._data.startswith(b"aig")
         self._at = 0
         self._line = data.count(b"\n", 0, len(data) - len(self._data))
-        self._draft = Draft()
+        self._draft = Draft(assume)
         self._largest = 0
 
     def read(self) -> Netlist:

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from engine.circuit import Op
 from engine.errors import counted, did_you_mean, quoted
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, refuse_too_many
 from engine.netlist.functions import (
     MAX_TABLE_INPUTS,
-    MUX_ORDER,
     all_ones,
     from_table,
     gate_type,
@@ -23,9 +22,9 @@ _ALIAS = re.compile(rf"({_NAME})\s*+=\s*+({_NAME})")
 _CONSTANTS = {"VDD": True, "VCC": True, "CONST1": True, "GND": False, "CONST0": False}
 
 
-def read_bench(text: str) -> Netlist:
+def read_bench(text: str, assume: Assumptions) -> Netlist:
     """Read ports and gates, in any order and letter case."""
-    draft = Draft()
+    draft = Draft(assume)
     refuse_too_many(_GATE_LINE, text)
     for statement, line in _statements(text):
         _read_line(draft, statement, line)
@@ -99,9 +98,7 @@ def _add_ports(draft: Draft, keyword: str, names: list[str], line: int) -> None:
 
 def _add_gate(draft: Draft, name: str, kind: str, sources: list[str], line: int) -> None:
     if op := gate_type(kind, len(sources)):
-        draft.add_gate(name, op, sources, line)
-        if op is Op.MUX:
-            draft.note(MUX_ORDER)
+        draft.add_typed_gate(name, op, sources, line)
     elif kind.upper() in ("DFF", "DFFRSE"):
         # ABC writes a plain flip-flop as DFFRSE(d, gnd, gnd, gnd, gnd).
         if sources and set(sources[1:]) <= {"gnd"}:

@@ -4,15 +4,29 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from engine.circuit import Circuit, CircuitBuilder, Cover, Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
-from engine.errors import quoted
+from engine.doubts import Doubt, Override
+from engine.errors import InputError, counted, quoted
+from engine.netlist.assumptions import TOPICS, Assumptions
 
 MAX_NESTING = 200
 LOW, HIGH = "constant 0", "constant 1"
 """The nets that `Draft.constant` ties. No name read from a file holds a space."""
 _MAX_LISTED = 8
+_MUX_ORDER = (
+    "MUX(s, a, b) was read as a when s = 0 and b when s = 1; "
+    "for the other order, which ABC uses, assume mux = high_first."
+)
+
+
+class Equation(NamedTuple):
+    """A typed equation as it was understood, with every operator and bracket spelled out."""
+
+    text: str
+    latex: str
 
 
 @dataclass(frozen=True)
@@ -25,20 +39,59 @@ class Netlist:
     """What was ignored or assumed, a sentence each."""
     cells: tuple[tuple[str, str], ...] = ()
     """Each library cell used, with the function assumed for it."""
+    doubts: tuple[Doubt, ...] = ()
+    """Guesses and simplifications that could change the answer. Plain input has none."""
+    choices: tuple[str, ...] = ()
+    """What the caller settled with `products` or `assume`, where that mattered."""
+    top: str | None = None
+    """The module that was read, in a format that has modules."""
+    equations: tuple[Equation, ...] = ()
+    """The first few, if the source was equations."""
 
 
 class Draft(CircuitBuilder):
     """A circuit being read, with what the reader has to tell the user about it."""
 
-    def __init__(self) -> None:
+    def __init__(self, assume: Assumptions | None = None) -> None:
         super().__init__()
         self.cells: dict[str, str] = {}
+        self.top: str | None = None
+        self.doubts: list[Doubt] = []
+        self.choices: list[str] = []
+        self._assume = assume or {}
+        self._answers: dict[str, str] = {}
         self._notes: dict[str, dict[str, None]] = {}
         self._copies: dict[str, int] = {}
 
     def note(self, sentence: str, about: str | None = None) -> None:
         """Tell the user, once, of something ignored or assumed. All that it is `about` is listed after it."""
         self._notes.setdefault(sentence, {}).update({} if about is None else {about: None})
+
+    def choose(self, topic: str, doubt: str, line: int | None = None, *, guess: str | None = None) -> str:
+        """The user's answer on one of `TOPICS`. Without one, the usual answer or `guess`, and `doubt` is raised.
+
+        A topic is doubted once, at its first place.
+        """
+        if topic not in self._answers:
+            labels = TOPICS[topic]
+            answer = self._answers[topic] = self._assume.get(topic) or guess or next(iter(labels))
+            if topic in self._assume:
+                self.choices.append(labels[answer])
+            else:
+                overrides = (
+                    Override(
+                        "Keep: " * (each == answer) + labels[each], {"assume": {**self._assume, topic: each}}
+                    )
+                    for each in sorted(labels, key=lambda each: each == answer)
+                )
+                self.doubts.append(Doubt(doubt, *overrides, line=line))
+        return self._answers[topic]
+
+    def add_typed_gate(self, name: str, op: Op, sources: Sequence[str], line: int) -> None:
+        """Add a gate that the file names by its type. Tools differ on the order of a multiplexer's inputs."""
+        if op is Op.MUX and len(sources) == 3 and self.choose("mux", _MUX_ORDER, line) == "high_first":
+            sources = [sources[0], sources[2], sources[1]]
+        self.add_gate(name, op, sources, line)
 
     def fresh(self, name: str) -> str:
         """`name` the first time it is asked for, and after that `name_2`, `name_3`, ..."""
@@ -73,10 +126,35 @@ class Draft(CircuitBuilder):
 
     def finish(self, format_name: str) -> Netlist:
         """The finished netlist, or an `InputError` with everything wrong with it."""
+        circuit = self._with_cut_settled(self.build())
         notes = (
             f"{sentence}: {listed(names)}." if names else sentence for sentence, names in self._notes.items()
         )
-        return Netlist(self.build(), format_name, tuple(notes), tuple(sorted(self.cells.items())))
+        cells = tuple(sorted(self.cells.items()))
+        return Netlist(
+            circuit, format_name, tuple(notes), cells, tuple(self.doubts), tuple(self.choices), self.top
+        )
+
+    def _with_cut_settled(self, circuit: Circuit) -> Circuit:
+        if not circuit.flip_flops:
+            return circuit
+        states = [flip_flop.input for flip_flop in circuit.flip_flops]
+        self.note(
+            f"{counted(len(states), 'flip-flop')} cut: each state is an input, and its next value an output "
+            "such as 'q.next'. Clocks are ignored."
+        )
+        doubt = (
+            f"Flip-flops were cut ({listed(states)}), so the answer is for one clock cycle from a random state, "
+            "and can be far from that over many cycles; a wrong next state counts as an error unless you "
+            "assume next_state = ignored."
+        )
+        if self.choose("next_state", doubt) == "observed":
+            return circuit
+        next_states = {flip_flop.output for flip_flop in circuit.flip_flops}
+        outputs = tuple(output for output in circuit.outputs if output.name not in next_states)
+        if not outputs:
+            raise InputError("Without its next states, this circuit has no outputs.", "assume")
+        return Circuit(circuit.inputs, circuit.gates, outputs)
 
 
 def refuse_too_many(gate_line: re.Pattern[str], text: str) -> None:

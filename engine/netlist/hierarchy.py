@@ -37,6 +37,7 @@ def choose_top(outlines: Mapping[str, Outline], wanted: str | None, draft: Draft
     roots = [name for name in outlines if name not in used] or list(outlines)
     top = wanted or max(roots, key=lambda name: outlines[name].rank)
     _check_size(outlines, top)
+    draft.top = top
     if len(outlines) > 1:
         draft.note(f"The top module is {quoted(top)}.")
     inside = reachable(outlines, top)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from engine.errors import counted, quoted
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, whole_number
 from engine.netlist.functions import gate_type, not_a_gate_type
 
@@ -17,9 +18,9 @@ class _Node(NamedTuple):
     sources: list[str]
 
 
-def read_isc(text: str) -> Netlist:
+def read_isc(text: str, assume: Assumptions) -> Netlist:
     """Read the nodes. Fan-out branches are not gates, and a node with no fan-out is an output."""
-    draft = Draft()
+    draft = Draft(assume)
     nodes = _nodes(text, draft)
     names: dict[str, str] = {}
     for node in nodes:
@@ -61,7 +62,7 @@ def _add_node(draft: Draft, node: _Node, sources: list[str]) -> None:
     elif kind == "dff" and len(sources) == 1:
         draft.add_flip_flop(name, sources[0], line)
     elif op := gate_type(kind, len(sources)):
-        draft.add_gate(name, op, sources, line)
+        draft.add_typed_gate(name, op, sources, line)
     else:
         draft.report(not_a_gate_type(kind, len(sources)), line, defines=name)
     if counts[0] == 0:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from engine.circuit import Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.errors import InputError, counted, did_you_mean, quoted
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, whole_number
 
 _READ = (".i", ".o", ".p", ".ilb", ".ob", ".type")
@@ -16,9 +17,9 @@ _Rows = list[tuple[str, int]]
 _Header = dict[str, tuple[list[str], int]]
 
 
-def read_pla(text: str) -> Netlist:
+def read_pla(text: str, assume: Assumptions) -> Netlist:
     """Read the ON-set of a two-valued PLA."""
-    draft = Draft()
+    draft = Draft(assume)
     header, lines = _sections(text, draft)
     inputs, outputs = _port_names(header, ".i", ".ilb", "x"), _port_names(header, ".o", ".ob", "")
     kind, line = header.get(".type", (["fd"], 0))

@@ -1,16 +1,16 @@
 """The plain gate list: counted inputs, counted outputs, a gate count, then `TYPE in... out` lines."""
 
-from engine.circuit import Op
 from engine.errors import InputError, counted, quoted
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, whole_number
-from engine.netlist.functions import MUX_ORDER, gate_type, not_a_gate_type
+from engine.netlist.functions import gate_type, not_a_gate_type
 
 _CONSTANTS = {"VCC": True, "VDD": True, "GND": False}
 
 
-def read_plain(text: str) -> Netlist:
+def read_plain(text: str, assume: Assumptions) -> Netlist:
     """Read a plain gate list, checking each of its three counts."""
-    draft = Draft()
+    draft = Draft(assume)
     lines = enumerate(text.split("\n"), 1)
     rows = [(number, words) for number, line in lines if (words := line.partition("#")[0].split())]
     if len(rows) < 3 or len(rows[2][1]) != 1:
@@ -39,9 +39,7 @@ def _add_gate(draft: Draft, words: list[str], line: int) -> None:
     if len(words) < 2:
         draft.report(f"{quoted(kind)} is not a gate such as NAND a b y.", line)
     elif op := gate_type(kind, len(sources)):
-        draft.add_gate(name, op, sources, line)
-        if op is Op.MUX:
-            draft.note(MUX_ORDER)
+        draft.add_typed_gate(name, op, sources, line)
     elif kind.upper() in _CONSTANTS and not sources:
         draft.add_constant(name, _CONSTANTS[kind.upper()], line)
     else:

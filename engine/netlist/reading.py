@@ -4,8 +4,9 @@ import re
 from dataclasses import replace
 
 from engine.collector import collector_paused
-from engine.errors import InputError, counted
+from engine.errors import InputError
 from engine.netlist.aiger import IS_BINARY_AIGER, read_aiger
+from engine.netlist.assumptions import Assumptions, check_assumptions
 from engine.netlist.bench import read_bench
 from engine.netlist.blif import read_blif
 from engine.netlist.detection import format_of
@@ -21,7 +22,7 @@ _CODE_FENCE = re.compile(r"\n```\w*+[ \t]*+$", re.MULTILINE)
 """What is left around a netlist that was copied from Markdown."""
 _HIERARCHICAL_READERS = {"verilog": read_verilog, "blif": read_blif}
 _FLAT_READERS = {
-    "aiger": lambda text: read_aiger(text.encode()),
+    "aiger": lambda text, assume: read_aiger(text.encode(), assume),
     "bench": read_bench,
     "equations": read_equations,
     "isc": read_isc,
@@ -31,7 +32,11 @@ _FLAT_READERS = {
 
 
 def read_netlist(
-    source: str | bytes, *, top: str | None = None, library: str | bytes | None = None
+    source: str | bytes,
+    *,
+    top: str | None = None,
+    library: str | bytes | None = None,
+    assume: Assumptions | None = None,
 ) -> Netlist:
     """Read a netlist, or raise an `InputError` that lists everything wrong with it.
 
@@ -40,29 +45,26 @@ def read_netlist(
     >>> [gate.name for gate in read_netlist("y = a & ~b").circuit.gates]
     ['y.1', 'y']
     """
+    check_assumptions(assume or {})
     try:
         with collector_paused():
-            netlist = _read(source, (top or "").strip().removeprefix("\\") or None, library)
+            return _read(source, (top or "").strip().removeprefix("\\") or None, library, assume or {})
     except InputError as error:
         raise InputError.of(replace(p, field=p.field or "netlist") for p in error.problems) from None
-    if count := len(netlist.circuit.flip_flops):
-        cut = "each state is an input, and its next value an output such as 'q.next'. Clocks are ignored."
-        return _with_note(netlist, f"{counted(count, 'flip-flop')} cut: {cut}")
-    return netlist
 
 
-def _read(source: str | bytes, top: str | None, library: str | bytes | None) -> Netlist:
+def _read(source: str | bytes, top: str | None, library: str | bytes | None, assume: Assumptions) -> Netlist:
     content = source if isinstance(source, str) else unpack(source)
     if (binary := _binary_aiger(content)) is not None:
-        netlist = read_aiger(binary)
+        netlist = read_aiger(binary, assume)
     else:
         text = _CODE_FENCE.sub("\n", f"\n{as_text(content)}")[1:]
         format_key = format_of(text)
         if format_key in _HIERARCHICAL_READERS:
-            return _HIERARCHICAL_READERS[format_key](text, top, Library(library))
-        netlist = _FLAT_READERS[format_key](text)
+            return _HIERARCHICAL_READERS[format_key](text, top, Library(library), assume)
+        netlist = _FLAT_READERS[format_key](text, assume)
     unused = "This format has no modules or cells, so the top module and the library were not used."
-    return _with_note(netlist, unused) if top or library else netlist
+    return replace(netlist, notes=(*netlist.notes, unused)) if top or library else netlist
 
 
 def _binary_aiger(content: str | bytes) -> bytes | None:
@@ -74,7 +76,3 @@ def _binary_aiger(content: str | bytes) -> bytes | None:
     if not content.isascii() or content.partition("\n")[0].endswith("\r"):
         raise InputError("Binary AIGER is damaged when it is pasted as text. Upload the file instead.")
     return unpack(content.encode())
-
-
-def _with_note(netlist: Netlist, note: str) -> Netlist:
-    return replace(netlist, notes=(*netlist.notes, note))

@@ -8,6 +8,7 @@ from engine.circuit import Op
 from engine.circuit.builder import TooLargeError
 from engine.circuit.model import ONE
 from engine.errors import MAX_PROBLEMS, InputError, did_you_mean, quoted
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.cells import POWER_PIN, SCAN_ENABLE_PINS, STATE, Cell, Logic, Storage
 from engine.netlist.draft import Draft, Netlist, listed
 
@@ -38,8 +39,8 @@ class _Register(NamedTuple):
 class Wiring(Draft):
     """A draft for formats with hierarchy. Every net's name comes from `fresh`."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, assume: Assumptions | None = None) -> None:
+        super().__init__(assume)
         self.work = 0
         self._checkpoint = MAX_WORK
         self._look_ahead: Callable[[], None] | None = None

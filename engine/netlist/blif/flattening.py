@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from engine.errors import InputError, did_you_mean, quoted
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.blif.parser import Instance, Model, parse_models
 from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
@@ -16,11 +17,11 @@ _GATE_LINE = re.compile(r"^\.names +[^\s#\\]++ +[^\s#\\]", re.MULTILINE)
 _YOSYS_CONSTANTS = {"$true": True, "$false": False, "$undef": False}
 
 
-def read_blif(text: str, top: str | None, library: Library) -> Netlist:
+def read_blif(text: str, top: str | None, library: Library, assume: Assumptions) -> Netlist:
     """Read every model, and flatten the top one: by default the first that no other uses."""
     if text.count(".model") <= 1 and ".exdc" not in text:
         refuse_too_many(_GATE_LINE, text)
-    wiring = Wiring()
+    wiring = Wiring(assume)
     models = {name: model for name, model in parse_models(text, wiring).items() if not model.is_blackbox}
     if not models:
         raise InputError("There is no model with any logic in this BLIF file.", line=1)

@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from engine.errors import InputError, did_you_mean, quoted
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, listed
 from engine.netlist.equations.parser import Operation, Parser, Term
 from engine.netlist.equations.products import likely_products
@@ -22,14 +23,14 @@ class _Equation(NamedTuple):
     right: list[Token]
 
 
-def read_equations(text: str) -> Netlist:
+def read_equations(text: str, assume: Assumptions) -> Netlist:
     """Read one equation a statement, with optional declarations of inputs and outputs."""
-    return _Reader(text).read()
+    return _Reader(text, assume).read()
 
 
 class _Reader:
-    def __init__(self, text: str) -> None:
-        self._draft = Draft()
+    def __init__(self, text: str, assume: Assumptions) -> None:
+        self._draft = Draft(assume)
         self._equations: list[_Equation] = []
         self._declared: dict[str, dict[str, int]] = {"input": {}, "output": {}, "wire": {}}
         self._arguments: dict[str, int] = {}

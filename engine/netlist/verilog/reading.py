@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from engine.errors import InputError
+from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Netlist, listed, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog.flattening import Flattener
@@ -22,11 +23,11 @@ _GATE_LINE = re.compile(rf"^[ \t]*+(?:{'|'.join(PRIMITIVES)})[ (]", re.MULTILINE
 _PLAIN_NAME = re.compile(r"\w+", re.ASCII)
 
 
-def read_verilog(text: str, top: str | None, library: Library) -> Netlist:
+def read_verilog(text: str, top: str | None, library: Library, assume: Assumptions) -> Netlist:
     """Read every module, and flatten the top one."""
     if text.count("endmodule") == 1 and not any(mark in text for mark in ("/*", "`if", "translate_off")):
         refuse_too_many(_GATE_LINE, text)
-    wiring = Wiring()
+    wiring = Wiring(assume)
     modules = _parse(text, wiring)
     for name, module in modules.items():
         if not is_stub(module) or name not in library.modules:

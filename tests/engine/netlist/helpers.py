@@ -50,6 +50,10 @@ def notes_of(source, **options):
     return " ".join(read_netlist(source, **options).notes)
 
 
+def doubts_of(source, **options):
+    return " ".join(read_netlist(source, **options).doubts)
+
+
 def problems_of(source, **options):
     with pytest.raises(InputError) as caught:
         read_netlist(source, **options)

@@ -6,6 +6,7 @@ from tests.engine.netlist.helpers import (
     assert_computes,
     assert_refused,
     circuit_of,
+    doubts_of,
     gate_names,
     notes_of,
     problems_of,
@@ -48,7 +49,8 @@ def test_a_table_that_is_a_plain_operation_becomes_one():
 def test_mux_takes_select_then_the_input_for_0_and_says_so():
     source = PORTS + "INPUT(s)\ny = MUX(s, a, b)"
     assert_computes(circuit_of(source), y="b if s else a")
-    assert "a when s = 0" in notes_of(source)
+    assert "a when s = 0" in doubts_of(source)
+    assert_computes(circuit_of(source, assume={"mux": "high_first"}), y="a if s else b")
 
 
 @pytest.mark.parametrize("flip_flop", ["DFF(y)", "DFFRSE( y, gnd, gnd, gnd, gnd )"])

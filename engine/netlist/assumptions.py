@@ -1,0 +1,35 @@
+"""What a netlist can leave open, and the answers that `assume` can give."""
+
+from collections.abc import Mapping
+
+from engine.errors import InputError, did_you_mean, quoted
+
+Assumptions = Mapping[str, str]
+"""The user's answers, by topic: `{"caret": "and"}`."""
+
+TOPICS: dict[str, dict[str, str]] = {
+    "caret": {"xor": "^ is XOR", "and": "^ is AND"},
+    "hash": {"comment": "# begins a comment", "or": "# is OR"},
+    "plus": {"or": "+ is OR", "sum": "+ is one-bit addition"},
+    "xor": {"first": "XOR binds tighter than OR", "in_turn": "OR and XOR go from left to right"},
+    "bars": {"separate": "Each letter has its own bar", "joined": "Bars that touch are one bar"},
+    "zero": {"index": "0 is an index", "prime": "0 is a prime"},
+    "repeats": {"meant": "Repeated terms are meant"},
+    "spelling": {
+        "as_typed": "Similar names are different signals",
+        "corrected": "Similar names are one signal",
+    },
+    "mux": {"low_first": "MUX(s, a, b) is a when s = 0", "high_first": "MUX(s, a, b) is a when s = 1"},
+    "next_state": {"observed": "A wrong next state is an error", "ignored": "Only real outputs count"},
+}
+"""Each topic's answers, the usual one first, with the words that a user sees for it."""
+
+
+def check_assumptions(assume: Assumptions) -> None:
+    """Refuse a topic or an answer that is not in `TOPICS`."""
+    for topic, answer in assume.items():
+        if topic not in TOPICS:
+            hint = did_you_mean(topic, TOPICS) or f" The topics are {', '.join(TOPICS)}."
+            raise InputError(f"There is nothing called {quoted(topic)} to assume.{hint}", "assume")
+        if answer not in TOPICS[topic]:
+            raise InputError(f"{topic} is {' or '.join(TOPICS[topic])}, not {quoted(answer)}.", "assume")
