@@ -1,22 +1,19 @@
 """Two circuits side by side: whether they compute one function, and which is the more reliable."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
 
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
-from engine.hardening.curve.analysis import GRID, Curve, boundary, curve_of, fault_profile, samples_of
+from engine.hardening.curve.analysis import Curve, curve_of, fault_profile, samples_of
 from engine.hardening.curve.profile import Profile
+from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.equivalence.checking import Difference, check_equivalence
 from engine.hardening.equivalence.ports import with_paired_ports
 from engine.hardening.measuring import planned_seconds
 from engine.sensitivity.intervals import Interval
 
 _CIRCUIT_SHARE, _PROOF_SHARE = 0.4, 0.95
-_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
@@ -33,15 +30,6 @@ class Design:
     curve: Curve
 
 
-class Stretch(NamedTuple):
-    """A range of p in which one curve is the lower."""
-
-    low: float
-    high: float
-    safer: str
-    """"first" or "second"."""
-
-
 @dataclass(frozen=True)
 class Comparison:
     """The result of `compare_circuits`. The first four fields are those of `Equivalence`."""
@@ -53,8 +41,11 @@ class Comparison:
     first: Design
     second: Design
     stretches: tuple[Stretch, ...]
-    """From p = 0 to 1/2, parted where the curves cross. Empty if they cannot be told apart."""
+    """Where each is the safer. Empty if the curves are equal, or cannot be told apart."""
     crossings: tuple[float, ...]
+    ranking_proved: bool = False
+    """If so, the stretches reach from p = 0 to 1/2 and meet at the crossings. Otherwise they are the runs of the
+    curves' points at which the intervals are apart."""
 
 
 def compare_circuits(
@@ -77,23 +68,22 @@ def compare_circuits(
     first, second = with_paired_ports(first, second, pair_by)
     probabilities_of_inputs(first, input_probabilities)
     seconds = _CIRCUIT_SHARE * planned_seconds(budget)
-    ours, theirs = (
-        fault_profile(side, (), input_probabilities, (), seed, budget.part(start, start + 0.25, seconds))[0]
-        for side, start in ((first, 0), (second, 0.25))
-    )
-    stretches = stretches_of(ours, theirs)
-    designs = design_of(first, ours), design_of(second, theirs)
-    crossings = tuple(stretch.low for stretch in stretches[1:])
-    budget.offer(Comparison(None, None, None, (), *designs, stretches, crossings))
+
+    def profile_of(side: Circuit, start: float) -> Profile:
+        part = budget.part(start, start + 0.25, seconds)
+        return fault_profile(side, (), input_probabilities, (), seed, part, unrounded=True)[0]
+
+    ours, theirs = profile_of(first, 0), profile_of(second, 0.25)
+    ranking = ranking_of(ours, theirs, planned_seconds(budget))
+    figures = design_of(first, ours), design_of(second, theirs), *ranking
+    budget.offer(Comparison(None, None, None, (), *figures))
     verdict = check_equivalence(first, second, budget=budget.part(0.5, 1, _PROOF_SHARE * budget.remaining()))
     return Comparison(
         verdict.equivalent,
         verdict.proof,
         verdict.counterexample,
         verdict.differences,
-        *designs,
-        stretches,
-        crossings,
+        *figures,
     )
 
 
@@ -109,28 +99,3 @@ def design_of(circuit: Circuit, profile: Profile) -> Design:
         samples_of(profile),
         curve_of(profile),
     )
-
-
-def stretches_of(first: Profile, second: Profile) -> tuple[Stretch, ...]:
-    """Where each curve is the lower. A crossing counts only between points at which the intervals are apart."""
-    clear = [(p, safer) for p in GRID if (safer := _safer(first, second, p))]
-    if not clear:
-        return ()
-    starts = [(0.0, clear[0][1])]
-    for (low, before), (high, after) in pairwise(clear):
-        if before != after:
-            pair: Sequence[Profile] = (first, second) if before == "first" else (second, first)
-            starts.append((_crossing(*pair, low=low, high=high), after))
-    ends = [*(start for start, _ in starts[1:]), GRID[-1]]
-    return tuple(Stretch(start, end, safer) for (start, safer), end in zip(starts, ends, strict=True))
-
-
-def _safer(first: Profile, second: Profile, p: float) -> str | None:
-    ours, theirs = first.at(p), second.at(p)
-    if ours.high < theirs.low * (1 - _ROUNDING):
-        return "first"
-    return "second" if theirs.high < ours.low * (1 - _ROUNDING) else None
-
-
-def _crossing(lower: Profile, higher: Profile, *, low: float, high: float) -> float:
-    return boundary(lambda p: lower.at(p).value < higher.at(p).value, low, high)

@@ -10,10 +10,11 @@ from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities
 from engine.errors import InputError
-from engine.hardening.comparison import Design, Stretch, design_of, stretches_of
+from engine.hardening.comparison import Design, design_of
 from engine.hardening.curve.analysis import fault_profile
 from engine.hardening.curve.exact import Floats
 from engine.hardening.curve.profile import Estimate
+from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.measuring import measure, planned_seconds
 from engine.hardening.redundancy import Triplicated, triplicate
 from engine.sensitivity import CircuitAnalysis
@@ -55,6 +56,9 @@ class Redundancy:
 
     design: Design
     stretches: tuple[Stretch, ...]
+    crossings: tuple[float, ...] = ()
+    ranking_proved: bool = False
+    """These three are as in `Comparison`."""
 
 
 @dataclass(frozen=True)
@@ -97,12 +101,14 @@ def protect_circuit(
     hardening = _hardening(circuit, analysis, harden, target, input_probabilities, seed, part)
     alpha = Estimate(analysis.sensitivity, *analysis.sensitivity_interval)
     part = budget.part(0.3, 0.4, 0.3 * seconds)
-    original, _ = fault_profile(circuit, (), input_probabilities, (), seed, part, alpha)
+    original, _ = fault_profile(circuit, (), input_probabilities, (), seed, part, alpha, unrounded=True)
 
     def redundancy(perfect: tuple[str, ...], start: float, known: Estimate | None) -> Redundancy:
         part = budget.part(start, start + 0.3, 0.4 * seconds)
-        profile, _ = fault_profile(tripled.circuit, (), input_probabilities, perfect, seed, part, known)
-        return Redundancy(design_of(tripled.circuit, profile), stretches_of(original, profile))
+        profile, _ = fault_profile(
+            tripled.circuit, (), input_probabilities, perfect, seed, part, known, unrounded=True
+        )
+        return Redundancy(design_of(tripled.circuit, profile), *ranking_of(original, profile, seconds))
 
     perfect = redundancy(tripled.voters, 0.4, Estimate(0.0, 0.0, 0.0) if _all_voted(tripled) else None)
     return Protection(design_of(circuit, original), hardening, tripled, perfect, redundancy((), 0.7, None))

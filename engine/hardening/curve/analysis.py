@@ -11,8 +11,9 @@ from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
 from engine.errors import InputError
-from engine.hardening.curve.exact import Floats, exact_by_weight
+from engine.hardening.curve.exact import Floats, exact_transitions
 from engine.hardening.curve.profile import Estimate, Profile
+from engine.hardening.curve.roots import Polynomial, signs_of_difference
 from engine.hardening.curve.sampling import sample_strata
 from engine.hardening.measuring import measure, planned_seconds
 from engine.sensitivity.intervals import Interval
@@ -20,11 +21,12 @@ from engine.sensitivity.intervals import Interval
 DEFAULT_P = (1e-9, 1e-6, 1e-3, 0.01, 0.1)
 MAX_POINTS = 1000
 TANGENT_TOLERANCE = 0.05
-GRID = (*(10 ** (step / 10) for step in range(-90, -3)), 0.5)
+GRID = (*(10 ** (step / 10) for step in range(-90, -3)), 0.42, 0.44, 0.46, 0.48, 0.5)
 """Where curves are drawn. At 1/2 a gate's output is already pure noise."""
 
 _EXACT_SHARE, _SENSITIVITY_SHARE, _SAMPLING_SHARE = 0.4, 0.25, 0.25
 _HALVINGS = 40
+_TANGENT_SECONDS = 0.2
 
 
 class Curve(NamedTuple):
@@ -88,7 +90,7 @@ def error_curve(
         p_error_interval=tuple(point[1:] for point in points),
         by_weight=by_weight,
         error_given_faults=profile.seen,
-        tangent_limit=_tangent_limit(profile),
+        tangent_limit=_tangent_limit(profile, by_weight),
         curve=curve_of(profile),
     )
 
@@ -111,21 +113,25 @@ def fault_profile(
     seed: int,
     budget: Budget,
     sensitivity: Estimate | None = None,
+    *,
+    unrounded: bool = False,
 ) -> tuple[Profile, Floats]:
-    """A circuit's profile, exact if that is cheap, and its coefficients. `sensitivity` is α, if already known."""
+    """A circuit's profile, exact if that is cheap, and its coefficients. `sensitivity` is α, if already known.
+    `unrounded` asks for the profile's `polynomial` too.
+    """
     ones, seconds = probabilities_of_inputs(circuit, input_probabilities), planned_seconds(budget)
     protected = [protected] if isinstance(protected, str) else list(protected)
     perfect = {circuit.gate_net(name, "protected") for name in protected}
     fallible = dict.fromkeys(
         net for net in range(circuit.first_gate, len(circuit.names)) if net not in perfect
     )
-    by_weight = (
-        exact_by_weight(circuit, ones, fallible, _EXACT_SHARE * seconds, budget.part(0, 0.2))
-        if fallible
-        else np.zeros(1)
-    )
-    if by_weight is not None:
-        profile = Profile.of_coefficients(by_weight)
+    part = budget.part(0, 0.2)
+    if not fallible:
+        profile = Profile.of_coefficients(by_weight := np.zeros(1))
+        profile.polynomial = Polynomial.of([0])
+    elif transitions := exact_transitions(circuit, ones, fallible, _EXACT_SHARE * seconds, part):
+        profile = Profile.of_coefficients(by_weight := transitions.by_weight(part))
+        profile.polynomial = transitions.polynomial(part) if unrounded else None
     else:
         if sensitivity is None:
             part = budget.part(0.2, 0.6, _SENSITIVITY_SHARE * seconds)
@@ -159,10 +165,18 @@ def boundary(holds: Callable[[float], bool], low: float, high: float) -> float:
     return low
 
 
-def _tangent_limit(profile: Profile) -> float | None:
+def _tangent_limit(profile: Profile, by_weight: Floats) -> float | None:
     alpha = profile.sensitivity.value
     if not alpha:
         return None
+    if profile.exact:
+        curve, slopes = Polynomial.of(by_weight.tolist()), (1 - TANGENT_TOLERANCE, 1 + TANGENT_TOLERANCE)
+        below, above = (
+            signs_of_difference(curve, Polynomial.of([0, alpha * slope]), _TANGENT_SECONDS)
+            for slope in slopes
+        )
+        if below and above:
+            return min((sign.start for sign in (*below[1:], *above[1:])), default=GRID[-1])
 
     def close(p: float) -> bool:
         return abs(profile.at(p).value - alpha * p) <= TANGENT_TOLERANCE * alpha * p

@@ -5,6 +5,7 @@ Faults that leave the same state are merged, so the cost follows the circuit's w
 which an output is wrong needs nothing more, and all such are one.
 """
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
@@ -17,6 +18,7 @@ from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.model import FIRST_INPUT
 from engine.compiled import compiled
+from engine.hardening.curve.roots import Polynomial
 
 Floats = NDArray[np.float64]
 
@@ -28,23 +30,81 @@ _STATES_PER_SECOND = 600_000
 _CELLS_PER_STATE = 60
 _CELLS_PER_MEGABYTE = 20_000
 _LEAST_SECONDS, _MOST_SECONDS = 0.1, 60
+_INTEGER_SECONDS, _BIT_SECONDS = 200e-9, 0.15e-9
 
 
 class _Branch(NamedTuple):
     """One way onward from every state."""
 
     targets: NDArray[np.intp]
-    weight: float
+    weight: Fraction
     faults: int
 
 
-def exact_by_weight(
+class _Step(NamedTuple):
+    """The branches of one net, and how many states and coefficients there are after it."""
+
+    branches: Sequence[_Branch]
+    states: int
+    coefficients: int
+
+    @property
+    def denominator(self) -> int:
+        return math.lcm(*(branch.weight.denominator for branch in self.branches))
+
+
+class Transitions(NamedTuple):
+    """A finished sweep, along which the coefficients are summed."""
+
+    steps: Sequence[_Step]
+    wrong: NDArray[np.bool_]
+    """Which of the last states has a wrong output."""
+    gates: int
+    seconds: float
+    """The work that was allowed for the sweep, and is again for summing it in whole numbers."""
+
+    def by_weight(self, budget: Budget) -> Floats:
+        """c_k for every k."""
+        weights = np.ones((1, 1))
+        for step in self.steps:
+            budget.report(1, "Summing the exact polynomial")
+            before, weights = weights, np.zeros((step.states, step.coefficients))
+            for branch in step.branches:
+                _carry(before, branch.targets, float(branch.weight), branch.faults, weights)
+        by_weight: Floats = weights[self.wrong].sum(axis=0)
+        while len(by_weight) <= self.gates:  # a gate that reaches no output
+            by_weight = np.convolve(by_weight, [1, 1])
+        return by_weight
+
+    def polynomial(self, budget: Budget) -> Polynomial | None:
+        """The same with no rounding; None if that is too much work. A state's coefficients share one integer."""
+        denominator = math.prod(step.denominator for step in self.steps)
+        width = denominator.bit_length() + self.gates
+        sizes = [(step.states, step.coefficients * width) for step in self.steps]
+        work = sum(2 * states * (_INTEGER_SECONDS + bits * _BIT_SECONDS) for states, bits in sizes)
+        if work > self.seconds or any(states * bits > budget.memory_mb << 20 for states, bits in sizes):
+            return None
+        weights = np.ones(1, object)
+        for step in self.steps:
+            budget.report(1, "Summing the exact polynomial")
+            before, weights = weights, np.zeros(step.states, object)
+            for branch in step.branches:
+                factor = int(branch.weight * step.denominator)
+                carried = before << width if branch.faults else before
+                np.add.at(weights, branch.targets, carried if factor == 1 else carried * factor)
+        packed, count = sum(weights[self.wrong]), self.steps[-1].coefficients if self.steps else 1
+        numerators = [packed >> k * width & (1 << width) - 1 for k in range(count)]
+        return Polynomial(numerators, denominator)
+
+
+def exact_transitions(
     circuit: Circuit, ones: Sequence[Fraction], fallible: Collection[int], seconds: float, budget: Budget
-) -> Floats | None:
-    """c_k for k faults among the `fallible` nets; None if that is more work than suits `seconds`."""
+) -> Transitions | None:
+    """The sweep with faults among the `fallible` nets; None if that is more work than suits `seconds`."""
     if len(fallible) > MAX_GATES:
         return None
-    allowed = _STATES_PER_SECOND * min(max(seconds, _LEAST_SECONDS), _MOST_SECONDS)
+    seconds = min(max(seconds, _LEAST_SECONDS), _MOST_SECONDS)
+    allowed = _STATES_PER_SECOND * seconds
     order = list(_sweep_order(circuit))
     sweep, steps, spent, degree = _Sweep(circuit, order), [], 0.0, 1
     for net in order:
@@ -55,17 +115,8 @@ def exact_by_weight(
         if spent > allowed or cells > _CELLS_PER_MEGABYTE * budget.memory_mb or not sweep.free_slots:
             return None
         branches = sweep.add(net, ones, net in fallible)
-        steps.append((branches, len(sweep.keys), degree))
-    weights = np.ones((1, 1))
-    for branches, states, degree in steps:
-        budget.report(1, "Summing the exact polynomial")
-        before, weights = weights, np.zeros((states, degree))
-        for branch in branches:
-            _carry(before, branch.targets, branch.weight, branch.faults, weights)
-    by_weight: Floats = weights[sweep.keys == _WRONG].sum(axis=0)
-    for _ in set(fallible).difference(order):
-        by_weight = np.convolve(by_weight, [1, 1])
-    return by_weight
+        steps.append(_Step(branches, len(sweep.keys), degree))
+    return Transitions(steps, sweep.keys == _WRONG, len(fallible), seconds)
 
 
 def _sweep_order(circuit: Circuit) -> Iterator[int]:
@@ -100,10 +151,10 @@ class _Sweep:
         wrong = self.keys == _WRONG
         if net < self._circuit.first_gate:
             one = ones[net - FIRST_INPUT]
-            ways = [(pair, float(weight), 0) for pair, weight in ((0b00, 1 - one), (0b11, one)) if weight]
+            ways = [(pair, weight, 0) for pair, weight in ((0b00, 1 - one), (0b11, one)) if weight]
         else:
             pairs = self._evaluate(net)
-            ways = [(pairs, 1.0, 0), (pairs ^ 0b10, 1.0, 1)][: 1 + fallible]
+            ways = [(pairs, Fraction(1), 0), (pairs ^ 0b10, Fraction(1), 1)][: 1 + fallible]
         if self._readers[net]:
             self._slots[net] = self.free_slots.pop()
         reached = [np.where(wrong, _WRONG, self._extended(net, pair)) for pair, _, _ in ways]

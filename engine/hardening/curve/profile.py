@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.hardening.curve.exact import Floats
+from engine.hardening.curve.roots import Polynomial
 from engine.hardening.curve.sampling import Strata
 from engine.sensitivity.intervals import Interval, proportion_intervals
 
@@ -30,6 +31,8 @@ class Profile:
         self.gates = len(seen) - 1
         self.at_half: float | None = None
         """F(1/2), where it is known in closed form."""
+        self.polynomial: Polynomial | None = None
+        """F with no rounding, where that was asked for and is cheap."""
         factorials = np.array([math.lgamma(k + 1) for k in range(len(seen))])
         self._log_choices = factorials[-1] - factorials - factorials[::-1]
 
@@ -68,7 +71,9 @@ class Profile:
             return Estimate(self.at_half, self.at_half, self.at_half)
         faults, chances = self._likely_faults(p)
         seen = self.seen[faults]
-        value = min(float(chances @ seen), 1.0)
+        value = float(chances @ seen)
+        if value > 0.5:  # the chances add up to 1 only within rounding, which would show as a row of nines
+            value = 1 - float(chances @ (1 - seen))
         if self.trials is None:
             return Estimate(value, value, value)
         alpha, single, trials = self.sensitivity, chances[faults == 1].sum() / self.gates, self.trials[faults]
