@@ -1,11 +1,15 @@
 """Numbers as they are shown. Rounding never turns a small number into 0, or a large probability into 1."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MAX_DIGITS = 15
+_ROUNDING = 5e-16
+"""A double this near to 1 may be 1 with a rounding error, or a true probability. Its last digit says nothing."""
+_ROUNDING_OF_SUMS = 1e-13
+NEARLY_ONE = "≈1"
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -26,22 +30,45 @@ def number(value: float | None, digits: int = 5) -> str:
 
 def probability(value: float | None, digits: int = 5) -> str:
     """A probability, with more digits when it is close to 1."""
+    if _is_nearly_one(value):
+        return NEARLY_ONE
     return number(value if value is None else float(value), _digits_near_one(value, digits))
+
+
+def summed_probability(value: float | None, digits: int = 5) -> str:
+    """A probability added up over many weighted vectors, whose rounding errors can leave a true 1 just short."""
+    return NEARLY_ONE if value and 0 < 1 - value < _ROUNDING_OF_SUMS else probability(value, digits)
 
 
 def percent(value: float | None, digits: int = 3) -> str:
     """A probability as a percentage."""
+    if _is_nearly_one(value):
+        return "≈100%"
     return "—" if value is None else f"{number(100.0 * value, _digits_near_one(value, digits))}%"
 
 
 def interval(bounds: Sequence[float] | None) -> str:
-    """An interval, with just the digits that tell its ends apart."""
+    """An interval, with just the digits that tell its ends apart. If none do, it is shown as one number."""
     if bounds is None:
         return "—"
     low, high = bounds
-    spread = (high - low) / max(abs(low), abs(high)) if high > low else 1
-    digits = min(max(2 - math.floor(math.log10(spread)), 3), _MAX_DIGITS)
-    return f"{number(float(low), digits)} to {number(float(high), digits)}"
+    size = max(abs(low), abs(high))
+    if high - low <= _ROUNDING * size:
+        return f"{probability(low)} (no spread)"
+    digits = min(max(2 - math.floor(math.log10((high - low) / size)), 3), _MAX_DIGITS + 1)
+    return f"{probability(low, digits)} to {probability(high, digits)}"
+
+
+def told_apart(values: Iterable[float], digits: int) -> dict[float, str]:
+    """Each value to `digits` digits, or to as many more as it takes for no two to look alike."""
+    distinct = set(values)
+    while len({number(value, digits) for value in distinct}) < len(distinct):
+        digits += 1
+    return {value: number(value, digits) for value in distinct}
+
+
+def _is_nearly_one(value: float | None) -> bool:
+    return value is not None and 0 < 1 - value < _ROUNDING
 
 
 def _digits_near_one(value: float | None, digits: int) -> int:

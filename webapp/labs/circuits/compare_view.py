@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 from engine.errors import counted
+from engine.hardening.curve.ranking import Ranking
 from webapp.labs.circuits.netlists import NetlistRequest
 from webapp.labs.circuits.polynomial_charts import (
     FAULT_MODEL,
+    RANKING,
     SAMPLING,
     alpha_figure,
     curves_basis,
@@ -13,9 +15,10 @@ from webapp.labs.circuits.polynomial_charts import (
     designs_table,
     ratio_chart,
 )
+from webapp.labs.circuits.verdicts import brackets_of, ranges_of, ranking_in
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
-from webapp.views.formatting import number
+from webapp.views.formatting import told_apart
 
 _SIDES = ("first", "second")
 _PROOFS = {
@@ -30,10 +33,6 @@ _METHOD = (
     "then the outputs; decision diagrams get a turn at what SAT leaves. A counterexample is replayed on both "
     "netlists before it is shown. Random vectors alone never count as a proof."
 )
-_CROSSINGS = (
-    "Curves are compared for p up to 1/2, where a gate's value is pure noise. A crossing is reported only between "
-    "values of p at which the two 95% intervals are apart."
-)
 
 
 def view(_: NetlistRequest, result: Json) -> View:
@@ -47,23 +46,25 @@ def view(_: NetlistRequest, result: Json) -> View:
         columns = [Column("name", "Output", str), Column("first", "First"), Column("second", "Second")]
         tables["differences"] = Table("Outputs that differ on it", columns, result["differences"])
     sampled = [] if all(result[side]["exact"] for side in _SIDES) else [SAMPLING]
-    return View(
-        _headline(result), _charts(result), tables, method=[_METHOD, FAULT_MODEL, *sampled, _CROSSINGS]
-    )
+    ranking = ranking_in(result, result["first"], result["second"])
+    method = [_METHOD, FAULT_MODEL, *sampled, RANKING[ranking.proved]]
+    return View(_headline(result, ranking), _charts(result), tables, method=method)
 
 
-def _headline(result: Json) -> Headline:
+def _headline(result: Json, ranking: Ranking) -> Headline:
     figures = [
         alpha_figure(f"α of the {side}", result[side], counted(result[side]["gates"], "gate"))
         for side in _SIDES
     ]
-    exact = all(result[side]["exact"] for side in _SIDES)
-    if result["crossings"]:
-        values = ", ".join(number(p, 4 if exact else 2) for p in result["crossings"])
-        figures.append(Figure("The curves cross at", f"p = {values}", "exact" if exact else "estimated"))
+    if ranking.crossings:
+        shown = told_apart([*ranking.crossings, 0.5], 4 if ranking.proved else 2)
+        note = "exact" if ranking.proved else f"estimated; {', '.join(brackets_of(ranking))}"
+        figures.append(
+            Figure("The curves cross at", f"p = {', '.join(shown[p] for p in ranking.crossings)}", note)
+        )
     curves = f"curves {curves_basis([result[side] for side in _SIDES])}"
     if result["equivalent"]:
-        sentence = f"The circuits compute the same function, and {_ranking(result)}."
+        sentence = f"The circuits compute the same function{_which_is_safer(ranking)}."
         return Headline(sentence, True, f"{_PROOFS[result['proof']]}; {curves}", figures, "Proved")
     if result["equivalent"] is None:
         sentence = (
@@ -81,15 +82,16 @@ def _headline(result: Json) -> Headline:
     return Headline(sentence, True, f"different, by a counterexample; {curves}", figures, "Proved")
 
 
-def _ranking(result: Json) -> str:
-    stretches = result["stretches"]
-    if not stretches:
-        exact = all(result[side]["exact"] for side in _SIDES)
-        return "are equally reliable" if exact else "their error curves cannot be told apart"
-    start = f"the {stretches[0]['safer']} is the more reliable"
-    if len(stretches) > 1:
-        return f"{start} for p below {number(stretches[0]['high'], 2)}"
-    return f"{start} wherever their error curves differ"
+def _which_is_safer(ranking: Ranking) -> str:
+    if not ranking.stretches:
+        return (
+            ", and are equally reliable"
+            if ranking.proved
+            else ", and their error curves cannot be told apart"
+        )
+    (safer, where), *rest = ranges_of(ranking).items()
+    other = "".join(f", and the {side} {there}" for side, there in rest)
+    return f". The {safer} {'is' if ranking.proved else 'appears'} the more reliable {where}{other}"
 
 
 def _charts(result: Json) -> Mapping[str, Chart]:

@@ -7,7 +7,7 @@ from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.schematic import Shading, with_schematic
 from webapp.results import Json
 from webapp.views import Column, Figure, Headline, Table, View
-from webapp.views.formatting import interval, number, percent, probability
+from webapp.views.formatting import interval, number, percent, probability, summed_probability
 
 _PROOFS = {"structure": "no path leads to an output", "exact": "no input vector reveals it"}
 _SHADINGS = (
@@ -66,7 +66,7 @@ def _headline(result: Json) -> Headline:
     figures = [
         Figure(
             title,
-            probability(result[key], 8 if exact else 4),
+            summed_probability(result[key], 8 if exact else 4),
             meaning if exact else f"95% interval {interval(result[f'{key}_interval'])}",
         )
         for key, (title, meaning) in meanings.items()
@@ -105,7 +105,8 @@ def _kind_table(result: Json) -> Table:
             Column("p_fault", "Gate wrong", probability, "that its value is wrong when it fails this way"),
         ),
         *_estimated(
-            result["exact"], Column("p_error", "Output wrong", probability, "that an output is wrong then")
+            result["exact"],
+            Column("p_error", "Output wrong", summed_probability, "that an output is wrong then"),
         ),
         Column("share", "Adds to P(error)", probability, "Probability × Output wrong"),
     ]
@@ -117,10 +118,14 @@ def _output_table(result: Json) -> Table:
     columns = [
         Column("name", "Output", str),
         Column("reached", "Path from the gate", lambda reached: "yes" if reached else "no"),
-        *_estimated(result["exact"], Column("p_error", "P(error)", probability, "that this output is wrong")),
+        *_estimated(
+            result["exact"], Column("p_error", "P(error)", summed_probability, "that this output is wrong")
+        ),
         *_estimated(
             result["exact"],
-            Column("p_masked", "P(masked)", probability, "that the gate is wrong and this output is right"),
+            Column(
+                "p_masked", "P(masked)", summed_probability, "that the gate is wrong and this output is right"
+            ),
         ),
     ]
     return Table("At each output", columns, result["outputs"], "-p_error")
@@ -134,7 +139,7 @@ def _gate_table(survey: Json, runs: int) -> Table:
         *_estimated(survey["exact"], Column("load", "Load", number, load)),
         *_estimated(
             survey["exact"],
-            Column("p_error", "P(error)", probability, f"were it the faulty one, with {rates}"),
+            Column("p_error", "P(error)", summed_probability, f"were it the faulty one, with {rates}"),
         ),
         Column("blame", "Blame", percent, "that this gate is the cause, given an output error"),
     ]

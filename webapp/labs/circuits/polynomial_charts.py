@@ -1,12 +1,12 @@
 """The charts, figures and tables that the design pages share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from engine.errors import counted
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Table
 from webapp.views.charts import MUTED, Trace, axis, band, colour, line
-from webapp.views.formatting import interval, number
+from webapp.views.formatting import NEARLY_ONE, interval, number, probability
 
 ERROR_TITLE = "Probability of an output error"
 FAULT_MODEL = (
@@ -18,6 +18,15 @@ SAMPLING = (
     "more, random faults are put on random input vectors, and each trial is filed under its number of faults. The "
     "curve weighs these strata by their binomial probabilities, so a tiny p is no harder than a large one."
 )
+RANKING = {
+    True: "Curves are compared for p up to 1/2, where a gate's value is pure noise. The roots of their difference are "
+    "isolated in whole numbers by Descartes' rule of signs, so no crossing is missed. Curves that only touch do not "
+    "cross.",
+    False: "Curves are compared at the values of p that are drawn, from 10⁻⁹ to 1/2, where a gate's value is pure "
+    "noise. One is called the safer only where the two 95% intervals are apart. At other p either may be the safer, "
+    "and crossings may go unseen.",
+}
+"""By whether the ranking was proved."""
 
 
 def curve_traces(name: str, x: Sequence[float], curve: Json, series: int) -> list[Trace]:
@@ -95,6 +104,16 @@ def designs_table(title: str, designs: Mapping[str, Json], more: Sequence[Column
         *more,
     ]
     return Table(title, columns, [{"name": name, **design} for name, design in designs.items()])
+
+
+def error_format(exact: bool, digits: int = 5) -> Callable[[float], str]:
+    """Shows F(p) for p below 1. That is never 1, since no gate need fail, though a double or a sample may say so."""
+
+    def show(error: float) -> str:
+        text = probability(error, digits) if exact else number(error, digits)
+        return NEARLY_ONE if text == "1" else text
+
+    return show
 
 
 def curves_basis(designs: Sequence[Json]) -> str:

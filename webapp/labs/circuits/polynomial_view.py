@@ -12,11 +12,20 @@ from webapp.labs.circuits.polynomial_charts import (
     curve_traces,
     curves_basis,
     curves_chart,
+    error_format,
 )
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, axis, colour, line, points
-from webapp.views.formatting import interval, number, percent, probability
+from webapp.views.formatting import (
+    NEARLY_ONE,
+    interval,
+    number,
+    percent,
+    probability,
+    summed_probability,
+    told_apart,
+)
 
 _FORMULA_GATES = 10
 _TYPICAL_P = 1e-3
@@ -51,7 +60,11 @@ def view(_: NetlistRequest, result: Json) -> View:
 def _headline(result: Json) -> Headline:
     figures = [alpha_figure("Slope at 0, α", result)]
     if limit := result["tangent_limit"]:
-        figures.append(Figure("αp is within 5% up to", f"p = {number(limit, 2)}", "then several faults meet"))
+        note = "then several faults meet" if limit < 0.5 else "as far as was looked"
+        shown = told_apart([limit, 0.5], 2)[limit]
+        figures.append(
+            Figure("αp is within 5% up to", f"p = {shown}", note if result["exact"] else f"estimated; {note}")
+        )
     if result["ageing"] and (age := _age_at(result["ageing"], _AGE_LEVEL)):
         figures.append(
             Figure(
@@ -65,9 +78,13 @@ def _headline(result: Json) -> Headline:
         ((p, error) for p, error in zip(source["p"], source["p_error"], strict=True) if p),
         key=lambda point: abs(math.log(point[0] / _TYPICAL_P)),
     )
+    chance = (
+        error_format(result["exact"], 4 if result["exact"] else 3)(error) if p < 1 else probability(error, 4)
+    )
+    about = "" if result["exact"] or chance == NEARLY_ONE else "about "
     sentence = (
         f"If each gate fails with probability {probability(p)}, an output is wrong with probability "
-        f"{'' if result['exact'] else 'about '}{probability(error, 4 if result['exact'] else 3)}."
+        f"{about}{chance}."
         if result["counted_gates"]
         else "No gate can fail, so no output is ever wrong."
     )
@@ -134,7 +151,7 @@ def _points(title: str, source: Json, exact: bool) -> Table:
     columns = [
         *([Column("times", "Age")] if "times" in source else []),
         Column("p", "p", probability, "the probability that a gate fails"),
-        Column("p_error", "Output error", probability),
+        Column("p_error", "Output error", probability if exact and 1 in source["p"] else error_format(exact)),
         *([] if exact else [Column("p_error_interval", "95% interval", interval)]),
     ]
     rows = [
@@ -147,7 +164,7 @@ def _weights(result: Json) -> Table:
     columns = [
         Column("faults", "Faults, k"),
         Column("coefficient", "cₖ", help="the coefficient; a dash where it exceeds 10³⁰⁸"),
-        Column("seen", "Error given k", probability, "cₖ over the number of sets of k gates"),
+        Column("seen", "Error given k", summed_probability, "cₖ over the number of sets of k gates"),
     ]
     pairs = enumerate(zip(result["by_weight"], result["error_given_faults"], strict=True))
     rows = [

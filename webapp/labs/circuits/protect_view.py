@@ -1,24 +1,27 @@
 """How the `protect` result is presented."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from engine.errors import counted
+from engine.hardening.curve.ranking import Ranking
 from webapp.labs.circuits.generated import offer_of
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.polynomial_charts import (
     FAULT_MODEL,
+    RANKING,
     SAMPLING,
     alpha_figure,
     curves_basis,
     curves_chart,
     designs_table,
+    error_format,
     ratio_chart,
 )
+from webapp.labs.circuits.verdicts import change_of, ranges_of, ranking_in
 from webapp.results import Json
 from webapp.views import Chart, Column, Headline, Table, View
 from webapp.views.charts import MUTED, axis, colour, line, points
-from webapp.views.formatting import number, percent, probability
+from webapp.views.formatting import number, summed_probability
 
 _MAX_POINTS = 1000
 _TABLED_P = (1e-6, 1e-3, 1e-2, 1e-1)
@@ -44,56 +47,100 @@ def view(request: NetlistRequest, result: Json) -> View:
     }
     offer = offer_of(request, tripled, "triplicated")
     sampled = [] if all(design["exact"] for design in designs.values()) else [SAMPLING]
-    missed = f"The target α = {number(hardening['target'])} is not reached with so few gates."
+    rankings = {key: ranking_in(result[key], result["original"], result[key]["design"]) for key in _VOTERS}
+    ranked = dict.fromkeys(RANKING[ranking.proved] for ranking in rankings.values())
     return View(
-        _headline(result),
-        {"remaining": _remaining(hardening), **_redundancy_charts(result, designs)},
+        _hardening_headline(result) if hardening["gates"] else _redundancy_headline(result),
+        {"remaining": _remaining(hardening), **_redundancy_charts(designs, rankings)},
         {"gates": _gate_table(hardening), "designs": _design_table(designs)},
-        warnings=[missed] if hardening["target_met"] is False else [],
-        method=[_HARDENING, _REDUNDANCY, FAULT_MODEL, *sampled],
+        warnings=list(_missed_target(hardening)),
+        method=[_HARDENING, _REDUNDANCY, FAULT_MODEL, *sampled, *ranked],
         files=offer.files,
         extra={
             "offer": offer,
             "with_perfect_voters": tripled["names_kept"]
             and offer.analyse | {"protected": " ".join(tripled["voters"])},
-            "verdicts": list(_verdicts(result)),
+            "verdicts": list(_verdicts(rankings)),
             "curves_exact": not sampled,
             "curves_basis": curves_basis(list(designs.values())),
         },
     )
 
 
-def _headline(result: Json) -> Headline:
-    hardening, total = result["hardening"], result["original"]["gates"]
-    before, after, chosen = hardening["sensitivity"], hardening["sensitivity_after"], len(hardening["gates"])
-    sentence = f"With no gate hardened, α stays at {number(float(before), 4)}."
-    if chosen:
-        share = f"{'' if hardening['exact'] else 'about '}{percent(max(1 - after / before, 0), 2)}"
-        sentence = f"Hardening {chosen:,} of the {counted(total, 'gate')} removes {share} of the sensitivity."
-    left = {"sensitivity": after, "sensitivity_interval": hardening["sensitivity_after_interval"]}
-    figures = [alpha_figure("α as it is", result["original"]), alpha_figure("α after hardening", left)]
+def _hardening_headline(result: Json) -> Headline:
+    hardening, original = result["hardening"], result["original"]
+    left = {
+        "sensitivity": hardening["sensitivity_after"],
+        "sensitivity_interval": hardening["sensitivity_after_interval"],
+    }
+    change = change_of(original, left)
+    if change.direction < 0:
+        effect = f"removes {change.amount} of the sensitivity"
+    else:
+        effect = (
+            "removes next to none of the sensitivity"
+            if change.exact
+            else "gains no more than the sampling error"
+        )
+    sentence = f"Hardening {len(hardening['gates']):,} of the {counted(original['gates'], 'gate')} {effect}."
+    figures = [
+        alpha_figure("α as it is", original),
+        alpha_figure("α after hardening", left, "if hardened gates never fail"),
+    ]
     return Headline(sentence, hardening["exact"], basis_of(hardening), figures)
 
 
-def _verdicts(result: Json) -> Iterator[tuple[str, bool]]:
+def _redundancy_headline(result: Json) -> Headline:
+    """Real voters come first: perfect ones always look good."""
+    original, fallible, perfect = result["original"], *(result[key]["design"] for key in reversed(_VOTERS))
+    changes = change_of(original, fallible), change_of(original, perfect)
+    ideal = (
+        changes[1].than("the original") if perfect["sensitivity_interval"][1] else "safe from any one fault"
+    )
+    sentence = (
+        f"Triplicated, the circuit is {changes[0].than('the original')} if its voters can fail, and "
+        f"{ideal} if they cannot. No gate is hardened."
+    )
+    figures = [
+        alpha_figure("α as it is", original, counted(original["gates"], "gate")),
+        alpha_figure("α with fallible voters", fallible, counted(fallible["gates"], "gate")),
+        alpha_figure("α with perfect voters", perfect, "if voters never fail"),
+    ]
+    exact = all(change.exact for change in changes)
+    return Headline(
+        sentence, exact, "over every input vector" if exact else "from random input vectors", figures
+    )
+
+
+def _missed_target(hardening: Json) -> Iterator[str]:
+    """The gates were chosen on one sample, so a new one may find them short of the target."""
+    target, (low, high) = (
+        f"The target α = {number(hardening['target'])}",
+        hardening["sensitivity_after_interval"],
+    )
+    if hardening["target_met"] is False:
+        yield f"{target} is not reached with so few gates."
+    elif hardening["target_met"] and not hardening["exact"] and high > hardening["target"]:
+        missed = low > hardening["target"]
+        yield f"{target} is {'missed' if missed else 'met only within sampling error'} on new vectors."
+
+
+def _verdicts(rankings: dict[str, Ranking]) -> Iterator[tuple[str, bool]]:
     """A sentence for each kind of voter, and whether it is a warning."""
     for key, voters in (
         ("perfect_voters", "perfect voters"),
         ("fallible_voters", "voters as fallible as any gate"),
     ):
-        stretches = result[key]["stretches"]
+        ranking = rankings[key]
         ranges = [
-            f"{'better' if each['safer'] == 'second' else 'worse'} {_where(each)}" for each in stretches
+            f"{'better' if safer == 'second' else 'worse'} {where}"
+            for safer, where in ranges_of(ranking).items()
         ]
-        effect = f"makes things {', and '.join(ranges)}" if ranges else "makes no difference that shows"
-        yield f"With {voters}, triplication {effect}.", bool(stretches) and stretches[0]["safer"] == "first"
-
-
-def _where(stretch: Json) -> str:
-    low, high = (number(stretch[end], 2) for end in ("low", "high"))
-    if stretch["high"] == 0.5:
-        return f"for p above {low}" if stretch["low"] else "wherever the curves differ"
-    return f"for p from {low} to {high}" if stretch["low"] else f"for p below {high}"
+        if ranges:
+            effect = f"{'makes' if ranking.proved else 'appears to make'} things {', and '.join(ranges)}"
+        else:
+            effect = "makes no difference" if ranking.proved else "makes no difference that shows"
+        yield f"With {voters}, triplication {effect}.", bool(ranges) and ranking.stretches[0].safer == "first"
 
 
 def _remaining(hardening: Json) -> Chart:
@@ -115,9 +162,9 @@ def _remaining(hardening: Json) -> Chart:
     )
 
 
-def _redundancy_charts(result: Json, designs: dict[str, Json]) -> dict[str, Chart]:
+def _redundancy_charts(designs: dict[str, Json], rankings: dict[str, Ranking]) -> dict[str, Chart]:
     curves = {name: design["curve"] for name, design in designs.items()}
-    crossings = [stretch["low"] for key in _VOTERS for stretch in result[key]["stretches"][1:]]
+    crossings = [p for ranking in rankings.values() for p in ranking.crossings]
     return {
         "curves": curves_chart(
             "Error curves",
@@ -129,7 +176,7 @@ def _redundancy_charts(result: Json, designs: dict[str, Json]) -> dict[str, Char
         "ratio": ratio_chart(
             "Triplicated over original",
             "Above 1, redundancy makes an output error more likely.",
-            result["original"]["curve"],
+            curves["As it is"],
             {name: curves[name] for name in _VOTERS.values()},
         ),
     }
@@ -139,14 +186,16 @@ def _gate_table(hardening: Json) -> Table:
     columns = [
         Column("name", "Gate", str),
         Column("type", "Type", str),
-        Column("observability", "Observability", probability, "that flipping it changes an output"),
+        Column("observability", "Observability", summed_probability, "that flipping it changes an output"),
         Column("remaining", "Remaining α", help="after hardening it and those above it"),
     ]
     return Table("Gates to harden", columns, hardening["gates"])
 
 
 def _design_table(designs: dict[str, Json]) -> Table:
-    show, meaning = partial(probability, digits=3), "the probability of an output error at that p"
+    exact = all(design["exact"] for design in designs.values())
+    show = error_format(exact, 3)
+    meaning = f"the {'' if exact else 'estimated '}probability of an output error at that p"
     columns = {
         p: Column(f"p_error_at_{p:g}", f"F({number(p)})", show, meaning if p == _TABLED_P[0] else "")
         for p in _TABLED_P

@@ -19,10 +19,11 @@ from webapp.labs.circuits.netlists import (
     reading_of,
 )
 from webapp.labs.circuits.polynomial_charts import alpha_figure, designs_table
+from webapp.labs.circuits.verdicts import change_of
 from webapp.results import Json, fields_of
 from webapp.views import Chart, Figure, Headline, View
 from webapp.views.charts import MUTED, axis, colour, line
-from webapp.views.formatting import number, percent
+from webapp.views.formatting import number
 from webapp.views.snippets import call
 
 _MAX_PRINTED_GATES = 2000
@@ -85,28 +86,31 @@ def _view(request: ResynthesizeRequest, result: Json) -> View:
 def _headline(result: Json) -> Headline:
     before, converted, after = (result[stage] for stage in _STAGES)
     exact, size = before["exact"] and after["exact"], counted(after["gates"], "gate")
-    sentence = f"No equivalent circuit with a lower α was found; this one has {size}."
-    for base, than in ((before, "the original"), (converted, "the original in two-input gates")):
-        if after["sensitivity_interval"][1] < base["sensitivity_interval"][0] * (1 - 1e-9):
-            gain = f"{'' if exact else 'about '}{percent(1 - after['sensitivity'] / base['sensitivity'], 2)}"
-            sentence = f"An equivalent circuit of {size} is {gain} less sensitive than {than}."
-            break
+    change = change_of(before, after)
+    if change.direction < 0:
+        sentence = f"An equivalent circuit of {size} is {change.than('the original')}."
+    else:
+        verdict = (
+            "No improvement was found"
+            if change.direction or change.exact
+            else "No clear improvement was found"
+        )
+        sentence = f"{verdict}: the result, of {size}, is {change.than('the original')}."
+    if not result["max_gates_met"]:
+        sentence += f" It exceeds the limit of {counted(result['max_gates'], 'gate')}."
     grew = converted["gates"] > before["gates"]
     figures = [
         alpha_figure("α before", before, counted(before["gates"], "gate")),
+        alpha_figure("α after", after, size),
         *(
-            [alpha_figure("In two-input gates", converted, counted(converted["gates"], "gate"))]
+            [alpha_figure("Original in two-input gates", converted, counted(converted["gates"], "gate"))]
             if grew
             else []
         ),
-        alpha_figure("α after", after, size),
         Figure("Moves kept", number(result["moves_kept"]), f"of {result['moves_tried']:,} tried"),
     ]
-    measured = (
-        "over every input vector"
-        if after["exact"]
-        else f"from {counted(after['samples'], 'new random vector')}"
-    )
+    samples = after["samples"] or before["samples"]
+    measured = "over every input vector" if exact else f"from {counted(samples, 'new random vector')}"
     return Headline(sentence, exact, f"α {measured}; equivalence proved", figures)
 
 
@@ -117,11 +121,15 @@ def _warnings(result: Json) -> list[str]:
         return [
             f"No circuit within the limit of {limit} was found. This is the smallest, with {after['gates']:,}."
         ]
-    if after["sensitivity_interval"][0] <= before["sensitivity_interval"][1] * (1 + 1e-9):
+    if change_of(before, after).direction <= 0:
         return []
     if converted["gates"] > result["max_gates"]:
         return ["α is higher than the original's. A higher gate limit leaves more room for masking."]
-    return ["α is higher than the original's, where a wide or complex gate counts as one place for a fault."]
+    return [
+        "α is higher than the original's, where a wide or complex gate counts as one place for a fault. Keep the "
+        "original, unless it must be built from two-input gates: the result is "
+        f"{change_of(converted, after).than('the original built that way')}."
+    ]
 
 
 def _history(result: Json) -> Chart:

@@ -11,7 +11,7 @@ from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, axis, bars, colour, line, points
-from webapp.views.formatting import interval, number, percent, probability
+from webapp.views.formatting import interval, number, percent, probability, summed_probability
 
 _RANKED = 20
 _MAX_POINTS = 1500
@@ -189,7 +189,7 @@ def _gate_columns(exact: bool) -> Iterator[Column]:
     yield Column("type", "Type", str)
     yield Column("tier", "Tier")
     yield Column("p_one", "P(1)", probability, "the probability that the gate gives 1")
-    yield Column("observability", "Observability", probability, "that flipping it changes an output")
+    yield Column("observability", "Observability", summed_probability, "that flipping it changes an output")
     if not exact:
         yield Column("observability_interval", "95% interval", interval)
     yield Column("stuck_at_0", "Stuck at 0", probability, "an output error with the gate held at 0")

@@ -12,6 +12,7 @@ from webapp.labs.circuits.gallery import gallery
 from webapp.labs.circuits.generated import offer_of, written
 from webapp.labs.circuits.netlists import SHARED_FIELDS, NetlistRequest, on_circuit, reading_code
 from webapp.labs.circuits.polynomial_charts import alpha_figure
+from webapp.labs.circuits.verdicts import change_of
 from webapp.results import Json
 from webapp.views import Chart, Column, Headline, Table, View
 from webapp.views.charts import MUTED, axis, bars, colour
@@ -92,8 +93,14 @@ def _headline(result: Json) -> Headline:
     fewest = (
         "no output can do with fewer" if all(output["minimal"] for output in outputs) else "fewer might do"
     )
+    change, covers = change_of(result["before"], result["after"]), [output["cover"] for output in outputs]
+    wide = any(len(cover) > 2 or any(len(cube) - cube.count("-") > 2 for cube in cover) for cover in covers)
+    proviso = (
+        ", if a wide gate fails no more often than a narrow one" if wide and change.direction <= 0 else ""
+    )
     sentence = (
-        f"The function has {counted(primes, 'prime conjuncterm')}, and a cover takes {terms:,}; {fewest}."
+        f"The function has {counted(primes, 'prime conjuncterm')}, and a cover takes {terms:,}; {fewest}. "
+        f"Its circuit is {change.than('the original')}{proviso}."
     )
     figures = [
         alpha_figure(label, result[key], counted(result[key]["gates"], "gate"))

@@ -107,7 +107,7 @@ def test_an_error_is_put_on_its_field(kind, fields, field):
 
 @pytest.mark.parametrize(
     ("example", "words"),
-    [("adders", "the first is the more reliable"), ("crossing", "for p below"), ("slip", "differ")],
+    [("adders", "The first appears the more reliable"), ("crossing", "for p below"), ("slip", "differ")],
 )
 def test_the_compare_examples_show_what_their_titles_say(example, words):
     assert words in shown("compare", **ANALYSES["compare"].page.examples[example].values)[1].headline.sentence

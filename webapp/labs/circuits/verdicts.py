@@ -1,0 +1,79 @@
+"""One circuit against another, in words that claim no more than the numbers show."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+from engine.hardening.curve.analysis import Curve
+from engine.hardening.curve.ranking import Ranking, Stretch, stretches_on_grid
+from webapp.results import Json
+from webapp.views.formatting import number, percent, told_apart
+
+_ROUNDING = 1e-12
+
+
+class Change(NamedTuple):
+    """How a new circuit's α stands to the old one's."""
+
+    direction: int
+    """-1 if it is lower, 1 if higher, and 0 if the two are equal or their 95% intervals overlap."""
+    exact: bool
+    share: float | None
+    """The difference over the old α, unless that is 0."""
+
+    @property
+    def amount(self) -> str:
+        """The share in words: "about 21%"."""
+        return f"{'' if self.exact else 'about '}{percent(self.share, 2)}"
+
+    def than(self, old: str) -> str:
+        """What the new circuit is: "21% more sensitive than the original"."""
+        if not self.direction:
+            return f"just as sensitive as {old}" if self.exact else f"within sampling error of {old} in α"
+        words = f"{'less' if self.direction < 0 else 'more'} sensitive than {old}"
+        return words if self.share is None else f"{self.amount} {words}"
+
+
+def change_of(old: Json, new: Json) -> Change:
+    """For anything that has `sensitivity` and `sensitivity_interval`."""
+    (old_low, old_high), (new_low, new_high) = old["sensitivity_interval"], new["sensitivity_interval"]
+    direction = (new_low > old_high * (1 + _ROUNDING)) - (new_high < old_low * (1 - _ROUNDING))
+    exact = math.isclose(old_low, old_high, rel_tol=_ROUNDING) and math.isclose(
+        new_low, new_high, rel_tol=_ROUNDING
+    )
+    share = abs(new["sensitivity"] / old["sensitivity"] - 1) if old["sensitivity"] else None
+    return Change(direction, exact, share)
+
+
+def ranking_in(part: Json, first: Json, second: Json) -> Ranking:
+    """The ranking of two designs that `part` of a result holds."""
+    if "ranking_proved" in part:
+        stretches = tuple(Stretch(**stretch) for stretch in part["stretches"])
+        return Ranking(stretches, tuple(part["crossings"]), part["ranking_proved"])
+    # An older result's stretches came from the grid, but were drawn out to meet each other and the ends.
+    crossings = tuple(stretch["low"] for stretch in part["stretches"][1:])
+    return Ranking(stretches_on_grid(Curve(**first["curve"]), Curve(**second["curve"])), crossings, False)
+
+
+def ranges_of(ranking: Ranking) -> Mapping[str, str]:
+    """Where "first" and "second" are each the safer, in the order in which they become so: "for p below 0.02"."""
+    ends = told_apart([0.5, *(end for stretch in ranking.stretches for end in stretch[:2])], 2)
+    ranges: dict[str, list[str]] = {}
+    for low, high, safer in ranking.stretches:
+        if not ranking.proved:
+            words = ends[low] if low == high else f"{ends[low]} to {ends[high]}"
+        elif high == 0.5:
+            words = f"above {ends[low]}" if low else "up to 0.5, wherever the curves differ"
+        else:
+            words = f"from {ends[low]} to {ends[high]}" if low else f"below {ends[high]}"
+        ranges.setdefault(safer, []).append(words)
+    lead = "for p" if ranking.proved else "at the tried p of"
+    return {safer: f"{lead} {' and '.join(words)}" for safer, words in ranges.items()}
+
+
+def brackets_of(ranking: Ranking) -> Iterator[str]:
+    """For each crossing that the grid shows, the two points between which it lies."""
+    for before, after in pairwise(ranking.stretches):
+        if before.safer != after.safer:
+            yield f"between {number(before.high, 2)} and {number(after.low, 2)}"
