@@ -15,7 +15,7 @@ from webapp.labs.circuits.polynomial_charts import (
     designs_table,
     ratio_chart,
 )
-from webapp.labs.circuits.verdicts import brackets_of, ranges_of, ranking_in
+from webapp.labs.circuits.verdicts import brackets_of, digits_of, ranges_of, ranking_in
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.formatting import told_apart
@@ -57,7 +57,7 @@ def _headline(result: Json, ranking: Ranking) -> Headline:
         for side in _SIDES
     ]
     if ranking.crossings:
-        shown = told_apart([*ranking.crossings, 0.5], 4 if ranking.proved else 2)
+        shown = told_apart([*ranking.crossings, 0.5], digits_of(ranking))
         note = "exact" if ranking.proved else f"estimated; {', '.join(brackets_of(ranking))}"
         figures.append(
             Figure("The curves cross at", f"p = {', '.join(shown[p] for p in ranking.crossings)}", note)

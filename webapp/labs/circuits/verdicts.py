@@ -56,9 +56,16 @@ def ranking_in(part: Json, first: Json, second: Json) -> Ranking:
     return Ranking(stretches_on_grid(Curve(**first["curve"]), Curve(**second["curve"])), crossings, False)
 
 
+def digits_of(ranking: Ranking) -> int:
+    """How many digits its values of p deserve."""
+    return 4 if ranking.proved else 2
+
+
 def ranges_of(ranking: Ranking) -> Mapping[str, str]:
     """Where "first" and "second" are each the safer, in the order in which they become so: "for p below 0.02"."""
-    ends = told_apart([0.5, *(end for stretch in ranking.stretches for end in stretch[:2])], 2)
+    ends = told_apart(
+        [0.5, *(end for stretch in ranking.stretches for end in stretch[:2])], digits_of(ranking)
+    )
     ranges: dict[str, list[str]] = {}
     for low, high, safer in ranking.stretches:
         if not ranking.proved:

@@ -79,16 +79,20 @@ def test_hardening_claims_nothing_within_sampling_error():
 
 
 def test_every_stretch_is_told_with_the_digits_that_part_it_from_the_next():
-    stretches = Stretch(0, 0.301, "first"), Stretch(0.301, 0.302, "second"), Stretch(0.302, 0.5, "first")
-    assert ranges_of(Ranking(stretches, (0.301, 0.302), True)) == {
-        "first": "for p below 0.301 and above 0.302",
-        "second": "for p from 0.301 to 0.302",
+    stretches = (
+        Stretch(0, 0.30001, "first"),
+        Stretch(0.30001, 0.30002, "second"),
+        Stretch(0.30002, 0.5, "first"),
+    )
+    assert ranges_of(Ranking(stretches, (0.30001, 0.30002), True)) == {
+        "first": "for p below 0.30001 and above 0.30002",
+        "second": "for p from 0.30001 to 0.30002",
     }
 
 
 def test_a_result_stored_before_rankings_were_proved_claims_only_its_grid():
     order, result = computed("compare", **ANALYSES["compare"].page.examples["crossing"].values)
-    assert "second is the more reliable for p below 0.021, and the first for p above 0.021." in (
+    assert "second is the more reliable for p below 0.0215, and the first for p above 0.0215." in (
         view_of(order, result).headline.sentence
     )
     older = view_of(order, {key: value for key, value in result.items() if key != "ranking_proved"}).headline
