@@ -16,7 +16,7 @@ _NODES: dict[tuple[int, int], Op | Cover] = {
     (1, 0): Cover(("01",)),
     (1, 1): Op.NOR,
 }
-_SYMBOL = re.compile(r"([ilobcjf][0-9]+)[ \t]+(\S+).*")
+_SYMBOL = re.compile(r"([ilobcjf][0-9]+)[ \t]+(\S.*)")
 _MAX_DELTA_BITS = 35
 
 _Row = tuple[list[int], int | None]
@@ -110,8 +110,14 @@ class _Reader:
         self._rows(constraints, "constraint", 1)
         sizes = sum(self._numbers("a justice property's size", range(1, 2))[0] for _ in range(justice))
         self._rows(sizes + fair, "justice or fairness literal", 1)
-        if constraints or justice or fair:
-            self._draft.note("Constraints, and justice and fairness properties, are ignored.")
+        if constraints:
+            doubt = (
+                f"The header's {counted(constraints, 'constraint')} had no effect, so inputs that break one count "
+                "like any other; build them into the circuit, or assume constraints = ignored."
+            )
+            self._draft.choose("constraints", doubt)
+        if justice or fair:
+            self._draft.note("Justice and fairness properties are ignored.")
 
     def _binary_nodes(self, count: int, before: int) -> list[_Row]:
         rows: list[_Row] = []
@@ -141,7 +147,9 @@ class _Reader:
         while self._at < len(self._data):
             text = self._next_line()
             if symbol := _SYMBOL.fullmatch(text):
-                symbols[symbol[1]] = "".join(c if c.isprintable() else "_" for c in symbol[2])
+                symbols[symbol[1]] = "".join(
+                    c if c.isprintable() else "_" for c in " ".join(symbol[2].split())
+                )
             elif text.startswith("c"):
                 break
             elif text:
@@ -152,7 +160,8 @@ class _Reader:
 
 
 def _build(draft: Draft, parts: dict[str, list[_Row]], gates: list[_Row], symbols: dict[str, str]) -> None:
-    names = {0: draft.constant(False)}
+    # A symbol can hold spaces, so the constant's name is taken before any.
+    names = {0: draft.fresh(draft.constant(False))}
     for kind in "il":
         for index, row in enumerate(parts[kind]):
             key = f"{kind}{index}"

@@ -21,6 +21,16 @@ TOPICS: dict[str, dict[str, str]] = {
     },
     "mux": {"low_first": "MUX(s, a, b) is a when s = 0", "high_first": "MUX(s, a, b) is a when s = 1"},
     "next_state": {"observed": "A wrong next state is an error", "ignored": "Only real outputs count"},
+    "dont_care": {"zero": "Values left open are 0", "one": "Values left open are 1"},
+    "row_count": {"ignored": "The PLA is complete, whatever .p says"},
+    "ports": {"inferred": "The missing ports follow from the logic"},
+    "supplies": {"inputs": "VDD and GND are ordinary inputs", "constants": "VDD is 1 and GND is 0"},
+    "translate_off": {
+        "skipped": "Code after translate_off is skipped",
+        "read": "Code after translate_off is read",
+    },
+    "include": {"unneeded": "Included files define no macro that is tested"},
+    "constraints": {"ignored": "Inputs are free of the constraints"},
 }
 """Each topic's answers, the usual one first, with the words that a user sees for it."""
 

@@ -19,6 +19,8 @@ _GATE = re.compile(rf"({_NAME})\s*+=\s*+(\w++)\s*+(0[xX][0-9a-fA-F]++)?\s*+\(([^
 _GATE_LINE = re.compile(r"^[^#/=\n]++=[ \t]*+(?!(?i:DFF))\w[^(\n#]*+\([ \t]*+[^)]", re.MULTILINE)
 _PORT = re.compile(r"(\w++)\s*+\(([^()=;]*+)\)")
 _ALIAS = re.compile(rf"({_NAME})\s*+=\s*+({_NAME})")
+_STAND_IN = re.compile(rf"# (n[0-9]\w*+) stands for ({_NAME})[ \t]*+$", re.MULTILINE)
+"""The comment in which our writer keeps a name that is not ASCII."""
 _CONSTANTS = {"VDD": True, "VCC": True, "CONST1": True, "GND": False, "CONST0": False}
 
 
@@ -26,7 +28,11 @@ def read_bench(text: str, assume: Assumptions) -> Netlist:
     """Read ports and gates, in any order and letter case."""
     draft = Draft(assume)
     refuse_too_many(_GATE_LINE, text)
-    for statement, line in _statements(text):
+    originals = dict(_STAND_IN.findall(text))
+    for written, line in _statements(text):
+        statement = (
+            re.sub(_NAME, lambda name: originals.get(name[0], name[0]), written) if originals else written
+        )
         _read_line(draft, statement, line)
     draft.tie_implied({"vdd": True, "VDD": True, "gnd": False, "GND": False})
     return draft.finish(".bench")
@@ -84,7 +90,9 @@ def _names(draft: Draft, inside: str, line: int) -> list[str]:
 
 
 def _add_ports(draft: Draft, keyword: str, names: list[str], line: int) -> None:
-    add = {"INPUT": draft.add_input, "OUTPUT": draft.add_output}.get(keyword.upper().removesuffix("S"))
+    # Test tools write a cut flip-flop as a pseudo-primary input and output: PINPUT and POUTPUT.
+    kind = keyword.upper().removesuffix("S").lstrip("P")
+    add = {"INPUT": draft.add_input, "OUTPUT": draft.add_output}.get(kind)
     if add is None:
         hint = did_you_mean(keyword, ["INPUT", "OUTPUT"])
         message = f"{quoted(keyword)} is not INPUT or OUTPUT.{hint or ' A gate is written y = AND(a, b).'}"

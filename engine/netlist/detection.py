@@ -3,6 +3,7 @@
 import re
 
 from engine.errors import InputError
+from engine.netlist.advice import FROM_JSON, FROM_VHDL
 
 # A search for a line break is much quicker than one for `^`.
 _LINE = r"\n[ \t]*+"
@@ -13,7 +14,7 @@ _SIGNS = (
     ("blif", _LINE + r"\.(?i:inputs|outputs|names|subckt|gate|latch)[ \t]++[^(\s]"),
     ("pla", _LINE + r"\.(?:i|o|ilb|ob|mv)[ \t]"),
     ("blif", _LINE + r"\.model\b"),
-    ("bench", _LINE + r"(?i:(?:IN|OUT)PUTS?)[ \t]*+\("),
+    ("bench", _LINE + r"(?i:P{0,2}(?:IN|OUT)PUTS?)[ \t]*+\("),
     ("verilog", r"\bendmodule\b|" + _LINE + r"module[ \t]++\w"),
     ("isc", _LINE + r"[0-9]++[ \t]++\S++[ \t]++(?i:inpt)\b"),
     ("VHDL", _LINE + r"(?i:entity[ \t]++\w++\s++is\b|library[ \t]++ieee\b)"),
@@ -28,11 +29,11 @@ _SIGNS = (
 _PATTERNS = [(name, re.compile(pattern, re.MULTILINE)) for name, pattern in _SIGNS]
 _EXPORT = "Have the tool that made it write structural Verilog or BLIF."
 _WAYS_OUT = {
-    "VHDL": "Turn it into Verilog, for example with: ghdl synth --out=verilog design.vhd -e top",
+    "VHDL": f"Turn it into Verilog, naming the top entity after -e if there are several: {FROM_VHDL}",
     "EDIF": _EXPORT,
     "Liberty": "It defines cells: give it as the library, beside a netlist that uses them.",
     "SPICE": _EXPORT,
-    "JSON": 'If Yosys wrote it, convert it with: yosys -p "read_json design.json; write_blif design.blif"',
+    "JSON": f"If Yosys wrote it, convert it, then give us gates.v: {FROM_JSON}",
     "XML or HTML": f"{_EXPORT} If it is a web page, download the raw file.",
 }
 _FORMATS = "equations such as y = a & b, .bench, Verilog, BLIF, AIGER, PLA, .isc and plain gate lists"

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from engine.circuit.builder import MAX_GATES, TooLargeError, too_many_gates
+from engine.doubts import Doubt, Override
 from engine.errors import InputError, did_you_mean, quoted
 from engine.netlist.draft import MAX_NESTING, Draft, listed
 from engine.netlist.wiring import check_work
 
 MAX_INSTANCES = 1_000_000
+_MAX_OFFERED_TOPS = 3
 
 
 class Outline(NamedTuple):
@@ -26,6 +28,9 @@ class Outline(NamedTuple):
     """Of several modules that nothing uses, the highest ranked is the top."""
     work: int = 0
     """At least this much of the work that `Wiring.spend` counts."""
+    could_be_top: bool = True
+    """Whether it is a design with outputs, not a cell or a black box."""
+    is_marked_top: bool = False
 
 
 def choose_top(outlines: Mapping[str, Outline], wanted: str | None, draft: Draft) -> str:
@@ -38,6 +43,8 @@ def choose_top(outlines: Mapping[str, Outline], wanted: str | None, draft: Draft
     top = wanted or max(roots, key=lambda name: outlines[name].rank)
     _check_size(outlines, top)
     draft.top = top
+    if not wanted:
+        _doubt_top(top, {name: outlines[name] for name in roots}, draft)
     if len(outlines) > 1:
         draft.note(f"The top module is {quoted(top)}.")
     inside = reachable(outlines, top)
@@ -46,6 +53,24 @@ def choose_top(outlines: Mapping[str, Outline], wanted: str | None, draft: Draft
             f"Not part of it, and so ignored: {listed(unused)}. Name one as the top module to analyse it."
         )
     return top
+
+
+def _doubt_top(top: str, roots: Mapping[str, Outline], draft: Draft) -> None:
+    """Another design that nothing uses may be the one that was meant."""
+    rivals = [
+        name
+        for name, outline in roots.items()
+        if name != top and outline.could_be_top and outline.is_marked_top == roots[top].is_marked_top
+    ]
+    if rivals:
+        rivals.sort(key=lambda name: roots[name].rank, reverse=True)
+        sentence = (
+            f"{quoted(top)} was taken as the top module, but nothing uses {listed(rivals)} either; "
+            "to analyse another, name it as top."
+        )
+        others = (Override(f"Analyse {quoted(name)}", {"top": name}) for name in rivals[:_MAX_OFFERED_TOPS])
+        keep = Override(f"Keep: {quoted(top)}", {"top": top})
+        draft.doubts.append(Doubt(sentence, *others, keep, line=roots[top].line))
 
 
 def reachable(outlines: Mapping[str, Outline], top: str) -> set[str]:

@@ -6,12 +6,15 @@ from engine.circuit import Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.errors import InputError, counted, did_you_mean, quoted
 from engine.netlist.assumptions import Assumptions
+from engine.netlist.coverage import Coverage, TooHardError
 from engine.netlist.draft import Draft, Netlist, whole_number
 
 _READ = (".i", ".o", ".p", ".ilb", ".ob", ".type")
 _IGNORED = (".phase", ".pair", ".model", ".name")
 _MULTIPLE_VALUED = (".mv", ".kiss", ".s", ".r", ".symbolic", ".symbolic-output", ".label")
 _SHORTEST_WRAPPED_ROW = 60
+_ON, _OFF, _DONT_CARE = "14", "0", "-2"
+_WITH_OFF_SET = ("fr", "fdr")
 
 _Rows = list[tuple[str, int]]
 _Header = dict[str, tuple[list[str], int]]
@@ -24,7 +27,7 @@ def read_pla(text: str, assume: Assumptions) -> Netlist:
     inputs, outputs = _port_names(header, ".i", ".ilb", "x"), _port_names(header, ".o", ".ob", "")
     kind, line = header.get(".type", (["fd"], 0))
     if kind not in (["f"], ["fd"], ["fr"], ["fdr"], ["esop"]):
-        message = "A PLA's .type must be f, fd, fr, fdr or esop. Convert it with: espresso -o f"
+        message = "A PLA's .type must be f, fd, fr, fdr or esop. List the rows that give 1, under .type f."
         raise InputError(message, line=line)
     for name in (*inputs, *outputs):
         draft.fresh(name)
@@ -32,19 +35,60 @@ def read_pla(text: str, assume: Assumptions) -> Netlist:
         draft.add_input(name, header[".i"][1])
     rows = list(_rows(lines, len(inputs), len(outputs), draft))
     if ".p" in header and header[".p"][0] != [str(len(rows))]:
-        draft.note(f"The .p line does not match the {counted(len(rows), 'row')} found. Is the file complete?")
+        stated, line = header[".p"]
+        doubt = (
+            f"The file has {counted(len(rows), 'row')} but says {quoted(' '.join(['.p', *stated]))}, so it may "
+            "be cut short or joined to another; mend it, or assume row_count = ignored."
+        )
+        draft.choose("row_count", doubt, line)
     if sum(bool(row[: len(inputs)].strip("-2")) for row, _ in rows) > MAX_GATES:
         raise too_many_gates(rows[MAX_GATES][1])
     terms = _add_terms(draft, inputs, rows)
+    op, marks = (Op.XOR if kind == ["esop"] else Op.OR), _ON
+    if _open_values_are_1(kind[0], rows, len(inputs), outputs, draft, assume):
+        op, marks = (Op.NOR, _OFF) if kind[0] in _WITH_OFF_SET else (Op.OR, _ON + _DONT_CARE)
     for column, name in enumerate(outputs, len(inputs)):
         draft.add_output(name, header[".o"][1])
-        if chosen := [term for term, (row, _) in zip(terms, rows, strict=True) if row[column] in "14"]:
-            draft.add_gate(name, Op.XOR if kind == ["esop"] else Op.OR, chosen, header[".o"][1])
+        if chosen := [term for term, (row, _) in zip(terms, rows, strict=True) if row[column] in marks]:
+            draft.add_gate(name, op, chosen, header[".o"][1])
         else:
-            draft.add_constant(name, False, header[".o"][1])
-    if any(row[len(inputs) :].strip("0134~") for row, _ in rows):
-        draft.note("Don't-care outputs are read as 0.")
+            draft.add_constant(name, op is Op.NOR, header[".o"][1])
     return draft.finish("PLA")
+
+
+def _open_values_are_1(
+    kind: str, rows: _Rows, width: int, outputs: list[str], draft: Draft, assume: Assumptions
+) -> bool:
+    """A row that is left out may be an oversight, and is doubted. A don't-care that is written is meant."""
+    if kind in _WITH_OFF_SET and (doubt := _rows_left_out(kind, rows, width, outputs)):
+        return draft.choose("dont_care", doubt) == "one"
+    if "d" not in kind or not any(mark in row[width:] for row, _ in rows for mark in _DONT_CARE):
+        return False
+    if "dont_care" in assume:
+        return draft.choose("dont_care", "") == "one"
+    draft.note("Don't-care outputs are read as 0. For 1, assume dont_care = one.")
+    return False
+
+
+def _rows_left_out(kind: str, rows: _Rows, width: int, outputs: list[str]) -> str | None:
+    """The doubt about the first output that has no value for some inputs."""
+    coverage = Coverage()
+    marks = _ON + _OFF + _DONT_CARE * ("d" in kind)
+    searched = set()
+    for column, name in enumerate(outputs, width):
+        given = tuple(row[:width] for row, _ in rows if row[column] in marks)
+        try:
+            gap = None if given in searched else coverage.gap(given, width)
+            cause = gap and f"no row gives output {quoted(name)} a value for inputs such as {quoted(gap)}"
+        except TooHardError:
+            cause = f"the rows may not give output {quoted(name)} a value for all inputs"
+        if cause:
+            return (
+                f"Under .type {kind}, {cause}; rows left out are don't-cares and were read as 0, "
+                "so for 1, assume dont_care = one."
+            )
+        searched.add(given)
+    return None
 
 
 def _sections(text: str, draft: Draft) -> tuple[_Header, _Rows]:

@@ -51,6 +51,9 @@ class Wiring(Draft):
         self._abandoned = 0
         self._outside: set[str] = set()
         self._origins: dict[str, tuple[str, bool]] = {}
+        self.open_value = self._assume.get("dont_care") == "one"
+        """What a value that the source leaves open is read as."""
+        self._left_open: dict[str, tuple[str, int]] = {}
 
     def spend(self, bits: int, line: int | None) -> None:
         """Count work before it is done."""
@@ -127,6 +130,18 @@ class Wiring(Draft):
         """Mark nets as clocks: an input that is nothing else is left out of the circuit."""
         self._clocks.extend(nets)
 
+    def mark_open(self, net: str, cause: str, line: int) -> None:
+        """Record that `net` rests on `open_value`. That is a doubt if an output depends on it."""
+        self._left_open[net] = cause, line
+
+    def open_net(self, line: int) -> str:
+        """A net for the x's of one line."""
+        net = f"x on line {line}"
+        if net not in self:
+            self.add_constant(net, self.open_value)
+            self.mark_open(net, "The x", line)
+        return net
+
     def drives(self, net: str) -> bool:
         """Whether a gate, an alias or a flip-flop drives `net`."""
         return net in self or net in self._state_nets
@@ -147,6 +162,7 @@ class Wiring(Draft):
             )
         self._drop_idle_inputs({*controls, *held})
         self._tie_unseen()
+        self._doubt_open_values()
         return super().finish(format_name)
 
     def _add_logic(self, net: str, logic: Logic, nets: Mapping[str, str], line: int, cell: str) -> None:
@@ -198,10 +214,33 @@ class Wiring(Draft):
         read = self._cone([*gates, *self._seen()])
         if dropped := [name for name in idle if name not in read]:
             self.note(f"Left out, being only clocks, resets or supplies: {listed(dropped)}.")
-        if supplies := [name for name in idle if name in read and POWER_PIN.fullmatch(name)]:
-            self.note(f"Named like supplies, but read by gates, and so ordinary inputs: {listed(supplies)}.")
         for name in dropped:
             self._tie_input(name, False)
+        self._doubt_supplies([name for name in idle if name in read and POWER_PIN.fullmatch(name)])
+
+    def _doubt_supplies(self, inputs: list[str]) -> None:
+        levels = {name: bool(supply["high"]) for name in inputs if (supply := _SUPPLY_PIN.match(name))}
+        doubt = (
+            f"Inputs named like supplies ({listed(levels)}) feed gates, and were read as signals that vary; "
+            "to tie them to 1 and 0, assume supplies = constants."
+        )
+        if levels and self.choose("supplies", doubt) == "constants":
+            for name, level in levels.items():
+                self._tie_input(name, level)
+
+    def _doubt_open_values(self) -> None:
+        if not self._left_open:
+            return
+        seen = self._cone(self._seen())
+        if reaching := [place for net, place in self._left_open.items() if net in seen]:
+            cause, line = reaching[0]
+            doubt = (
+                f"{cause} on line {line} leaves a value open that reaches an output, and was read as 0; "
+                "for 1, assume dont_care = one."
+            )
+            self.choose("dont_care", doubt, line)
+        else:
+            self.note("Values left open, such as an x, reach no output.")
 
     def _tie_unseen(self) -> None:
         """Tools leave undriven nets behind. They are harmless as long as no output depends on them."""

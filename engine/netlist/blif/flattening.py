@@ -8,13 +8,13 @@ from contextlib import suppress
 from engine.errors import InputError, did_you_mean, quoted
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.blif.parser import Instance, Model, parse_models
+from engine.netlist.blif.ports import YOSYS_CONSTANTS, infer_ports, tell_of_ports
 from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog import Library
 from engine.netlist.wiring import BITS_PER_INSTANCE, Wiring
 
 _GATE_LINE = re.compile(r"^\.names +[^\s#\\]++ +[^\s#\\]", re.MULTILINE)
-_YOSYS_CONSTANTS = {"$true": True, "$false": False, "$undef": False}
 
 
 def read_blif(text: str, top: str | None, library: Library, assume: Assumptions) -> Netlist:
@@ -25,8 +25,11 @@ def read_blif(text: str, top: str | None, library: Library, assume: Assumptions)
     models = {name: model for name, model in parse_models(text, wiring).items() if not model.is_blackbox}
     if not models:
         raise InputError("There is no model with any logic in this BLIF file.", line=1)
+    inferred = infer_ports(models, library)
     outlines = {name: _outline(model, models, library) for name, model in models.items()}
-    model = models[choose_top(outlines, top, wiring)]
+    chosen = choose_top(outlines, top, wiring)
+    model = models[chosen]
+    tell_of_ports(model, inferred.get(chosen, []), wiring)
     ports = {name: wiring.new_net(name, line) for name, line in (model.inputs | model.outputs).items()}
     for name, line in model.inputs.items():
         wiring.add_input(name, line)
@@ -42,7 +45,9 @@ def _outline(model: Model, models: dict[str, Model], library: Library) -> Outlin
     work = sum(len(table.nets) for table in model.tables) + 2 * len(model.latches)
     work += sum(BITS_PER_INSTANCE + len(instance.nets) for instance in model.instances)
     children = Counter(instance.kind for instance in model.instances)
-    return Outline(model.line, gates, children, frozenset(children), (-model.line,), work)
+    return Outline(
+        model.line, gates, children, frozenset(children), (-model.line,), work, bool(model.outputs)
+    )
 
 
 def _gates_in(instance: Instance, library: Library) -> int:
@@ -78,7 +83,10 @@ class _Flattener:
         for function, names, line in model.tables:
             wiring.spend(len(names), line)
             *sources, target = map(net, names)
-            if function is None:
+            if names == ["$undef"]:
+                wiring.add_constant(target, wiring.open_value, line)
+                wiring.mark_open(target, "The $undef", line)
+            elif function is None:
                 wiring.add_alias(target, sources[0], line)
             else:
                 wiring.add_function(target, function, sources, line)
@@ -90,7 +98,7 @@ class _Flattener:
         for instance in model.instances:
             numbers[instance.kind] += 1
             self._add_instance(instance, f"{prefix}{instance.kind}_{numbers[instance.kind]}", net)
-        wiring.tie_implied({nets[name]: value for name, value in _YOSYS_CONSTANTS.items() if name in nets})
+        wiring.tie_implied({nets[name]: value for name, value in YOSYS_CONSTANTS.items() if name in nets})
 
     def _add_instance(self, instance: Instance, name: str, net: Callable[[str], str]) -> None:
         kind, pins, line = instance

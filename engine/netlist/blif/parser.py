@@ -56,6 +56,8 @@ class Model:
     latches: list[Latch] = field(default_factory=list)
     instances: list[Instance] = field(default_factory=list)
     is_blackbox: bool = False
+    port_lists: set[str] = field(default_factory=set)
+    """Which of "inputs" and "outputs" it lists."""
 
 
 class _Command(NamedTuple):
@@ -109,7 +111,9 @@ def _without_state_tables(commands: Iterator[_Command], draft: Draft) -> Iterato
             table_line = None if command.keyword in (".names", ".gate") else table_line
             yield command
     if table_line:
-        message = "A state table (.start_kiss) has no gates. In SIS, run state_assign and then write_blif."
+        message = (
+            "A state table (.start_kiss) has no gates. Give its states codes, and add the logic as .names."
+        )
         raise InputError(message, line=table_line)
 
 
@@ -141,9 +145,19 @@ def _logical_lines(text: str) -> Iterator[tuple[list[str], int]]:
 
 def _add(model: Model, command: _Command, draft: Draft) -> None:
     keyword, words, line, rows = command
+    if keyword == ".names" and (outputs := _several_outputs(words, rows, model)):
+        message = (
+            f"This .names has {len(outputs)} outputs ({listed(outputs)}), but in BLIF it can have only one. "
+            "Write a .names for each, with the rows in which that output is 1."
+        )
+        draft.report(message, line)
+        model.tables += [Table(Cover(()), [name], line) for name in outputs]
+        return
     if keyword == ".names" and words:
         model.tables.append(Table(_function(len(words) - 1, rows, draft), words, line))
         return
+    if keyword in (".inputs", ".input", ".outputs", ".output"):
+        model.port_lists.add(keyword.strip(".s") + "s")
     if keyword in (".inputs", ".input", ".clock"):
         model.inputs.update(dict.fromkeys(words, line))
     elif keyword in (".outputs", ".output"):
@@ -167,6 +181,20 @@ def _add(model: Model, command: _Command, draft: Draft) -> None:
         )
 
 
+def _several_outputs(nets: list[str], rows: list[tuple[list[str], int]], model: Model) -> list[str]:
+    """The outputs of a `.names` whose rows are laid out as a PLA's, with a column for each."""
+    width = len(rows[0][0][0]) if rows else len(nets)
+    outputs = nets[width:]
+    if len(outputs) < 2 or any(name in model.inputs for name in outputs):
+        return []
+    if any(len(words[0]) != width or len("".join(words)) != len(nets) for words, _ in rows):
+        return []
+    # Spaces between inputs are harmless, so columns that stand apart need a second sign.
+    joined = all(len(words) == 2 for words, _ in rows)
+    mixed = len({words[-1] for words, _ in rows}) > 1 and all(name in model.outputs for name in outputs)
+    return outputs if joined or mixed else []
+
+
 def _pins(words: list[str]) -> dict[str, str] | None:
     pairs = [word.partition("=") for word in words[1:]]
     nets = {pin: net for pin, equals, net in pairs if pin and equals}
@@ -178,7 +206,7 @@ def _fault_in(keyword: str) -> str:
     forms = {".names": ".names a b y", ".latch": ".latch d q re clock 0", ".conn": ".conn from to"}
     if form := (forms | {".subckt": instance, ".gate": instance}).get(keyword):
         return f"This line should have the form: {form}"
-    hint = did_you_mean(keyword, _COMMANDS) or " Rewrite the file with ABC or Yosys."
+    hint = did_you_mean(keyword, _COMMANDS) or " Remove the line if it holds no logic."
     return f"{quoted(keyword)} is not a BLIF command that we read.{hint}"
 
 

@@ -1,5 +1,6 @@
 """Where a netlist's undefined cells are looked up: in the user's library first, then by naming rule."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 
 from engine.errors import InputError, did_you_mean, quoted
@@ -7,6 +8,19 @@ from engine.netlist.cells.cell import Cell
 from engine.netlist.cells.liberty import Group, cell_of
 from engine.netlist.cells.naming import TRI_STATE, cell_by_name
 from engine.netlist.draft import listed
+
+_MAX_NAME_LENGTH = 100
+_UNMAPPED = {
+    r"\*\*\w+\*\*|(?:SELECT|MUX|\w+_(?:UNS|TC)(?:_\w+)?)_OP": (
+        "is a generic operator of Design Compiler, which wrote this design before it was compiled to gates. "
+        "Compile it and write it again, or give us its source."
+    ),
+    r"DW(?:0[1-9])?_\w+": (
+        "is a DesignWare component, which has no gates until it is compiled. "
+        "Compile the design and write it again, or add the component's module."
+    ),
+    r"\$[a-z]\w*": "is a word-level cell of Yosys, not yet made into gates. Run techmap before writing the file.",
+}
 
 
 class UnknownCellError(InputError):
@@ -34,7 +48,9 @@ class Catalogue:
 
     def unknown(self, name: str, pins: Collection[str], modules: Iterable[str], line: int) -> InputError:
         """The error for a cell that `find` does not know."""
-        if TRI_STATE.match(name):
+        if cause := unmapped(name):
+            message = cause
+        elif TRI_STATE.match(name):
             message = f"{quoted(name)} is a tri-state cell, and nets here are only 0 or 1. Use a multiplexer."
         else:
             message = (
@@ -47,8 +63,14 @@ class Catalogue:
     def unordered(self, name: str, modules: Iterable[str], line: int) -> InputError:
         """The error for connections by position to something that has no Verilog definition."""
         hint = "" if name in self._defined else did_you_mean(name, modules)
-        message = (
+        message = unmapped(name) or (
             f"No module {quoted(name)} is defined, so the order of its pins is unknown.{hint} "
             "Add the module, or connect a library cell by name, as in .A(x)."
         )
         return UnknownCellError(message, line=line)
+
+
+def unmapped(name: str) -> str | None:
+    """The message for a cell that a tool leaves in a design which it has not yet mapped to gates."""
+    causes = (cause for pattern, cause in _UNMAPPED.items() if re.fullmatch(pattern, name[:_MAX_NAME_LENGTH]))
+    return next((f"{quoted(name)} {cause}" for cause in causes), None)

@@ -12,8 +12,9 @@ from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, formula, from_t
 
 _TOKEN = re.compile(r"\w++(?:\[[0-9]++\])?|\S")
 _MAX_TOKENS = 5000
-# Liberty, unlike Verilog, binds XOR tighter than AND.
-_BINDING = {"(": 0, "|": 1, "+": 1, "&": 2, "*": 2, "^": 3, "!": 4}
+# Liberty, unlike Verilog and genlib, binds XOR tighter than AND.
+_LIBERTY_BINDING = {"(": 0, "|": 1, "+": 1, "&": 2, "*": 2, "^": 3, "!": 4}
+_GENLIB_BINDING = _LIBERTY_BINDING | {"^": 2, "&": 3, "*": 3}
 _APPLY = {"|": operator.or_, "+": operator.or_, "&": operator.and_, "*": operator.and_, "^": operator.xor}
 
 
@@ -63,8 +64,10 @@ class Logic(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def parse_logic(text: str) -> Logic:
+def parse_logic(text: str, *, genlib: bool = False) -> Logic:
     """Read a function as Liberty writes it: `!` or `'`, then `^`, then `&`, `*` or a space, then `|` or `+`.
+
+    In a `genlib` file, as ABC reads it, AND comes before `^`.
 
     >>> str(parse_logic("(A B)' + C"))
     '~A | ~B | C'
@@ -76,22 +79,20 @@ def parse_logic(text: str) -> Logic:
             f"The function {quoted(text)} is too large: a cell has at most {MAX_TABLE_INPUTS} inputs."
         )
     ones = all_ones(len(pins))
+    tables = {"0": 0, "1": ones} | dict(zip(pins, input_tables(len(pins)), strict=True))
     try:
-        return Logic(
-            pins,
-            _evaluate(tokens, {"0": 0, "1": ones} | dict(zip(pins, input_tables(len(pins)), strict=True))),
-        )
+        return Logic(pins, _evaluate(tokens, tables, _GENLIB_BINDING if genlib else _LIBERTY_BINDING))
     except (IndexError, KeyError, ValueError):
         raise InputError(f'{quoted(text)} is not a Boolean function such as "!(A & B)".') from None
 
 
-def _evaluate(tokens: list[str], tables: dict[str, int]) -> int:
+def _evaluate(tokens: list[str], tables: dict[str, int], bindings: dict[str, int]) -> int:
     """Dijkstra's shunting yard. A malformed formula runs a stack empty, or leaves too much on it."""
     values: list[int] = []
     waiting: list[str] = []
 
     def apply_down_to(binding: int) -> None:
-        while waiting and _BINDING[waiting[-1]] >= binding:
+        while waiting and bindings[waiting[-1]] >= binding:
             symbol, right = waiting.pop(), values.pop()
             values.append(right ^ tables["1"] if symbol == "!" else _APPLY[symbol](values.pop(), right))
 
@@ -100,7 +101,7 @@ def _evaluate(tokens: list[str], tables: dict[str, int]) -> int:
         starts_operand = token in tables or token in "(!"
         if after_operand and (starts_operand or token in _APPLY):
             symbol = "&" if starts_operand else token
-            apply_down_to(_BINDING[symbol])
+            apply_down_to(bindings[symbol])
             waiting.append(symbol)
         elif after_operand and token == ")":
             apply_down_to(1)

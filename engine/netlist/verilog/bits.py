@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import count
 
 from engine.circuit import Cover, Gate, Op
-from engine.errors import InputError
+from engine.errors import InputError, quoted
 from engine.netlist.draft import HIGH, LOW
-from engine.netlist.functions import MAX_TABLE_INPUTS, from_table, simplest
+from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, from_table, input_tables, simplest
 from engine.netlist.wiring import Wiring
 
 UNKNOWN, FLOATING = "constant x", "constant z"
@@ -23,12 +23,14 @@ _CUBE_LETTERS_PER_BIT = 16
 class Pending:
     """A gate that has no name until it is added to the circuit."""
 
-    __slots__ = ("function", "name", "operands")
+    __slots__ = ("function", "is_open", "name", "operands")
 
     def __init__(self, function: Op | Cover, operands: Sequence["Bit"]) -> None:
         self.function = function
         self.operands = operands
         self.name = ""
+        self.is_open = False
+        """Whether its function rests on a value that the source leaves open."""
 
 
 Bit = str | Pending
@@ -101,25 +103,62 @@ class Gates:
             at += len(ways[0])
         return self.gate(simplest(Cover(tuple(cubes), not value), len(operands)), operands)
 
-    def look_up(self, words: Sequence[Bit], index: Sequence[Bit]) -> Bit:
-        """One gate that gives `words[index]`, and 0 beyond the last."""
+    def look_up(self, words: Sequence[Bit], index: Sequence[Bit], beyond: str = UNKNOWN) -> Bit:
+        """One gate that gives `words[index]`, and `beyond` after the last."""
+        varying = max((place for place, bit in enumerate(index, 1) if bit != LOW), default=0)
+        passes_end = beyond == UNKNOWN and len(words) < 1 << min(varying, 32)
         words = words[: 1 << min(len(index), 32)]
-        if UNKNOWN in words or len(words) < 1 << min(len(index), 32):
-            self.wiring.note("An index that can pass the end of its bus reads 0 there.")
-            words = [LOW if bit == UNKNOWN else bit for bit in words]
+        fill = HIGH if self.wiring.open_value else LOW
+        gate = self._table(
+            [fill if bit == UNKNOWN else bit for bit in words], index, fill if passes_end else LOW
+        )
+        if isinstance(gate, Pending):
+            gate.is_open = passes_end or UNKNOWN in words
+        return gate
+
+    def _table(self, words: Sequence[Bit], index: Sequence[Bit], beyond: str) -> Bit:
         table = to_number(words)
         if table is not None and len(index) <= MAX_TABLE_INPUTS:
             self.spend((1 << len(index)) // 8)
+            if beyond == HIGH:
+                table |= all_ones(len(index)) >> len(words) << len(words)
             return self.gate(from_table(table, len(index)), index)
         data = {bit: place for place, bit in enumerate(dict.fromkeys(b for b in words if b not in _VALUES))}
         self.spend(len(words) * (len(index) + len(data)) // _CUBE_LETTERS_PER_BIT)
+        # The cubes are the ways to differ from `beyond`.
+        letter = "1" if beyond == LOW else "0"
         cubes = tuple(
             f"{at:0{len(index)}b}"[::-1]
-            + ("" if bit == HIGH else "-" * data[bit] + "1").ljust(len(data), "-")
+            + ("" if bit in _VALUES else "-" * data[bit] + letter).ljust(len(data), "-")
             for at, bit in enumerate(words)
-            if bit != LOW
+            if bit != beyond
         )
-        return self.gate(simplest(Cover(cubes), len(index) + len(data)), [*index, *data])
+        return self.gate(simplest(Cover(cubes, beyond == LOW), len(index) + len(data)), [*index, *data])
+
+    def as_one_gate(self, root: Bit) -> Bit:
+        """All the new gates under `root` as one, if its table is small enough."""
+        gates: dict[Pending, None] = {}
+        leaves: dict[Bit, None] = {}
+        waiting = [root]
+        while waiting:
+            bit = waiting.pop()
+            if isinstance(bit, Pending) and not bit.name:
+                self.spend(1)
+                gates.pop(bit, None)  # A shared gate must come after all that read it.
+                gates[bit] = None
+                waiting.extend(reversed(bit.operands))
+            else:
+                leaves[bit] = None
+        width = len(leaves)
+        if not gates:
+            return self.gate(Op.BUF, [root])
+        if width > MAX_TABLE_INPUTS or any(gate.is_open for gate in gates):
+            return root
+        self.spend((1 << width) // 8)
+        tables = dict(zip(leaves, input_tables(width), strict=True))
+        for gate in reversed(gates):
+            tables[gate] = apply(gate.function, [tables[bit] for bit in gate.operands], all_ones(width))
+        return self.gate(from_table(tables[root], width), list(leaves))
 
     def drive(self, net: str, bit: Bit) -> None:
         """Give `net` the value of `bit`. The outermost gate takes its name; inner ones are `net.1`, ..."""
@@ -145,8 +184,8 @@ class Gates:
             message = "A z is tri-state, and nets here are only 0 or 1. Use a multiplexer, or a constant 0."
             raise InputError(message, line=self.line)
         if bit == UNKNOWN:
-            self.wiring.note("An x, which leaves a value open, is read as 0.")
-        return self.wiring.constant(bit == HIGH) if bit in (LOW, HIGH, UNKNOWN) else bit
+            return self.wiring.open_net(self.line)
+        return self.wiring.constant(bit == HIGH) if bit in _VALUES else bit
 
     def _add(self, root: Pending, net: str) -> str:
         numbers = count(1)
@@ -160,9 +199,13 @@ class Gates:
             gate.name = self.wiring.new_net(f"{net}.{next(numbers)}", self.line) if path else net
             sources = [self.net_of(bit, net) for bit in gate.operands]
             self.wiring.add_gate(gate.name, gate.function, sources, self.line)
+            if gate.is_open:
+                self.wiring.mark_open(
+                    gate.name, f"An index past the end, or an x, in {quoted(net)}", self.line
+                )
         return net
 
 
-def apply(function: Op | Cover, operands: Sequence[int]) -> int:
-    """A gate's value on bits that are 0 or 1."""
-    return (function if isinstance(function, Cover) else Gate("", function, ())).apply(operands, 1)
+def apply(function: Op | Cover, operands: Sequence[int], ones: int = 1) -> int:
+    """A gate's value on bits that are 0 or 1, or on truth tables in which `ones` is true."""
+    return (function if isinstance(function, Cover) else Gate("", function, ())).apply(operands, ones)

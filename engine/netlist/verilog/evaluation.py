@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from engine.errors import InputError, did_you_mean, quoted
-from engine.netlist.draft import MAX_NESTING
+from engine.netlist.draft import LOW, MAX_NESTING
 from engine.netlist.verilog.bits import CONSTANTS, OF_DIGIT, UNKNOWN, Bit, to_number
 from engine.netlist.verilog.expression_parser import too_nested
 from engine.netlist.verilog.operators import ASSOCIATIVE, Operators, Value
@@ -73,7 +73,7 @@ class Evaluator(Operators):
         match expression:
             case Chain((">>",), (Number() as table, index)) if width == 1:
                 # A constant shifted by signals is how Yosys writes a look-up table.
-                return [self.look_up(self.bits(table), self.bits(index))]
+                return [self.look_up(self.bits(table), self.bits(index), LOW)]
         return self.value(expression).bits(width)
 
     def target(self, expression: Expression) -> list[str]:

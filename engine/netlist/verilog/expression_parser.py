@@ -51,6 +51,7 @@ class ExpressionParser:
     def __init__(self, tokens: Tokens) -> None:
         self.words = tokens.words
         self.lines = tokens.lines
+        self.gate_marks = tokens.gate_marks
         self.at = 0
         self.depth = 0
         self.names = set(filter(_is_name, set(tokens.words)))

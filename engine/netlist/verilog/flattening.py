@@ -163,7 +163,7 @@ class Flattener:
             case Assignment():
                 targets = evaluator.target(item.target)
                 for net, bit in zip(targets, evaluator.assigned(item.value, len(targets)), strict=True):
-                    evaluator.drive(net, bit)
+                    evaluator.drive(net, evaluator.as_one_gate(bit) if item.is_one_gate else bit)
             case Clocked():
                 add_registers(item, evaluator)
             case Branch():

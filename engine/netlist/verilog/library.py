@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 
 from engine.errors import InputError, in_field, quoted
 from engine.netlist.cells import POWER_PIN, Catalogue, Cell, Logic, UnknownCellError
+from engine.netlist.cells.catalogue import unmapped
 from engine.netlist.cells.liberty import IS_GENLIB, IS_LIBERTY, genlib_cells, liberty_cells
 from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, input_tables, table_of
 from engine.netlist.verilog.flattening import Flattener
@@ -29,6 +31,13 @@ class Library:
         with in_field("library"):
             self._load(as_text(source or ""))
 
+    def with_modules(self, modules: dict[str, Module]) -> "Library":
+        """This library and a netlist's own modules, which overrule it unless they are black boxes."""
+        joined = copy(self)
+        own = {name: m for name, m in modules.items() if not is_stub(m) or name not in self.modules}
+        joined.modules, joined._cells = self.modules | own, {}
+        return joined
+
     def cell(self, kind: str, pins: Collection[str]) -> Cell | None:
         """The cell called `kind`, of which an instance names `pins`."""
         module = self.modules.get(kind)
@@ -48,9 +57,8 @@ class Library:
             raise self.catalogue.unordered(kind, [*self.modules, *PRIMITIVES], line)
         pins = list(given) if isinstance(given, dict) else []
         if instance.by_own_name or instance.defparams or isinstance(instance.parameters, dict):
-            raise UnknownCellError(
-                f"{quoted(kind)} is not defined. Add its module, or give it as the library.", line=line
-            )
+            message = f"{quoted(kind)} is not defined. Add its module, or give it as the library."
+            raise UnknownCellError(unmapped(kind) or message, line=line)
         if cell := self.catalogue.find(kind, pins):
             return cell
         raise self.catalogue.unknown(kind, pins, self.modules, line)
@@ -61,7 +69,8 @@ class Library:
         elif IS_GENLIB.search(text):
             self.catalogue = Catalogue(genlib_cells(text))
         elif "module" in text or "primitive" in text:
-            self.modules = parse_modules(tokenise(text))
+            # A file of simulation models may be hidden from synthesis as a whole.
+            self.modules = parse_modules(tokenise(text)) or parse_modules(tokenise(text, skips=False))
         elif text.strip():
             raise InputError("The library is not a Liberty file, a genlib file or Verilog modules.", line=1)
         for module in self.modules.values():

@@ -2,9 +2,12 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
-from engine.errors import InputError
+from engine.circuit.builder import TooLargeError
+from engine.errors import InputError, Problem, quoted
+from engine.netlist.advice import FIND_TOP, FROM_RTL
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Netlist, listed, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
@@ -12,8 +15,8 @@ from engine.netlist.verilog.flattening import Flattener
 from engine.netlist.verilog.library import Library, is_stub
 from engine.netlist.verilog.parser import parse_modules
 from engine.netlist.verilog.survey import check_size
-from engine.netlist.verilog.syntax import PRIMITIVES, YOSYS_SCRIPT, Instance, Module
-from engine.netlist.verilog.tokens import tokenise
+from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
+from engine.netlist.verilog.tokens import TRANSLATE_OFF, Tokens, tokenise
 from engine.netlist.wiring import Wiring
 
 # Work beyond this shows a design that is far larger than its text, and so worth a count before going on.
@@ -25,13 +28,35 @@ _PLAIN_NAME = re.compile(r"\w+", re.ASCII)
 
 def read_verilog(text: str, top: str | None, library: Library, assume: Assumptions) -> Netlist:
     """Read every module, and flatten the top one."""
-    if text.count("endmodule") == 1 and not any(mark in text for mark in ("/*", "`if", "translate_off")):
+    pragma = TRANSLATE_OFF.search(text)
+    if text.count("endmodule") == 1 and not pragma and "/*" not in text and "`if" not in text:
         refuse_too_many(_GATE_LINE, text)
+    if not pragma:
+        return _read(tokenise(text), top, library, Wiring(assume))
     wiring = Wiring(assume)
-    modules = _parse(text, wiring)
-    for name, module in modules.items():
-        if not is_stub(module) or name not in library.modules:
-            library.modules[name] = module
+    line = text.count("\n", 0, pragma.start()) + 1
+    if "translate_off" in assume:
+        skips = wiring.choose("translate_off", "") == "skipped"
+        return _read(tokenise(text, skips=skips), top, library, wiring)
+    try:
+        return _read(tokenise(text), top, library, wiring)
+    except TooLargeError:
+        raise
+    except InputError:
+        wiring = Wiring(assume)
+        doubt = (
+            f"The code that translate_off hides from synthesis on line {line} was read, as the design is "
+            "incomplete without it; to leave it out, assume translate_off = skipped."
+        )
+        wiring.choose("translate_off", doubt, line, guess="read")
+        with suppress(InputError):
+            return _read(tokenise(text, skips=False), top, library, wiring)
+        raise
+
+
+def _read(tokens: Tokens, top: str | None, library: Library, wiring: Wiring) -> Netlist:
+    modules = _parse(tokens, wiring)
+    library = library.with_modules(modules)
     designs = {
         name: module for name, module in modules.items() if not _is_bench(module) or name == top
     } or modules
@@ -50,10 +75,22 @@ def read_verilog(text: str, top: str | None, library: Library, assume: Assumptio
         raise _fitted_to_file(error, chosen, benches) from None
 
 
-def _parse(text: str, wiring: Wiring) -> dict[str, Module]:
-    tokens = tokenise(text)
+def _parse(tokens: Tokens, wiring: Wiring) -> dict[str, Module]:
     for note in tokens.notes:
         wiring.note(note)
+    if tokens.unended:
+        doubt = (
+            f"The translate_off on line {tokens.unended} has no translate_on, so the rest of the file was "
+            "skipped; to read it, assume translate_off = read."
+        )
+        wiring.choose("translate_off", doubt, tokens.unended)
+    if tokens.untold:
+        macro, file, line = tokens.untold
+        doubt = (
+            f"The macro {quoted(macro)} was taken as undefined, but the included file {quoted(file)} was not "
+            "read and may define it; paste that file in, or assume include = unneeded."
+        )
+        wiring.choose("include", doubt, line)
     if modules := parse_modules(tokens):
         return modules
     raise InputError("There is no module here, outside comments and `ifdef sections.", line=1)
@@ -67,12 +104,19 @@ def _is_bench(module: Module) -> bool:
 
 def _fitted_to_file(error: InputError, top: str, benches: list[str]) -> InputError:
     """The Yosys command must choose the top that we did, and it fails on most test benches."""
-    script = YOSYS_SCRIPT.replace("-auto-top", f"-top {top}") if _PLAIN_NAME.fullmatch(top) else YOSYS_SCRIPT
+    find_top = f"hierarchy -top {top}" if _PLAIN_NAME.fullmatch(top) else FIND_TOP
     advice = f"Take out the test bench {listed(benches)}. Synthesise the rest" if benches else "Synthesise it"
-    return InputError.of(
-        replace(p, message=p.message.replace(YOSYS_SCRIPT, script).replace("Synthesise it", advice))
-        for p in error.problems
-    )
+
+    def fitted(problem: Problem) -> Problem:
+        # A library has no top: all its modules must stay.
+        step, words = (
+            ("hierarchy", "Synthesise the library") if problem.field == "library" else (find_top, advice)
+        )
+        return replace(
+            problem, message=problem.message.replace(FIND_TOP, step).replace("Synthesise it", words)
+        )
+
+    return type(error).of(map(fitted, error.problems))
 
 
 def _outline(module: Module, modules: dict[str, Module]) -> Outline:
@@ -84,7 +128,7 @@ def _outline(module: Module, modules: dict[str, Module]) -> Outline:
     holds_modules = any(word in modules and word != module.name for word in module.words)
     is_design = not module.is_cell and not is_stub(module)
     # Among equals, a module with a mistake comes first, or the user would never hear of it.
-    has_mistake = any(YOSYS_SCRIPT not in problem.message for problem in module.problems)
+    has_mistake = any(FROM_RTL not in problem.message for problem in module.problems)
     rank = (
         module.is_marked_top,
         is_design,
@@ -93,4 +137,12 @@ def _outline(module: Module, modules: dict[str, Module]) -> Outline:
         has_mistake,
         module.size,
     )
-    return Outline(module.line, gates, children, module.words, rank)
+    return Outline(
+        module.line,
+        gates,
+        children,
+        module.words,
+        rank,
+        could_be_top=is_design and has_outputs,
+        is_marked_top=module.is_marked_top,
+    )

@@ -82,7 +82,8 @@ class StatementParser(ExpressionParser):
         while True:
             line, target = self.line, self.operand()
             self.expect("=")
-            yield Assignment(target, self.expression(), line)
+            is_one_gate = self.at in self.gate_marks
+            yield Assignment(target, self.expression(), line, is_one_gate=is_one_gate)
             if not self.accept(","):
                 break
         self.expect(";")

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from engine.circuit import Cover, Op
 from engine.errors import InputError, Problem
+from engine.netlist.advice import FROM_RTL
 
 MAX_WIDTH = 65_536
 PRIMITIVES = {op.lower(): op for op in Op if op not in (Op.MUX, Op.COVER)}
-YOSYS_SCRIPT = "read_verilog -sv design.v; synth -flatten -auto-top; write_verilog -noattr -noexpr gates.v"
 
 
 class NeedsSynthesisError(InputError):
@@ -17,9 +17,7 @@ class NeedsSynthesisError(InputError):
     @classmethod
     def at(cls, construct: str, line: int) -> "NeedsSynthesisError":
         """The error that names the construct and the way out."""
-        message = (
-            f'{construct} is not gate-level. Synthesise it, then give us gates.v: yosys -p "{YOSYS_SCRIPT}"'
-        )
+        message = f"{construct} is not gate-level. Synthesise it, then give us gates.v: {FROM_RTL}"
         return cls(message, line=line)
 
 
@@ -109,6 +107,7 @@ class Assignment(NamedTuple):
     value: Expression
     line: int
     blocking: bool = False
+    is_one_gate: bool = False
 
 
 class If(NamedTuple):

@@ -9,7 +9,6 @@ from engine.errors import InputError, quoted
 
 _PIECE = re.compile(
     r"""[^\W\d][\w$]*+ | [\n,;.)] | \\\S++ | [0-9][0-9_]*+(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++|[munpf]?s\b)?
-    | //[ \t]*+(?:synopsys|synthesis|pragma)[ \t]++translate_off(?s:.*?)(?:translate_on|\Z)
     | //.*+ | /\*(?s:.*?)(?:\*/|\Z) | \(\*(?!\s*+\))(?:"[^"\n]*+"|[^*]|\*(?!\)))*+(?:\*\)|\Z)
     | '[sS]?(?:[dD][ \t]*+(?:\w++|\?)|[bBoOhH][ \t]*+[\w?]++) | '[01xXzZ] | "(?:[^"\\\n]|\\.)*+"? | \$[\w$]++
     | `define\b(?:\\\n|.)*+ | `(?:ifdef|ifndef|elsif|undef|default_nettype|unconnected_drive)[ \t]++\w++
@@ -18,6 +17,19 @@ _PIECE = re.compile(
     | <<<|>>>|===|!==|<<|>>|<=|>=|==|!=|&&|\|\||~&|~\||~\^|\^~|\*\*|\+:|-:|\+\+|--|[-+*]= | \S""",
     re.VERBOSE,
 )
+_VENDORS = "synopsys|synthesis|pragma|cadence|ambit|exemplar|synplify|synplicity|xilinx|altera|quartus"
+TRANSLATE_OFF = re.compile(
+    rf"/[/*][/*]{{0,8}}+\s*+(?:(?:(?:{_VENDORS})[\s:]++){{1,2}}(?:translate[_ ]|synthesis[_ ])off\b"
+    r"|(?:(?:translate|synthesis)_|rtl_synthesis[_ ])off[ \t]*+(?:\*/|$))",
+    re.IGNORECASE | re.MULTILINE,
+)
+"""A comment that hides code from synthesis."""
+_TRANSLATE_ON = re.compile(
+    rf"(?:translate|synthesis)_on\b|rtl_synthesis on\b|(?:{_VENDORS})[\s:]++(?:translate|synthesis) on\b",
+    re.IGNORECASE,
+)
+ONE_GATE = "/* one gate */"
+"""After the = of an `assign`, this makes the whole expression one gate."""
 _DEFINITION = re.compile(r"`define\s++(\w++)(?:\(([^)]*+)\))?(.*)", re.DOTALL)
 _MARKS_TOP = re.compile(r"[*,]\s*+top\s*+(?:=\s*+(?:1\b|[0-9]+'[bd]0*1\b)|[,*])")
 _HARMLESS = """
@@ -39,13 +51,19 @@ class Tokens:
     """The places where `celldefine begins and ends, in turn."""
     top_marks: set[int] = field(default_factory=set)
     """The places just after a (* top *) attribute."""
+    gate_marks: set[int] = field(default_factory=set)
+    """The places just after a `ONE_GATE` comment."""
     notes: list[str] = field(default_factory=list)
+    untold: tuple[str, str, int] | None = None
+    """The first macro that was tested and not found after an `include, with that file and the line."""
+    unended: int | None = None
+    """The line of a translate_off that hid code as far as the end of the file."""
 
 
-def tokenise(text: str) -> Tokens:
-    """The tokens of a whole file."""
+def tokenise(text: str, *, skips: bool = True) -> Tokens:
+    """The tokens of a whole file. With `skips`, code between translate_off and translate_on is left out."""
     # Word processors curl the apostrophe of 1'b0.
-    return _Preprocessor().run(text.replace("’", "'"))
+    return _Preprocessor(skips).run(text.replace("’", "'"))
 
 
 class _Macro(NamedTuple):
@@ -54,7 +72,9 @@ class _Macro(NamedTuple):
 
 
 class _Preprocessor:
-    def __init__(self) -> None:
+    def __init__(self, skips: bool) -> None:
+        self._skips = skips
+        self._included = ""
         self._tokens = Tokens()
         self._macros = {"SYNTHESIS": _Macro([], [])}
         self._pieces: Iterator[str] = iter(())
@@ -66,7 +86,7 @@ class _Preprocessor:
     def run(self, text: str) -> Tokens:
         words, lines = self._tokens.words, self._tokens.lines
         line, active = 1, True
-        self._pieces = iter(_PIECE.findall(text))
+        self._pieces = iter(self._split(text))
         for piece in self._pieces:
             if piece == "\n":
                 line += 1
@@ -84,6 +104,27 @@ class _Preprocessor:
         lines.append(lines[-1] if lines else 1)
         return self._tokens
 
+    def _split(self, text: str) -> list[str]:
+        """The pieces of a text. Of those that are hidden from synthesis, only the line breaks stay."""
+        pieces = _PIECE.findall(text)
+        if not self._skips or not TRANSLATE_OFF.search(text):
+            return pieces
+        self._tokens.notes.append("Code between translate_off and translate_on is ignored.")
+        kept: list[str] = []
+        line, hidden_from, hid_code = 1, 0, False
+        for piece in pieces:
+            if not hidden_from and TRANSLATE_OFF.match(piece):
+                hidden_from, hid_code = line, False
+            kept += "\n" * piece.count("\n") if hidden_from else [piece]
+            line += piece.count("\n")
+            if _is_code(piece):
+                hid_code = True
+            elif _TRANSLATE_ON.search(piece):
+                hidden_from = 0
+        if hidden_from and hid_code:
+            self._tokens.unended = hidden_from
+        return kept
+
     def _read_special(self, piece: str, line: int, active: bool) -> None:
         if piece[0] == "`":
             keyword, *arguments = re.split(r'[\s"<>]+', piece[1:], maxsplit=2)
@@ -95,8 +136,8 @@ class _Preprocessor:
             raise InputError(f"This {piece[:2]} is never closed.", line=line)
         elif piece[0] == "(" and _MARKS_TOP.search(piece):
             self._tokens.top_marks.add(len(self._tokens.words))
-        elif piece[0] == "/" and piece.endswith("translate_on"):
-            self._tokens.notes.append("Code between translate_off and translate_on is ignored.")
+        elif piece == ONE_GATE and active:
+            self._tokens.gate_marks.add(len(self._tokens.words))
 
     def _branch(self, keyword: str, macro: str, line: int, active: bool) -> None:
         if keyword in ("ifdef", "ifndef"):
@@ -105,6 +146,8 @@ class _Preprocessor:
             state, line = self._conditions.pop()
         else:
             raise InputError(f"This `{keyword} has no `ifdef before it.", line=line)
+        if self._included and state == "wanted" and macro and macro not in self._macros:
+            self._tokens.untold = self._tokens.untold or (macro, self._included, line)
         if keyword != "endif":
             holds = keyword == "else" or (macro in self._macros) != (keyword == "ifndef")
             self._conditions.append(("over" if state != "wanted" else "taken" if holds else "wanted", line))
@@ -112,12 +155,13 @@ class _Preprocessor:
     def _obey(self, piece: str, keyword: str, argument: str, line: int) -> None:
         tokens = self._tokens
         if definition := _DEFINITION.fullmatch(piece):
-            body = _PIECE.findall(definition[3].replace("\\\n", " "))
+            body = self._split(definition[3].replace("\\\n", " "))
             parameters = [name.strip() for name in definition[2].split(",")] if definition[2] else []
             self._macros[definition[1]] = _Macro(parameters, list(filter(_is_code, body)))
         elif keyword == "undef":
             self._macros.pop(argument, None)
         elif keyword == "include":
+            self._included = argument
             tokens.notes.append(
                 f"The included file {quoted(argument)} is not read. Paste it in if it is needed."
             )

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
 
 from engine.circuit import Circuit, Cover, Op
+from engine.netlist.coverage import Coverage, TooHardError
 from engine.netlist.functions import MAX_PARITY_INPUTS, cover_of
 from engine.netlist.writing.layout import Layout, Node
 
@@ -20,12 +23,24 @@ def write_blif(circuit: Circuit) -> Iterator[str]:
     yield from (f".latch {data} {state} 3" for state, data in layout.flip_flops)
     yield from (f".names {name}" + "\n1" * value for name, value in layout.constants)
     for name, function, sources in layout.nodes(_fits):
-        cover = cover_of(function, len(sources))
-        if not cover.cubes:
-            cover = Cover(("-" * len(sources),), not cover.value)
+        cover = _plain_if_constant(cover_of(function, len(sources)), len(sources))
         yield " ".join([".names", *sources, name])
         yield from (f"{cube} {cover.value:d}" for cube in cover.cubes)
+    if not (layout.gates or layout.copies or layout.constants or layout.flip_flops):
+        # ABC takes a model with no logic for a black box, and aborts.
+        yield f".names {layout.fresh('unused')}"
     yield ".end"
+
+
+@lru_cache(maxsize=1024)
+def _plain_if_constant(cover: Cover, width: int) -> Cover:
+    """ABC aborts on a constant with inputs, unless it is the one row that holds for all of them."""
+    if not cover.cubes:
+        return Cover(("-" * width,), not cover.value)
+    with suppress(TooHardError):
+        if Coverage().gap(cover.cubes, width) is None:
+            return Cover(("-" * width,), cover.value)
+    return cover
 
 
 def _fits(node: Node) -> bool:

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 
 from engine.circuit import Circuit, Cover, Op
-from engine.netlist.functions import MAX_TABLE_INPUTS, formula, table_of
+from engine.netlist.functions import formula
 from engine.netlist.verilog.keywords import KEYWORDS
+from engine.netlist.verilog.tokens import ONE_GATE
 from engine.netlist.writing.layout import Layout, Node
 
-_UNSAFE = re.compile(r"[^!-~]|[`\\\"]|/(?=[/*])")
+# ABC trips over brackets, commas and semicolons in an escaped name, and over one that spells a type.
+_UNSAFE = re.compile(r"[^!-~]|[`\\\"(),;]|/(?=[/*])|^(?=(?:wire|reg|signed)$)")
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-_LONGEST_REMARK = 80
 
 
 def write_verilog(circuit: Circuit) -> Iterator[str]:
@@ -47,10 +48,8 @@ def _statement(node: Node) -> str:
         return f"  assign {name} = {sources[0]} ? {sources[2]} : {sources[1]};"
     if not isinstance(function, Cover):
         return f"  {function.lower()} ({name}, {', '.join(sources)});"
-    if len(sources) > MAX_TABLE_INPUTS:
-        return f"  assign {name} = {formula(function, sources)};"
-    # A shifted constant is how Yosys writes a look-up table, and it stays one gate.
-    table = f"{2 ** len(sources)}'h{table_of(function, len(sources)):x}"
-    remark = formula(function, node.sources)
-    line = f"  assign {name} = {table} >> {{{', '.join(reversed(sources))}}};"
-    return f"{line}  // {remark}" if len(remark) <= _LONGEST_REMARK else line
+    if not function.cubes or not all(cube.strip("-") for cube in function.cubes):
+        # A constant that is written with an input stays a gate.
+        rest = "-" * (len(sources) - 1)
+        function = Cover((f"0{rest}", f"1{rest}"), bool(function.cubes) == function.value)
+    return f"  assign {name} = {ONE_GATE} {formula(function, sources)};"

@@ -3,7 +3,7 @@
 import pytest
 
 from engine.netlist import read_netlist
-from tests.engine.netlist.helpers import assert_computes, assert_refused, circuit_of, gate_names, notes_of
+from tests.engine.netlist.helpers import assert_computes, assert_refused, circuit_of, gate_names
 
 PLA = ".i 3\n.o 3\n.ilb a b c\n.ob y z never\n.p 3\n10- 1~0\n-01|11-\n1-- 010\n.e\n"
 ISC = """* a comment
@@ -29,10 +29,6 @@ def test_a_pla_has_an_inverter_an_input_a_term_a_row_and_an_or_an_output():
 
 def test_a_pla_without_names_and_with_a_row_that_is_always_true():
     assert_computes(circuit_of(".i 2\n.o 2\n1 0\n10\n-- 01\n"), **{"0": "x0 & ~x1", "1": "1"})
-
-
-def test_a_pla_with_fewer_rows_than_it_says_is_noted():
-    assert "complete" in notes_of(PLA.replace("1-- 010\n", ""))
 
 
 def test_isc_branches_are_not_gates():

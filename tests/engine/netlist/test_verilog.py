@@ -213,12 +213,6 @@ def test_an_undriven_net_that_no_output_sees_is_only_noted():
     assert "'lost'" in notes_of(module("and (dead, a, lost); buf (y, a);"))
 
 
-def test_an_x_reads_as_0_and_the_notes_say_so():
-    source = module("assign y = a ? b : 1'bx;")
-    assert_computes(circuit_of(source), y="a & b")
-    assert "read as 0" in notes_of(source)
-
-
 def test_all_mistakes_come_at_once_and_each_unknown_cell_once():
     assert [p.line for p in problems_of(module("wire ;\nand (y a);\nassign = 1;"))] == [2, 3, 4]
     cells = "ODD u(.A(a), .Y(t));\nODD v(.A(t), .Y(w));\nRARE x(.A(w), .Y(y));"

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.circuit import Circuit, Cover, Gate, Op, Output
+from engine.circuit.gate import FIXED_FANIN
 from engine.errors import InputError
 from engine.netlist import write_netlist
 from tests.engine.netlist.helpers import abc, circuit_of, gate_names, output_names, truth_tables, yosys
@@ -51,9 +52,13 @@ def test_a_round_trip_keeps_ports_functions_and_gates(format, circuit):
     buffers = 0 if format == "verilog" else len(from_nets) - inverters - len(named_gates)
     assert len(again.gates) == len(circuit.gates) + inverters + buffers
     for before, after in zip(circuit.gates, again.gates, strict=False):
-        assert after.fanin == before.fanin
+        if before.cover and format != "blif":  # An expression drops an input that does not matter.
+            assert set(after.fanin) <= set(before.fanin)
+        else:
+            assert after.fanin == before.fanin
         for bits in product((0, 1), repeat=len(before.fanin)):
-            assert after.apply(bits, 1) == before.apply(bits, 1)
+            value = dict(zip(before.fanin, bits, strict=True)).get
+            assert after.apply([*map(value, after.fanin)], 1) == before.apply([*map(value, before.fanin)], 1)
 
 
 @every_format
@@ -109,8 +114,7 @@ def test_abc_proves_written_files_equivalent_to_the_corpus(corpus, group, tmp_pa
             yosys(f"read_verilog -noopt {source}; simplemap; write_blif by_yosys.blif", tmp_path)
             reference = tmp_path / "by_yosys.blif"
         files = {"out.bench": "bench", "out.blif": "blif"}
-        # ABC's Verilog reader has no look-up tables, and would count the clock as an input.
-        if not circuit.flip_flops and not any(gate.cover for gate in circuit.gates):
+        if not circuit.flip_flops:  # ABC would count the clock as an input.
             files["out.v"] = "verilog"
         for name, format in files.items():
             (tmp_path / name).write_text(write_netlist(circuit, format))
@@ -124,6 +128,38 @@ def test_yosys_reads_written_verilog_as_the_source(corpus, name, tmp_path):
     (tmp_path / "out.v").write_text(write_netlist(circuit_of((corpus / name).read_bytes()), "verilog"))
     yosys("read_verilog -sv out.v; techmap; opt_clean; write_blif out.blif", tmp_path)
     assert proved_equivalent(corpus / name, "out.blif", tmp_path)
+
+
+def awkward_circuit(rng):
+    """Gates of every type and width, repeated and constant inputs, constant covers, and awkward names."""
+    names = rng.sample([*AWKWARD, "a;b", "a?b", "a&b", "reg", "vdd", "gnd", "1", "é", "a~", "a'"], 16)
+    gates = []
+    for net, name in enumerate(names[4:], 6):
+        op = rng.choice([*Op, Op.COVER, Op.XOR, Op.XNOR])
+        width = FIXED_FANIN.get(op) or rng.choice([1, 1, 2, 3, 7, 11, 17])
+        cubes = tuple("".join(rng.choices("01--", k=width)) for _ in range(rng.randrange(4)))
+        cover = Cover(cubes, rng.random() < 0.5) if op is Op.COVER else None
+        gates.append(Gate(name, op, tuple(rng.choices(range(net), k=width)), cover))
+    outputs = (Output(f"out{net}", net, rng.random() < 0.2) for net in range(18))
+    return Circuit(tuple(names[:4]), tuple(gates), tuple(outputs))
+
+
+@pytest.mark.parametrize(("format", "ending"), [("bench", "bench"), ("verilog", "v"), ("blif", "blif")])
+def test_abc_loads_whatever_is_written_and_finds_the_same_functions(format, ending, tmp_path):
+    rng = random.Random(0)
+    samples = [awkward_circuit(rng) for _ in range(25)] + [circuit_of("INPUT(a)\nOUTPUT(a)")]
+    for number, circuit in enumerate(samples):
+        (tmp_path / f"{number}.{ending}").write_text(write_netlist(circuit, format), encoding="utf-8")
+    abc("; ".join(f"read {n}.{ending}; strash; write {n}.aig" for n in range(len(samples))), tmp_path)
+    for number, circuit in enumerate(samples):
+        assert_same_by_position(circuit, circuit_of((tmp_path / f"{number}.aig").read_bytes()))
+
+
+def test_a_wide_xor_stays_one_gate_and_foreign_names_come_back():
+    circuit = circuit_of("INPUT(вход, é, c)\nOUTPUT(выход)\nвыход = XNOR(вход, é, c)")
+    written = write_netlist(circuit, "bench")
+    assert all(line.isascii() for line in written.splitlines() if not line.startswith("#"))
+    assert circuit_of(written) == circuit
 
 
 def test_the_proof_can_fail(corpus, tmp_path):
