@@ -9,6 +9,7 @@ from engine.errors import InputError, did_you_mean, quoted
 from engine.netlist.draft import listed
 from engine.netlist.equations import read_equations
 from engine.netlist.equations.statements import statements
+from engine.netlist.equations.typography import plain_text
 from engine.netlist.functions import GATE_TYPES, gate_type
 
 MAX_FUNCTION_LENGTH = 1000
@@ -55,14 +56,14 @@ def _read_formula(text: str, gate: Gate, names: list[str]) -> WrongFunction:
         formula = re.sub(rf"(?<!\w)(?:{choices})(?!\w)", lambda name: stand_ins.get(name[0], name[0]), text)
     try:
         declared = ", ".join(["no_input_", *nets])
-        alone = read_equations(f"inputs {declared}\noutputs {_RESULT}\n{_RESULT} = {formula}", {}).circuit
+        netlist = read_equations(f"inputs {declared}\noutputs {_RESULT}\n{_RESULT} = {formula}", {})
     except InputError as error:
         raise InputError(_explained(text, error, gate, names)) from None
-    return WrongFunction(alone, tuple(nets.get(name, 0) for name in alone.inputs))
+    return WrongFunction(netlist.circuit, tuple(nets.get(name, 0) for name in netlist.circuit.inputs))
 
 
 def _is_spellable(name: str) -> bool:
-    tokens = [token for statement in statements(name) for token in statement]
+    tokens = [token for statement in statements(plain_text(name)) for token in statement]
     return [(token.kind, token.text) for token in tokens] == [("name", name)] and not name[0].isdigit()
 
 

@@ -24,7 +24,7 @@ _SIGNS = (
     ("JSON", r"\A\s*+\{\s*+\""),
     ("XML or HTML", r"\A\s*+<[?!\w]"),
     ("plain", r"\A\s*+[0-9]++(?:[ \t][^\n=]*+)?\n\s*+[0-9]++[ \t][^\n=]*+$"),
-    ("equations", r"[=&|^~!¬∧∨⊕+*·']|\b(?i:n?and|n?or|xn?or|not)\b"),
+    ("equations", r"[=＝&|^~!¬∧∨⊕→↔+*·'’′ʼ]|->|\b(?i:n?and|n?or|xn?or|not)\b"),
 )
 _PATTERNS = [(name, re.compile(pattern, re.MULTILINE)) for name, pattern in _SIGNS]
 _EXPORT = "Have the tool that made it write structural Verilog or BLIF."

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from engine.circuit import Circuit, CircuitBuilder, Cover, Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
@@ -14,8 +14,9 @@ from engine.netlist.assumptions import TOPICS, Assumptions
 
 MAX_NESTING = 200
 LOW, HIGH = "constant 0", "constant 1"
-"""The nets that `Draft.constant` ties. No name read from a file holds a space."""
+"""The nets that `Draft.constant` ties. Only AIGER has names with spaces, and it numbers its nets."""
 _MAX_LISTED = 8
+_Operand = TypeVar("_Operand")
 _MUX_ORDER = (
     "MUX(s, a, b) was read as a when s = 0 and b when s = 1; "
     "for the other order, which ABC uses, assume mux = high_first."
@@ -87,11 +88,19 @@ class Draft(CircuitBuilder):
                 self.doubts.append(Doubt(doubt, *overrides, line=line))
         return self._answers[topic]
 
-    def add_typed_gate(self, name: str, op: Op, sources: Sequence[str], line: int) -> None:
-        """Add a gate that the file names by its type. Tools differ on the order of a multiplexer's inputs."""
-        if op is Op.MUX and len(sources) == 3 and self.choose("mux", _MUX_ORDER, line) == "high_first":
-            sources = [sources[0], sources[2], sources[1]]
-        self.add_gate(name, op, sources, line)
+    def has_chosen(self, topic: str) -> bool:
+        """Whether `choose` has already settled this topic."""
+        return topic in self._answers
+
+    def in_mux_order(self, operands: list[_Operand], line: int) -> list[_Operand]:
+        """The operands of a `MUX(s, a, b)` as (select, when 0, when 1). Tools differ on their order."""
+        if len(operands) == 3 and self.choose("mux", _MUX_ORDER, line) == "high_first":
+            return [operands[0], operands[2], operands[1]]
+        return operands
+
+    def add_typed_gate(self, name: str, op: Op, sources: list[str], line: int) -> None:
+        """Add a gate that the file names by its type."""
+        self.add_gate(name, op, self.in_mux_order(sources, line) if op is Op.MUX else sources, line)
 
     def fresh(self, name: str) -> str:
         """`name` the first time it is asked for, and after that `name_2`, `name_3`, ..."""
@@ -145,8 +154,8 @@ class Draft(CircuitBuilder):
         )
         doubt = (
             f"Flip-flops were cut ({listed(states)}), so the answer is for one clock cycle from a random state, "
-            "and can be far from that over many cycles; a wrong next state counts as an error unless you "
-            "assume next_state = ignored."
+            "and can be far from that over many cycles; it counts a wrong next state as an error "
+            "(assume next_state)."
         )
         if self.choose("next_state", doubt) == "observed":
             return circuit

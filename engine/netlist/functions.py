@@ -20,7 +20,6 @@ GATE_TYPES = {op.value: op for op in Op if op is not Op.COVER} | {
     "INV": Op.NOT,
     "NXOR": Op.XNOR,
 }
-MUX_ORDER = "MUX(s, a, b) is read as a when s = 0 and b when s = 1. Some tools, ABC among them, swap a and b."
 
 _SIZED_TYPE = re.compile(r"(N?AND|N?OR|XN?OR)([1-9][0-9]?)")
 

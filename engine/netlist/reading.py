@@ -1,7 +1,10 @@
 """Any supported netlist, its format found from its content."""
 
 import re
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import get_args
 
 from engine.collector import collector_paused
 from engine.errors import InputError
@@ -11,7 +14,7 @@ from engine.netlist.bench import read_bench
 from engine.netlist.blif import read_blif
 from engine.netlist.detection import format_of
 from engine.netlist.draft import Netlist
-from engine.netlist.equations import read_equations
+from engine.netlist.equations import Products, read_equations
 from engine.netlist.isc import read_isc
 from engine.netlist.pla import read_pla
 from engine.netlist.plain import read_plain
@@ -21,10 +24,10 @@ from engine.text import as_text, unpack
 _CODE_FENCE = re.compile(r"\n```\w*+[ \t]*+$", re.MULTILINE)
 """What is left around a netlist that was copied from Markdown."""
 _HIERARCHICAL_READERS = {"verilog": read_verilog, "blif": read_blif}
-_FLAT_READERS = {
+_FlatReader = Callable[[str, Assumptions], Netlist]
+_FLAT_READERS: dict[str, _FlatReader] = {
     "aiger": lambda text, assume: read_aiger(text.encode(), assume),
     "bench": read_bench,
-    "equations": read_equations,
     "isc": read_isc,
     "pla": read_pla,
     "plain": read_plain,
@@ -36,24 +39,47 @@ def read_netlist(
     *,
     top: str | None = None,
     library: str | bytes | None = None,
+    products: Products = "auto",
     assume: Assumptions | None = None,
+    known_names: Collection[str] = (),
 ) -> Netlist:
     """Read a netlist, or raise an `InputError` that lists everything wrong with it.
 
-    `top` names the module to analyse. `library` defines cells: a Liberty or genlib file, or Verilog modules.
+    Args:
+        source: The text, or a file's bytes in any encoding. The content decides the format.
+        top: The module to analyse, where there are several.
+        library: Definitions of cells: a Liberty or genlib file, or Verilog modules.
+        products: What `AB` is in equations: a product of "letters", one of the "names", or with "auto"
+            whichever the whole text suggests.
+        assume: Answers to doubts, by topic, as a doubt's `overrides` give them.
+        known_names: Names known to be signals, which equations keep as they are written.
 
     >>> [gate.name for gate in read_netlist("y = a & ~b").circuit.gates]
     ['y.1', 'y']
     """
-    check_assumptions(assume or {})
+    check_assumptions(assume := assume or {})
+    if products not in get_args(Products):
+        raise InputError(f"products is one of {', '.join(get_args(Products))}.", "products")
+    flat_readers: dict[str, _FlatReader] = {
+        **_FLAT_READERS,
+        "equations": partial(read_equations, products=products, known_names=known_names),
+    }
     try:
         with collector_paused():
-            return _read(source, (top or "").strip().removeprefix("\\") or None, library, assume or {})
+            return _read(
+                source, (top or "").strip().removeprefix("\\") or None, library, assume, flat_readers
+            )
     except InputError as error:
         raise InputError.of(replace(p, field=p.field or "netlist") for p in error.problems) from None
 
 
-def _read(source: str | bytes, top: str | None, library: str | bytes | None, assume: Assumptions) -> Netlist:
+def _read(
+    source: str | bytes,
+    top: str | None,
+    library: str | bytes | None,
+    assume: Assumptions,
+    flat_readers: Mapping[str, _FlatReader],
+) -> Netlist:
     content = source if isinstance(source, str) else unpack(source)
     if (binary := _binary_aiger(content)) is not None:
         netlist = read_aiger(binary, assume)
@@ -62,7 +88,7 @@ def _read(source: str | bytes, top: str | None, library: str | bytes | None, ass
         format_key = format_of(text)
         if format_key in _HIERARCHICAL_READERS:
             return _HIERARCHICAL_READERS[format_key](text, top, Library(library), assume)
-        netlist = _FLAT_READERS[format_key](text, assume)
+        netlist = flat_readers[format_key](text, assume)
     unused = "This format has no modules or cells, so the top module and the library were not used."
     return replace(netlist, notes=(*netlist.notes, unused)) if top or library else netlist
 

@@ -1,62 +1,99 @@
 """Equations as a circuit: names never assigned are inputs, and names never read are outputs."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import count
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count, pairwise
 
-from engine.errors import InputError, did_you_mean, quoted
+from engine.circuit import Op
+from engine.circuit.builder import TooLargeError
+from engine.doubts import Doubt, Override
+from engine.errors import InputError, quoted
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, listed
-from engine.netlist.equations.parser import Operation, Parser, Term
-from engine.netlist.equations.products import likely_products
-from engine.netlist.equations.statements import Token, declares, statements
+from engine.netlist.equations import signs
+from engine.netlist.equations.comments import without_comments
+from engine.netlist.equations.minterms import expand_minterms
+from engine.netlist.equations.parser import Operation, Parser, Term, operands_first
+from engine.netlist.equations.products import Products, Word, is_misspelt_operator, judge_words
+from engine.netlist.equations.sides import Sides, sides_of, without_time
+from engine.netlist.equations.slips import doubt_repeats, settle_spelling
+from engine.netlist.equations.statements import ENDS_OPERAND, STARTS_OPERAND, Token, declares, statements
+from engine.netlist.equations.typesetting import typeset
+from engine.netlist.equations.typography import BARS, plain_text, styled_words
 
-# Cyrillic letters that look like Latin ones, which a switch of keyboard layout lets in unseen.
-_LOOK_ALIKES = str.maketrans("авекмнорстух", "abekmhopctyx")
-_MAX_SPELLING_CHECKS = 20
+_AS_LETTERS = Override("Read such words as products", {"products": "letters"})
+_AS_NAMES = Override("Read every word as one name", {"products": "names"})
+_WORDS_ARE = {"letters": "A word is a product of its letters", "names": "A word is one name"}
 
 
-class _Equation(NamedTuple):
-    target: Token
-    right: list[Token]
-
-
-def read_equations(text: str, assume: Assumptions) -> Netlist:
+def read_equations(
+    text: str, assume: Assumptions, *, products: Products = "auto", known_names: Collection[str] = ()
+) -> Netlist:
     """Read one equation a statement, with optional declarations of inputs and outputs."""
-    return _Reader(text, assume).read()
+    reader = _Reader(text, assume, set(known_names))
+    try:
+        return reader.read(products)
+    except TooLargeError:
+        raise
+    except InputError as error:
+        # Taking words apart must not make a text unreadable that is sound with them whole.
+        if words := [*styled_words(text), *(reader.products if products == "auto" else ())]:
+            with suppress(InputError):
+                netlist = _Reader(text, assume, {*known_names, *words}).read(products)
+                problem = error.problems[0]
+                doubt = (
+                    f"{listed(words)} stayed whole, since taken apart they give an error: {problem.message}"
+                )
+                overrides = [_AS_NAMES] if reader.products else []
+                return replace(netlist, doubts=(*netlist.doubts, Doubt(doubt, *overrides, line=problem.line)))
+        raise
 
 
 class _Reader:
-    def __init__(self, text: str, assume: Assumptions) -> None:
+    def __init__(self, text: str, assume: Assumptions, known_names: set[str]) -> None:
+        self.products: dict[str, list[str]] = {}
+        """The words that were read as products, with their factors."""
         self._draft = Draft(assume)
-        self._equations: list[_Equation] = []
+        self._equations: list[Sides] = []
+        self._assignments: list[Sides] = []
+        """Those of the equations that begin with Verilog's `assign`."""
         self._declared: dict[str, dict[str, int]] = {"input": {}, "output": {}, "wire": {}}
-        self._arguments: dict[str, int] = {}
-        found = list(statements(text))
+        found = list(statements(without_comments(plain_text(text, known_names), self._draft)))
         if len(found) == 1 and all(token.kind != "=" for token in found[0]):
             found = [self._with_target(found[0])]
         for statement in found:
             self._sort(statement)
-        self._assigned = {target.text: target.line for target, _ in self._equations}
-        self._certain = {*self._assigned, *self._declared["input"], *self._arguments}
+        self._name_complements()
+        self._arguments = {name: each.line for each in self._equations for name in each.arguments}
+        self._assigned = {each.target: each.line for each in self._equations}
+        self._known_names = known_names
+        self._certain = {*self._assigned, *self._declared["input"], *self._arguments, *known_names}
 
-    def read(self) -> Netlist:
-        self._check_symbols()
-        factors = self._expand_products()
-        read = self._names_read()
-        self._add_ports(read)
-        uses = Counter(token.text for _, right in self._equations for token in _plain_uses(right))
-        known = {*self._certain, *uses, *(factor for factor in factors if factor not in ("v", "V"))}
-        for target, right in self._equations:
+    def read(self, products: Products) -> Netlist:
+        self._settle_signs()
+        if products != "names":
+            expand_minterms(self._equations, self._certain, self._draft)
+        signals = self._expand_products(products)
+        if not self._declared["input"]:
+            inputs, unread = self._ports()
+            unsure = {name: line for name, line in inputs.items() if name not in self._known_names}
+            settle_spelling(self._equations, unsure, unread, self._draft)
+        self._add_ports()
+        signals |= {*self._certain, *(word for each in self._equations for word in _plain_uses(each.right))}
+        terms = []
+        for equation in self._equations:
             try:
-                term = Parser(right, known, self._draft.note).parse()
+                term = Parser(equation.right, signals, self._draft).parse()
             except InputError as error:
-                self._draft.report(error.problems[0].message, error.problems[0].line, defines=target.text)
-            else:
-                self._add_gates(target, term)
-        return self._draft.finish("equations")
+                self._draft.report(error.problems[0].message, error.problems[0].line, defines=equation.target)
+                continue
+            doubt_repeats(equation, term, self._draft)
+            term = Operation(Op.NOT, [term]) if equation.inverted else term
+            self._add_gates(equation, term)
+            terms.append((equation.target, term))
+        return replace(self._draft.finish("equations"), equations=typeset(terms))
 
     def _with_target(self, expression: list[Token]) -> list[Token]:
         names = {token.text for token in expression}
@@ -73,128 +110,176 @@ class _Reader:
             if not names or any(name.kind != "name" for name in names):
                 self._draft.report(f"A declaration lists names, as in: {role} a, b", line)
             return
-        if statement[0].text == "assign" and len(statement) > 1 and statement[1].kind == "name":
-            statement = statement[1:]
+        is_verilog = statement[0].text == "assign" and len(statement) > 1 and statement[1].kind == "name"
+        statement = statement[is_verilog:]
         equals = next((at for at, token in enumerate(statement) if token.kind == "="), 0)
-        left, right = statement[:equals], statement[equals + 1 :]
-        if not re.fullmatch(r"name(\(name(,name)*\))?", "".join(token.kind for token in left)):
+        equation = sides_of(statement[:equals], statement[equals + 1 :])
+        if equation is None:
             shown = quoted(" ".join(token.text for token in statement[:30]))
             self._draft.report(
                 f"{shown} is not an equation such as y = a & b. A comment begins with #.", line
             )
-        elif not right:
-            self._draft.report("Nothing follows the '='.", line, defines=left[0].text)
+        elif not equation.right:
+            self._draft.report("Nothing follows the '='.", line, defines=equation.target)
         else:
-            self._equations.append(_Equation(left[0], right))
-            self._arguments.update((name.text, name.line) for name in left[2::2])
+            self._equations.append(equation)
+            self._assignments += [equation] * is_verilog
 
-    def _check_symbols(self) -> None:
-        """Two notations that mean different things to different people."""
-        tokens = [token for _, right in self._equations for token in right]
-        lines = {token.text: token.line for token in reversed(tokens)}
-        if "^" in lines and "∨" in lines and all(token.kind != "AND" for token in tokens):
-            self._draft.report(
-                "Beside ∨, '^' could be AND or XOR. Write ∧ or & for AND, and ⊕ for XOR.", lines["^"]
-            )
-        if "\u0304" in lines or "\u0305" in lines:
-            self._draft.note("A bar inverts only the name under it. To invert a product, write (a b)'.")
+    def _name_complements(self) -> None:
+        """`F' = …` defines F. But beside `F = …`, or as the next state in `Q' = JQ' + K'Q`, it is a name."""
+        plain = {each.target for each in self._equations if not each.inverted}
+        for equation in (each for each in self._equations if each.inverted):
+            words = [token.text for token in equation.right if token.kind == "name"]
+            if equation.target in plain or equation.target in (*words, *equation.arguments):
+                self._draft.note(f"{equation.target}' on the left is an output of its own.")
+                equation.target, equation.inverted = f"{equation.target}'", False
+            else:
+                self._draft.note(f"{quoted(equation.target)} is the complement of its equation's right side.")
+
+    def _settle_signs(self) -> None:
+        equations, draft = self._equations, self._draft
+        if times := {each.time for each in equations if each.time}:
+            for equation in equations:
+                equation.right = without_time(equation.right, times)
+        first = _first_tokens(equations)
+        signs.settle_caret(equations, first, draft)
+        signs.settle_plus(self._assignments, draft)
+        signs.settle_zeros(equations, first, self._certain, draft)
+        if "/" in first:
+            signs.settle_slash(equations)
+        if not first.keys().isdisjoint(BARS):
+            signs.settle_bars(equations, self._certain, draft)
 
     def _names_read(self) -> dict[str, int]:
         """Each name on a right side, with the line of its first use."""
         names: dict[str, int] = {}
-        for _, right in self._equations:
-            for token, after in zip(right, [*right[1:], None], strict=True):
-                if token.kind == "name" and not (after and after.kind == "(" and _is_gate_word(token.text)):
+        for equation in self._equations:
+            for token, after in pairwise([*equation.right, None]):
+                if (
+                    token
+                    and token.kind == "name"
+                    and not (after and after.kind == "(" and _is_gate_word(token.text))
+                ):
                     names.setdefault(token.text, token.line)
         return names
 
-    def _expand_products(self) -> set[str]:
-        """Turn `AB` into `A B` where no AND is ever written out; elsewhere it is ambiguous."""
+    def _expand_products(self, mode: Products) -> set[str]:
+        """Turn `AB` into `A B` where it is a product. Gives the words that this shows to be signals."""
         read = self._names_read()
-        products = likely_products(
-            [name for name in read if name not in self._certain], {*read, *self._certain}
-        )
-        if not products:
-            return set()
-        declared = {*self._declared["input"], *self._arguments}
-        if any(token.kind == "AND" for _, right in self._equations for token in right):
-            for word, factors in products.items():
-                if not declared.issuperset(factors):
-                    way_out = (
-                        f"Write {' & '.join(factors)}, or list every input on a line such as: inputs {word}"
-                    )
-                    self._draft.report(
-                        f"{quoted(word)} could be one input or a product. {way_out}", read[word]
-                    )
-        word, factors = next(iter(products.items()))
-        self._draft.note(
-            f"Read as products: {listed(products)}; so {word} is {' & '.join(factors)}. "
-            f"To keep such a name whole, list every input on a line such as: inputs {word}"
-        )
-        for _, right in self._equations:
-            right[:] = [t._replace(text=name) for t in right for name in products.get(t.text, [t.text])]
-        return {factor for factors in products.values() for factor in factors}
+        inputs = {*self._declared["input"], *self._arguments}
+        words = judge_words([each.right for each in self._equations], read, self._certain, inputs, mode)
+        self.products = {word: found.factors for word, found in words.items() if found.is_product}
+        if self.products:
+            word, factors = next(iter(self.products.items()))
+            self._draft.note(
+                f"Read as products: {listed(self.products)}; so {word} is {' & '.join(factors)}."
+            )
+        if mode != "auto" and words:
+            self._draft.choices.append(_WORDS_ARE[mode])
+        if not self._declared["input"]:
+            self._draft.doubts += _product_doubts(words, read)
+        for equation in self._equations:
+            self._put_factors(equation)
+        kept = (word for word, found in words.items() if mode == "names" or not found.is_sure)
+        factors_used = {factor for factors in self.products.values() for factor in factors}
+        return {*factors_used, *(word for word in kept if not is_misspelt_operator(word))}
 
-    def _add_ports(self, read: dict[str, int]) -> None:
+    def _put_factors(self, equation: Sides) -> None:
+        """In `F = AB + EF` the second F cannot be the first, so it becomes an input."""
+        target, renamed = equation.target, f"{equation.target}_in"
+        words = [
+            token.text for token in equation.right if token.text in self.products or token.text == target
+        ]
+        clashes = (
+            [word for word in words if target in self.products.get(word, ())] if target not in words else []
+        )
+        if clashes:
+            self._certain.add(renamed)
+            doubt = (
+                f"{quoted(target)} is both the output and a letter of {quoted(clashes[0])}, where it was read as an "
+                f"input, {quoted(renamed)}; give the output another name."
+            )
+            self._draft.doubts.append(Doubt(doubt, _AS_NAMES, line=equation.line))
+        if words:
+            equation.right = [
+                token._replace(text=renamed if clashes and name == target else name)
+                for token in equation.right
+                for name in self.products.get(token.text, [token.text])
+            ]
+
+    def _ports(self) -> tuple[dict[str, int], dict[str, int]]:
+        """The names never assigned, and the names never read."""
+        read = self._names_read()
         free = {name: line for name, line in (self._arguments | read).items() if name not in self._assigned}
-        inputs = self._declared["input"] or free
-        unread = {name: line for name, line in self._assigned.items() if name not in read}
-        outputs = self._declared["output"] or unread
+        return free, {name: line for name, line in self._assigned.items() if name not in read}
+
+    def _add_ports(self) -> None:
+        free, unread = self._ports()
+        inputs, outputs = self._declared["input"] or free, self._declared["output"] or unread
         for name, line in inputs.items():
             self._draft.add_input(name, line)
+            if name.isdigit() and not self._declared["input"]:
+                self._draft.report(f"{quoted(name)} is not a name, and the only constants are 0 and 1.", line)
         for name, line in outputs.items():
             self._draft.add_output(name, line)
         if not self._declared["input"]:
             self._draft.note(f"Names never assigned are the inputs: {listed(inputs) or 'none'}.")
-            self._check_spelling(inputs, unread)
         if not self._declared["output"]:
             self._draft.note(f"Names never read are the outputs: {listed(outputs)}.")
 
-    def _check_spelling(self, inputs: dict[str, int], unread: dict[str, int]) -> None:
-        """With no declarations a misspelt name becomes a new input, so point out the likely ones."""
-        seen = {name.casefold().translate(_LOOK_ALIKES): name for name in self._assigned}
-        for at, (name, line) in enumerate(inputs.items()):
-            if name.isdigit():
-                self._draft.report(f"{quoted(name)} is not a name, and the only constants are 0 and 1.", line)
-            twin = seen.setdefault(name.casefold().translate(_LOOK_ALIKES), name)
-            if twin != name:
-                self._draft.note(f"{quoted(name)} and {quoted(twin)} look alike, but are different signals.")
-            elif at < _MAX_SPELLING_CHECKS and len(name) > 3:
-                earlier = (other for other in unread if unread[other] < line)
-                if hint := did_you_mean(name, earlier):
-                    self._draft.note(f"{quoted(name)} on line {line} is read as a new input.{hint}")
-
-    def _add_gates(self, target: Token, term: Term) -> None:
+    def _add_gates(self, equation: Sides, term: Term) -> None:
         """The outermost operator is named after the target, and inner ones `y.1`, `y.2`, ... as evaluated."""
-        inner_names = (f"{target.text}.{n}" for n in count(1))
+        inner_names = (f"{equation.target}.{n}" for n in count(1))
         nets: list[str] = []
-        for part in _operands_first(term):
+        for part in operands_first(term):
             if isinstance(part, Token):
                 nets.append(part.text if part.kind == "name" else self._draft.constant(part.kind == "1"))
             else:
-                name, first = target.text if part is term else next(inner_names), -len(part.operands)
-                self._draft.add_gate(name, part.function, nets[first:], target.line)
+                name, first = equation.target if part is term else next(inner_names), -len(part.operands)
+                self._draft.add_gate(name, part.function, nets[first:], equation.line)
                 nets[first:] = [name]
         if isinstance(term, Token):
-            self._draft.add_alias(target.text, nets[0], target.line)
+            self._draft.add_alias(equation.target, nets[0], equation.line)
+
+
+def _product_doubts(words: dict[str, Word], lines: dict[str, int]) -> Iterator[Doubt]:
+    for is_product, overrides in ((True, (_AS_NAMES, _AS_LETTERS)), (False, (_AS_LETTERS, _AS_NAMES))):
+        if unsure := [
+            word for word, found in words.items() if found.is_product == is_product and not found.is_sure
+        ]:
+            product = " & ".join(words[unsure[0]].factors)
+            were, each = ("was", "") if len(unsure) == 1 else ("were", "each ")
+            taken, other = f"a product, as in {product}", "one input"
+            taken, other = (taken, other) if is_product else (other, taken)
+            way_out = (
+                f"list the inputs on a line such as: inputs {unsure[0]}"
+                if is_product
+                else "write & between the letters."
+            )
+            doubt = (
+                f"{listed(unsure)} {were} {each}read as {taken}, but could be {other}; for that, {way_out}"
+            )
+            yield Doubt(doubt, *overrides, line=lines[unsure[0]])
+
+
+def _first_tokens(equations: list[Sides]) -> dict[str, Token]:
+    first: dict[str, Token] = {}
+    for equation in equations:
+        for token in equation.right:
+            first.setdefault(token.text, token)
+    return first
 
 
 def _is_gate_word(word: str) -> bool:
     return re.fullmatch(r"BUFF?|INV|MUX|(N?AND|N?OR|XN?OR)[0-9]+", word.upper()) is not None
 
 
-def _plain_uses(tokens: list[Token]) -> Iterator[Token]:
-    """Names that stand between operators, and so can only be signals."""
+def _plain_uses(tokens: list[Token]) -> Iterator[str]:
+    """Names that stand between operators, or have a prime, and so can only be signals."""
     kinds = ["", *(token.kind for token in tokens), ""]
     for before, token, after in zip(kinds, tokens, kinds[2:], strict=False):
-        if token.kind == "name" and before not in ("name", ")", "'") and after not in ("name", "(", "NOT"):
-            yield token
-
-
-def _operands_first(term: Term) -> list[Term]:
-    order, waiting = [], [term]
-    while waiting:
-        order.append(waiting.pop())
-        if isinstance(order[-1], Operation):
-            waiting.extend(order[-1].operands)
-    return order[::-1]
+        follows_prime = before == "'" and token.touches and after != "("
+        if token.kind == "name" and (
+            after == "'" or follows_prime or (before not in ENDS_OPERAND and after not in STARTS_OPERAND)
+        ):
+            yield token.text

@@ -1,7 +1,6 @@
 """Equation text as statements of tokens, with every spelling of an operator reduced to one kind."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -31,15 +30,17 @@ _SPELLINGS = {
 }
 _KINDS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _LONG_SYMBOLS = sorted((s for s in _KINDS if len(s) > 1 and not s.isalpha()), key=len, reverse=True)
-_TOKEN = re.compile("|".join(map(re.escape, _LONG_SYMBOLS)) + r"|\w++(?:\[[0-9]++\])*+|\S", re.IGNORECASE)
-_COMMENT = re.compile(r"(?:#|//|(?<!\S)--\s|^[ \t]*+%).*+|/\*(?s:.*?)(?:\*/|(?P<unclosed>\Z))", re.MULTILINE)
-_WITH_MACRON = re.compile("[ĀāĒēḠḡĪīŌōŪūȲȳ]")
+_TOKEN = re.compile(
+    r"(\s*+)(" + "|".join(map(re.escape, _LONG_SYMBOLS)) + r"|\w++(?:\[[0-9]++\])*+|\S)", re.IGNORECASE
+)
 _DECLARATIONS = {
     **dict.fromkeys(("INPUT", "INPUTS", "INORDER"), "input"),
     **dict.fromkeys(("OUTPUT", "OUTPUTS", "OUTORDER"), "output"),
     "WIRE": "wire",
 }
 INFIX = frozenset({"AND", "OR", "XOR", "NAND", "NOR", "XNOR", "IFF", "IMPLIES"})
+STARTS_OPERAND = frozenset({"name", "(", "NOT"})
+ENDS_OPERAND = frozenset({"name", ")", "'"})
 _GOES_ON = INFIX | {"NOT", "=", "(", ",", "?", ":"}
 _GOES_BACK = INFIX | {")", "?", ":"}
 
@@ -50,20 +51,21 @@ class Token(NamedTuple):
     kind: str
     text: str
     line: int
+    touches: bool = False
+    """Whether it follows the token before it with no space between them."""
 
 
 def statements(text: str) -> Iterator[list[Token]]:
-    """The statements in turn. One ends at `;`, or at the end of a line unless it plainly goes on."""
-    text = _WITH_MACRON.sub(lambda letter: unicodedata.normalize("NFD", letter[0]), text)
+    """The statements of a text without comments. One ends at `;`, or at a line end unless it plainly goes on."""
     current: list[Token] = []
     total = 0
-    for number, line in enumerate(_COMMENT.sub(_blanked, text).split("\n"), 1):
-        words = _TOKEN.findall(line)
+    for number, line in enumerate(text.split("\n"), 1):
+        words = _TOKEN.findall(line.rstrip())
         if (total := total + len(words)) > _MAX_TOKENS:
             raise InputError(
                 f"The equations have more than the limit of {_MAX_TOKENS:,} symbols.", line=number
             )
-        tokens = [Token(_kind(word), word, number) for word in words]
+        tokens = [Token(_kind(word), word, number, not space) for space, word in words]
         if current and tokens and not _continues(current, tokens):
             yield current
             current = []
@@ -82,11 +84,6 @@ def declares(statement: list[Token]) -> str | None:
     keyword = statement[0].text.upper()
     is_equation = len(statement) > 1 and statement[1].kind == "=" and not keyword.endswith(("ORDER", "S"))
     return None if is_equation else _DECLARATIONS.get(keyword)
-
-
-def _blanked(comment: re.Match[str]) -> str:
-    """A comment's line ends. One never closed leaves a stray character, which is then reported."""
-    return "/" if comment["unclosed"] is not None else " " + "\n" * comment[0].count("\n")
 
 
 def _kind(word: str) -> str:

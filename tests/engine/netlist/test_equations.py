@@ -121,12 +121,12 @@ def test_words_stay_whole(text):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("y = a & b | ab", ["one input or a product", "inputs ab"]),
         ("y = a NAND b NAND c", ["more than one way"]),
         ("y = a & b ↑ c", ["more than one way"]),
         ("y = a -> b -> c", ["more than one way"]),
         ("y = a v b", ["signal or OR"]),
-        ("y = a ^ b ∨ c", ["AND or XOR"]),
+        ("Y = A̅+̅B̅ + C", ["bar", "(a + b)'"]),
+        ("y = a / b", ["'/' is not an operator"]),
         ("y = a ADN b", ["Did you mean 'AND'"]),
         ("y = NADN(a, b)", ["Did you mean 'NAND'"]),
         ("y = NTO(a)", ["Did you mean 'NOT'"]),
@@ -148,18 +148,9 @@ def test_what_is_wrong_or_ambiguous_is_refused(text, words):
     assert_refused(text, 1, *words)
 
 
-@pytest.mark.parametrize(
-    ("text", "note"),
-    [
-        ("y = a | b ^ c", "XOR binds tighter"),
-        ("y = a ^ b | c", "XOR binds tighter"),
-        ("y = a & A", "look alike"),
-        ("y = a & а", "look alike"),
-        ("carry = a & b\ny = cary | c", "Did you mean 'carry'"),
-    ],
-)
-def test_likely_surprises_are_noted(text, note):
-    assert note in notes_of(text)
+@pytest.mark.parametrize("text", ["y = a | b ^ c", "y = a ^ b | c"])
+def test_the_place_of_xor_is_noted(text):
+    assert "XOR binds tighter" in notes_of(text)
 
 
 def test_all_faulty_equations_are_reported_at_once():
