@@ -6,9 +6,9 @@ Each type takes a JSON value or the text a person would type, so one model serve
 import base64
 import binascii
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     AfterValidator,
@@ -22,6 +22,8 @@ from pydantic import (
 
 from engine import InputError
 from engine.numerals import parse_count, parse_number, parse_probability
+from webapp.results import Json
+from webapp.views.reading import Reading
 
 FormValues = Mapping[str, "str | Upload"]
 """What a form holds, by field name."""
@@ -61,6 +63,9 @@ class Request(Model):
     Defaults are left out of the stored form, so a released default must never change.
     """
 
+    reader_revision: ClassVar[int] = 0
+    """Raised when the text fields read differently. It counts toward the revision of every kind that reads them."""
+
     @classmethod
     def from_form(cls, values: FormValues) -> dict[str, Any]:
         """The JSON request that a form spells. Override this where the two differ in shape."""
@@ -71,6 +76,10 @@ class Request(Model):
     def to_form(self) -> dict[str, str | Upload]:
         """The form that spells this request: the inverse of `from_form`."""
         return {name: form_value(value) for name, value in self}
+
+    def readings(self, result: Json) -> Sequence[Reading]:
+        """How the request's text fields were read, for the kinds that have to interpret one."""
+        return ()
 
 
 def is_blank(value: str | Upload) -> bool:
@@ -91,6 +100,8 @@ def form_value(value: object) -> str | Upload:
             return re.sub(r"\.0$|(?<=e)\+?0*(?=\d)|(?<=e-)0+", "", repr(value))
         case list() | tuple():
             return "; ".join(str(form_value(item)) for item in value)
+        case dict():
+            return "; ".join(f"{name} = {form_value(item)}" for name, item in value.items())
     return str(value)
 
 

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -17,10 +18,12 @@ from engine.errors import MAX_PROBLEMS, did_you_mean, quoted
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
 from webapp.fields import FormValues, Request
-from webapp.results import Keep, Result
+from webapp.results import Json, Keep, Result
+from webapp.views import View
 
 ID_PATTERN = "[a-z2-7]{20}"
 _COSTLY_SHARE = 0.1
+_LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 
 
@@ -39,6 +42,8 @@ class Order:
                 'A request is a JSON object such as {"kind": "circuit", "netlist": "y = a & b"}.'
             )
         values = dict(document)
+        for name, value in values.items():
+            _check_characters(name, [name, value])
         analysis = _analysis(values.pop("kind", None))
         try:
             return cls(analysis, analysis.request.model_validate(values))
@@ -71,6 +76,13 @@ class Order:
             raise InputError("This is not JSON in UTF-8, or is nested too deeply.") from None
         return cls.of(document)
 
+    @classmethod
+    def restore(cls, canonical: bytes) -> Self:
+        """A stored request. Version 1 could store half of a surrogate pair, which becomes U+FFFD."""
+        if b"\\ud" in canonical:
+            return cls.parse(_repaired(json.dumps(json.loads(canonical), ensure_ascii=False)))
+        return cls.parse(canonical)
+
     @cached_property
     def canonical(self) -> bytes:
         """The request as it is stored. Defaults are left out, so that new fields leave old ids alone."""
@@ -88,6 +100,11 @@ class Order:
         """The time budget, for the kinds that have one."""
         return getattr(self.request, "seconds", math.inf)
 
+    @property
+    def revision(self) -> int:
+        """A cached result of a lower revision is computed again."""
+        return self.analysis.revision + self.request.reader_revision
+
     def load_engine(self) -> None:
         """Compile or load what the analysis needs. Call it before making the budget, which is not for that."""
         if self.analysis.warm_up:
@@ -98,7 +115,29 @@ class Order:
         value = self.analysis.run(self.request, budget)
         costly = budget.remaining() < budget.seconds * (1 - _COSTLY_SHARE)
         keep = Keep.TIMED if budget.clock_decided else Keep.COSTLY if costly else Keep.CACHE
-        return Result.of(value, self.analysis.revision, keep)
+        return Result.of(value, self.revision, keep)
+
+    def view(self, result: Json) -> View:
+        """A result of this request, made ready to show."""
+        return replace(self.analysis.view(self.request, result), readings=self.request.readings(result))
+
+
+def _check_characters(field: str, waiting: list[object]) -> None:
+    """JSON can spell half of a surrogate pair, which is no character and which nothing can write."""
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, dict | list):
+            waiting += [*value, *value.values()] if isinstance(value, dict) else value
+        elif isinstance(value, str) and not value.isascii() and (found := _LONE_SURROGATE.search(value)):
+            message = (
+                f"The text holds \\u{ord(found[0]):04x}, which is half of a character. Send it as UTF-8."
+            )
+            line = value.count("\n", 0, found.start()) + 1 if "\n" in value else None
+            raise InputError(message, _repaired(field), line)
+
+
+def _repaired(text: str) -> str:
+    return _LONE_SURROGATE.sub("\ufffd", text)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import Enum, StrEnum
 from fractions import Fraction
 from functools import cache, cached_property
@@ -10,6 +10,8 @@ from typing import Any, Self
 
 import numpy as np
 import pydantic_core
+
+from engine import Doubt
 
 Json = dict[str, Any]
 
@@ -48,6 +50,11 @@ class Result:
 def fields_of(record: Any) -> dict[str, Any]:
     """The fields of a dataclass or named tuple, so that more can be put beside them."""
     return {name: getattr(record, name) for name in _field_names(record.__class__)}
+
+
+def doubt_details(doubts: Iterable[Doubt]) -> list[Json]:
+    """What goes beside `doubts`, which in JSON are plain sentences."""
+    return [{"line": doubt.line, "overrides": doubt.overrides} for doubt in doubts]
 
 
 def to_json(value: Any) -> Any:

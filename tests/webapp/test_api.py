@@ -47,7 +47,7 @@ def test_an_upload_is_read_by_its_content(analyse):
         ('{"kind": ["circuit"]}', "kind", "circuit"),
         ('{"kind": "circuit"}', "netlist", "missing"),
         ('{"kind": "circuit", "netlist": 5}', "netlist", "upload"),
-        ('{"kind": "circuit", "netlist": "y = a & \\ud800"}', "netlist", "not a text"),
+        ('{"kind": "circuit", "netlist": "y = a & \\ud800"}', "netlist", "half of a character"),
         ('{"kind": "circuit", "netlist": {"base64": "%%"}}', "netlist.base64", "base64"),
         ('{"kind": "circuit", "netlist": "y = ~a", "sample": 5}', "sample", "Did you mean 'samples'"),
         ('{"kind": "circuit", "netlist": "y = ~a", "samples": 0.5}', "samples", "whole"),

@@ -10,6 +10,7 @@ import click
 from engine import Budget, InputError
 from engine.text import MAX_BYTES, as_text
 from webapp.cli.serve import read_settings
+from webapp.cli.terminal import echo, harmless
 
 BAD_INPUT = 2
 
@@ -26,6 +27,8 @@ _json = click.option("--json", "as_json", is_flag=True, help="Print the result a
 @click.option("--input-probabilities", help='P(1) of the inputs: "0.9", or "a=0.2; b=0.7".')
 @click.option("--top", help="The top module of a Verilog or BLIF file.")
 @click.option("--library", type=click.File("rb"), help="A Liberty or Verilog file that defines cells.")
+@click.option("--products", help="What AB is in equations: auto, letters or names.")
+@click.option("--assume", help='Answers to doubts, such as "caret=and; hash=or".')
 @_json
 def circuit(file: BinaryIO, library: BinaryIO | None, as_json: bool, **options: str | None) -> None:
     """Rank the gates of the netlist in FILE; - is standard input."""
@@ -65,7 +68,7 @@ def run(file: BinaryIO, as_json: bool) -> None:
             return _place(file, line)
         return f"{_place(file, None)}: {field}" + (f", line {line}" if line else "")
 
-    _analyse(lambda: Order.parse(as_text(file.read(MAX_BYTES + 1))), place, as_json)
+    _analyse(lambda: Order.parse(as_text(file.read(MAX_BYTES + 1))), place, as_json, has_flags=False)
 
 
 def _analyse_files(
@@ -84,13 +87,17 @@ def _analyse_files(
             f"--{option.replace('_', '-')}" if option in given else _place(files.get(option, main_file), line)
         )
 
-    _analyse(lambda: Order.of({"kind": kind, **uploads, **given}), place, as_json)
+    _analyse(lambda: Order.of({"kind": kind, **uploads, **given}), place, as_json, has_flags=True)
 
 
 def _analyse(
-    make_order: Callable[[], Any], place: Callable[[str | None, int | None], str], as_json: bool
+    make_order: Callable[[], Any],
+    place: Callable[[str | None, int | None], str],
+    as_json: bool,
+    *,
+    has_flags: bool,
 ) -> None:
-    from webapp.cli.summary import summary
+    from webapp.cli.summary import doubt_lines, summary
 
     memory_mb = read_settings().max_memory_mb
     try:
@@ -103,14 +110,15 @@ def _analyse(
             if progress:
                 click.echo("\r\x1b[K", err=True, nl=False)
     except InputError as error:
-        for problem in error.problems:
-            click.echo(f"{place(problem.field, problem.line)}: {problem.message}", err=True)
+        echo(*(f"{place(p.field, p.line)}: {p.message}" for p in error.problems), err=True)
         sys.exit(BAD_INPUT)
-    click.echo(
-        json.dumps(result.data, indent=1)
-        if as_json
-        else summary(order.analysis.view(order.request, result.data))
-    )
+    if not as_json:
+        echo(*summary(order.view(result.data), has_flags=has_flags))
+        return
+    for reading in order.request.readings(result.data):
+        for doubt in reading.doubts:
+            echo(*doubt_lines(doubt, has_flags=has_flags), err=True)
+    click.echo(json.dumps(result.data, indent=1))
 
 
 def _place(file: BinaryIO, line: int | None) -> str:
@@ -119,4 +127,4 @@ def _place(file: BinaryIO, line: int | None) -> str:
 
 
 def _show_progress(fraction: float, stage: str) -> None:
-    click.echo(f"\r\x1b[K{fraction:4.0%} {stage}", err=True, nl=False)
+    click.echo(f"\r\x1b[K{fraction:4.0%} {harmless(stage)}", err=True, nl=False)

@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from webapp.cli.serve import read_settings
+from webapp.cli.terminal import echo
 
 
 @click.group()
@@ -28,7 +29,7 @@ def backup(file: Path) -> None:
     partial.unlink(missing_ok=True)
     count = _copy(_own_database(), f"sqlite:///{partial}")
     partial.rename(file)
-    click.echo(f"Wrote {count:,} links to {file}.")
+    echo(f"Wrote {count:,} links to {file}.")
 
 
 @links.command()
@@ -44,14 +45,14 @@ def restore(file: Path) -> None:
                 original.backup(duplicate)
         except sqlite3.Error as error:
             raise click.ClickException(f"{file} is not a faultlab backup: {error}.") from None
-        click.echo(f"Restored {_copy(f'sqlite:///{copy}', read_settings().database):,} links.")
+        echo(f"Restored {_copy(f'sqlite:///{copy}', read_settings().database):,} links.")
 
 
 @links.command()
 @click.argument("url")
 def copy(url: str) -> None:
     """Add every link to the database at URL, to move there."""
-    click.echo(f"Copied {_copy(_own_database(), url):,} links. Set DATABASE_URL to serve them from there.")
+    echo(f"Copied {_copy(_own_database(), url):,} links. Set DATABASE_URL to serve them from there.")
 
 
 @links.command()
@@ -67,7 +68,7 @@ def delete(link: str) -> None:
         with closing(store.database):
             if not store.links.delete(id):
                 raise click.ClickException(f"There is no link {id}.")
-    click.echo(f"Deleted {id}.")
+    echo(f"Deleted {id}.")
 
 
 def _own_database() -> str:

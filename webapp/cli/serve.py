@@ -9,6 +9,7 @@ import click
 import psutil
 
 from engine.cores import available_cores
+from webapp.cli.terminal import echo
 from webapp.settings import SettingError, Settings
 
 _EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -33,7 +34,7 @@ def serve(host: str, port: int, no_browser: bool) -> None:
 
     def announce() -> None:
         kept = "the database" if settings.database_url else settings.data
-        click.echo(f"faultlab is at {url} and keeps its links in {kept}. Ctrl+C stops it.")
+        echo(f"faultlab is at {url} and keeps its links in {kept}. Ctrl+C stops it.")
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 

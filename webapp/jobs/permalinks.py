@@ -27,7 +27,7 @@ class Permalinks:
     def order(self, id: str) -> Order | None:
         """The request behind a link."""
         request = self._store.links.request(id)
-        return None if request is None else Order.parse(request)
+        return None if request is None else Order.restore(request)
 
     def submit(self, order: Order, viewer: str) -> Status:
         """Start an analysis at a user's word, which also overrides an earlier failure or their own Cancel."""
@@ -75,9 +75,7 @@ class Permalinks:
     def _stored_result(self, order: Order) -> Status | None:
         if (known := self._scheduler.recent.get(f"stored {order.id}")) is None:
             result = self._store.links.result(order.id)
-            if result is None or (
-                result.revision < order.analysis.revision and result.keep is not Keep.TIMED
-            ):
+            if result is None or (result.revision < order.revision and result.keep is not Keep.TIMED):
                 return None
             self._scheduler.recent.put(f"stored {order.id}", known := Status.done(result))
         self._keeper.note_use(order.id)

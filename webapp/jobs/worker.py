@@ -47,7 +47,7 @@ def _exit_with_server() -> None:
 def _compute(task: Task, pipe: Connection) -> Status:
     try:
         order = Order.parse(task.request)
-        reporter = _Reporter(pipe, order.analysis.revision)
+        reporter = _Reporter(pipe, order.revision)
         order.load_engine()
         budget = Budget(
             order.seconds,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from webapp.views.charts import Chart
+from webapp.views.reading import Reading
 from webapp.views.tables import Table
 
 
@@ -50,3 +51,5 @@ class View:
     """Downloads by file name, besides the JSON and the CSV of each table and chart."""
     extra: Mapping[str, Any] = field(default_factory=dict)
     """Whatever else the result's template needs."""
+    readings: Sequence[Reading] = ()
+    """Shown above the headline. They come from the request's `readings`, so no view can forget them."""

@@ -10,10 +10,10 @@ from urllib.parse import urlencode, urlsplit
 
 from flask import request, url_for
 
-from engine import Problem
+from engine import Override, Problem
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
-from webapp.fields import FormValues, Upload
+from webapp.fields import FormValues, Upload, form_value
 from webapp.jobs.status import Status
 from webapp.orders import Order
 from webapp.results import Json
@@ -80,7 +80,7 @@ class Visit:
     @cached_property
     def view(self) -> View | None:
         """The result, made ready to show."""
-        return self.analysis.view(self.order.request, self.result) if self.order and self.result else None
+        return self.order.view(self.result) if self.order and self.result else None
 
     @property
     def shown(self) -> str:
@@ -151,6 +151,12 @@ class Visit:
             carried = {}
         url = page_url(kind, **{**carried, **values})
         return url if len(url) <= MAX_ADDRESS else page_url(kind, **values)
+
+    def overruled(self, override: Override) -> str:
+        """The address of this analysis with a doubt answered."""
+        start = {"from": self.order.id} if self.stored and self.order else self.arguments
+        changes = {name: form_value(value) for name, value in override.fields.items()}
+        return page_url(self.analysis.kind, **{**start, **changes})
 
     def table_page(self, name: str, table: Table) -> TablePage:
         """The page of a table that the query string asks for; at first, the one with the selected row."""

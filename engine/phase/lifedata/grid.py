@@ -6,8 +6,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from engine.doubts import Doubt
 from engine.errors import InputError
-from engine.phase.lifedata.numerals import DecimalMark, numeral
+from engine.phase.lifedata.numerals import MARK_OVERRIDES, DecimalMark, numeral
 from engine.phase.lifedata.records import MAX_ROWS
 from engine.phase.lifedata.vocabulary import TIME_UNITS, heading_role
 
@@ -37,7 +38,7 @@ class Grid:
     lines: list[Line]
     separator: str
     steps: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 def too_large() -> InputError:
@@ -55,7 +56,7 @@ def text_grid(text: str, mark: DecimalMark | None) -> Grid:
         (number, line) for number, line in enumerate(text.split("\n"), 1) if not _RULE.fullmatch(line)
     ]
     if numbered and (declared := _DECLARED.fullmatch(numbered[0][1].strip(" "))):
-        separator, doubt, numbered = declared[1], "", numbered[1:]
+        separator, doubt, numbered = declared[1], None, numbered[1:]
     else:
         separator, doubt = _separator([line for _, line in numbered[:_SAMPLED_LINES]], mark)
     grid = Grid([], separator, doubts=[doubt] if doubt else [])
@@ -89,7 +90,7 @@ def _cells(line: str, separator: str, number: int) -> list[str]:
         ) from None
 
 
-def _separator(lines: list[str], mark: DecimalMark | None) -> tuple[str, str]:
+def _separator(lines: list[str], mark: DecimalMark | None) -> tuple[str, Doubt | None]:
     """The separator, or "" for one column; and a doubt if it was a guess."""
     unquoted = [
         re.sub(r'"[^"]*"', lambda cell: re.sub(r"[\s;|,]", "", cell[0][1:-1]), line) for line in lines
@@ -101,34 +102,38 @@ def _separator(lines: list[str], mark: DecimalMark | None) -> tuple[str, str]:
     for separator in "\t;|":
         inner = sum(separator in row.strip() for row in rows)
         if 2 * inner > len(rows) or (inner and any(separator in line.strip() for line in headings)):
-            return separator, ""
+            return separator, None
     rows = [row.strip().rstrip(";") for row in rows]
     if any(line.rstrip().endswith(";") for line in unquoted[-1:]):
-        return ";", ""
-    return _comma_or_space(rows, headings, mark) if rows else ("," if "," in "".join(lines) else "", "")
+        return ";", None
+    return _comma_or_space(rows, headings, mark) if rows else ("," if "," in "".join(lines) else "", None)
 
 
 def _has_number(line: str) -> bool:
     return any(numeral(piece) for piece in re.split(r"[\s;|,]+", line[:2000]))
 
 
-def _comma_or_space(rows: list[str], headings: list[str], mark: DecimalMark | None) -> tuple[str, str]:
+def _comma_or_space(
+    rows: list[str], headings: list[str], mark: DecimalMark | None
+) -> tuple[str, Doubt | None]:
     commas = Counter(row.count(",") for row in rows).most_common(1)[0][0]
     if any(_names_columns(line, commas) for line in headings):
-        return ",", ""
+        return ",", None
     words = [word for row in rows for word in _cells(row, " ", 0) if "," in word]
     if any(word.endswith(",") or not _is_one_number(word) for word in words):
-        return ",", ""
+        return ",", None
     if all(_SPACED_THOUSANDS.fullmatch(row) for row in rows) and len(rows) > 1:
         spaced = [row for row in rows if " " in row]
         if spaced and not any(
             sum(bool(heading_role(word)) for word in line.split()) > 1 for line in headings
         ):
-            return "", f"'{spaced[0]}' was read as one number. For two columns, put a tab between them."
+            return "", Doubt(
+                f"'{spaced[0]}' was read as one number. For two columns, put a tab between them."
+            )
     if any(len(_cells(row, " ", 0)) > 1 for row in rows):
-        return " ", ""
+        return " ", None
     if commas == 0 or mark == "comma" or len(words) < len(rows) or any(map(heading_role, headings)):
-        return "", ""
+        return "", None
     return _two_columns_or_decimals(rows, mark)
 
 
@@ -148,14 +153,19 @@ def _is_one_number(word: str) -> bool:
     return bool(number and (number.value("point") is not None or number.value("comma") is not None))
 
 
-def _two_columns_or_decimals(rows: list[str], mark: DecimalMark | None) -> tuple[str, str]:
+def _two_columns_or_decimals(rows: list[str], mark: DecimalMark | None) -> tuple[str, Doubt | None]:
     """Every row is like 12,5 and there is no heading to tell what that means."""
     before, after = zip(*(row.rsplit(",", 1) for row in rows), strict=True)
     if all(len(digits.rstrip("+")) >= 3 for digits in after) and not set(before) <= {"0", "1"}:
-        return "", ""
+        return "", None
     if mark == "point":
-        return ",", ""
+        return ",", None
     example = f"Rows such as '{rows[0]}' were read as"
     if set(after) <= {"0", "1"} or (set(before) == {"0", "1"} and len(set(map(len, after))) > 2):
-        return ",", f"{example} two columns. If the comma is a decimal mark, choose that."
-    return "", f"{example} one number with a decimal comma. For two columns, choose the decimal point."
+        return ",", Doubt(
+            f"{example} two columns. If the comma is a decimal mark, choose that.", *MARK_OVERRIDES
+        )
+    return "", Doubt(
+        f"{example} one number with a decimal comma. For two columns, choose the decimal point.",
+        *MARK_OVERRIDES,
+    )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median
 
+from engine.doubts import Doubt, Override
 from engine.errors import InputError, did_you_mean, quoted
 from engine.phase.lifedata.numerals import numeral
 from engine.phase.lifedata.table import Column
@@ -25,7 +26,7 @@ class Source:
     failed: bool | None = None
 
 
-def find_sources(columns: list[Column], choices: Choices, doubts: list[str]) -> list[Source]:
+def find_sources(columns: list[Column], choices: Choices, doubts: list[Doubt]) -> list[Source]:
     """One source, or two where failures and survivors each have a column of times or of counts."""
     chosen = {
         part: _chosen(columns, part, choice) for part, choice in choices.items() if choice not in (None, "")
@@ -53,16 +54,23 @@ def find_sources(columns: list[Column], choices: Choices, doubts: list[str]) -> 
     if not (status or "status" in chosen) and (
         unread := [c for c in free if c is not count and _may_be_status(c)]
     ):
-        doubts.append(f"If {unread[0].name} tells failures from survivors, choose it as the status column.")
+        doubt = f"If {unread[0].name} tells failures from survivors, choose it as the status column."
+        doubts.append(Doubt(doubt, unread[0].chosen_as("status"), _without("status")))
     return [Source(time, status, count, mode, True if status is None and "status" in chosen else None)]
 
 
-def _omissions(columns: list[Column]) -> Iterator[str]:
+def _without(part: str) -> Override:
+    return Override(f"There is no {part} column", {f"{part}_column": NO_COLUMN})
+
+
+def _omissions(columns: list[Column]) -> Iterator[Doubt]:
     for column in columns:
         if not column.values and column.role in ("status", "failed", "survived", "count"):
-            yield f"The column {column.name} is empty, and was not used."
+            yield Doubt(f"The column {column.name} is empty, and was not used.")
         if "at risk" in column.heading.casefold().replace("_", " "):
-            yield f"The column {column.name} was not used. Survivors need rows or a column of their own."
+            yield Doubt(
+                f"The column {column.name} was not used. Survivors need rows or a column of their own."
+            )
 
 
 def _chosen(columns: list[Column], part: str, choice: str | int | None) -> Column | None:
@@ -101,7 +109,7 @@ def _two_lists(columns: list[Column]) -> list[Source]:
     return [Source(column, failed=meaning) for column, meaning in zip(numeric, meanings, strict=True)]
 
 
-def _time(columns: list[Column], doubts: list[str]) -> Column:
+def _time(columns: list[Column], doubts: list[Doubt]) -> Column:
     numeric = [column for column in columns if column.is_numeric]
     if bound := next(
         (c for c in numeric if c.role == "bound" and c.values != ["0"] and len(numeric) > 1), None
@@ -130,7 +138,10 @@ def _time(columns: list[Column], doubts: list[str]) -> Column:
         advice = "Dates are not ages: subtract each unit's start date. Otherwise choose the time column."
         raise InputError(f"No column holds times. {advice}", "data")
     if len(candidates) > 1:
-        doubts.append(f"The times were taken from {candidates[0].name}, not {candidates[1].name}.")
+        doubt = f"The times were taken from {candidates[0].name}, not {candidates[1].name}."
+        doubts.append(
+            Doubt(doubt, *(column.chosen_as("time") for column in (*candidates[1:4], candidates[0])))
+        )
     return candidates[0]
 
 
@@ -186,19 +197,21 @@ def _status(columns: list[Column]) -> Column | None:
     return next(iter(readable + spelled + named + flags), None)
 
 
-def _count(columns: list[Column], doubts: list[str]) -> Column | None:
+def _count(columns: list[Column], doubts: list[Doubt]) -> Column | None:
     numeric = [column for column in columns if column.is_numeric]
     tally = next((c for c in numeric if c.role == "failed" and counts_something(c.heading)), None)
     if named := _with_role(numeric, "count") or tally:
         if not (named.position == 1 and named.heading[0] in "Nn" and _is_row_number(named)):
             return named
-        doubts.append(f"The column {named.name} was taken for row numbers. If it holds counts, choose it.")
+        doubt = f"The column {named.name} was taken for row numbers. If it holds counts, choose it."
+        doubts.append(Doubt(doubt, named.chosen_as("count"), _without("count")))
         return None
     whole = [c for c in columns if not c.heading and _is_whole(c) and not _is_row_number(c)]
     if not whole or any(column.heading for column in columns):
         return None
     if whole[0].values != ["1"]:
-        doubts.append(f"Column {whole[0].position} has no heading, and was taken for numbers of units.")
+        doubt = f"Column {whole[0].position} has no heading, and was taken for numbers of units."
+        doubts.append(Doubt(doubt, _without("count"), whole[0].chosen_as("count")))
     return whole[0]
 
 

@@ -4,9 +4,14 @@ import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from engine.doubts import Doubt, Override
 from engine.errors import InputError, quoted
 
 DecimalMark = Literal["point", "comma"]
+MARK_OVERRIDES = (
+    Override("The point is the decimal mark", {"decimal_mark": "point"}),
+    Override("The comma is the decimal mark", {"decimal_mark": "comma"}),
+)
 
 _NUMBER = re.compile(
     r"(?P<before>>=?|≥)? ?(?P<sign>[-+−]?)"
@@ -63,7 +68,9 @@ def _is_grouped(digits: str, mark: str) -> bool:
     return sizes and first[0] != "0" and digits.replace(mark, "").isdigit()
 
 
-def decimal_mark(numerals: Iterable[tuple[int, Numeral]], separator: str) -> tuple[DecimalMark | None, str]:
+def decimal_mark(
+    numerals: Iterable[tuple[int, Numeral]], separator: str
+) -> tuple[DecimalMark | None, Doubt | None]:
     """The decimal mark of numbers given with their lines, or None if both are in use; and any doubt.
 
     Refuses where the two readings are about equally likely.
@@ -84,11 +91,13 @@ def decimal_mark(numerals: Iterable[tuple[int, Numeral]], separator: str) -> tup
     if len(proven) == 2 and open_cases:
         raise _ambiguous(*open_cases[0])
     if proven or not open_cases:
-        return (None if len(proven) == 2 else next(iter(proven), "point")), ""
+        return (None if len(proven) == 2 else next(iter(proven), "point")), None
     return _likelier_mark(open_cases, bare, separator)
 
 
-def _likelier_mark(cases: list[tuple[int, str]], bare: set[int], separator: str) -> tuple[DecimalMark, str]:
+def _likelier_mark(
+    cases: list[tuple[int, str]], bare: set[int], separator: str
+) -> tuple[DecimalMark, Doubt | None]:
     """Every mark stands before three digits. `bare` holds the lengths of the numbers that have none."""
     line, digits = cases[0]
     if len({"," in text for _, text in cases}) == 2:
@@ -96,12 +105,12 @@ def _likelier_mark(cases: list[tuple[int, str]], bare: set[int], separator: str)
     as_decimal: DecimalMark = "comma" if "," in digits else "point"
     as_thousands: DecimalMark = "point" if "," in digits else "comma"
     if max(bare, default=0) > 3 or (as_decimal == "point" and separator in (",", "sheet")):
-        return as_decimal, ""
+        return as_decimal, None
     # A program that writes 950 with no decimals would not write 1.200 for 1.2.
     if separator == "," or (3 in bare and any(text.endswith("0") for _, text in cases)):
         return as_thousands, _doubt(line, digits, re.sub("[.,]", "", digits))
     if as_decimal == "point" and separator != ";" and 3 not in bare:
-        return as_decimal, ""
+        return as_decimal, None
     if 3 not in bare and (as_decimal == "point" or separator == ";"):
         return as_decimal, _doubt(line, digits, f"{float(digits.replace(',', '.')):g}")
     if as_decimal == "point" and separator != ";":
@@ -109,8 +118,9 @@ def _likelier_mark(cases: list[tuple[int, str]], bare: set[int], separator: str)
     raise _ambiguous(line, digits)
 
 
-def _doubt(line: int, digits: str, value: str) -> str:
-    return f"{quoted(digits)} on line {line} was read as {value}. If that is wrong, choose the decimal mark."
+def _doubt(line: int, digits: str, value: str) -> Doubt:
+    doubt = f"{quoted(digits)} on line {line} was read as {value}. If that is wrong, choose the decimal mark."
+    return Doubt(doubt, *MARK_OVERRIDES, line=line)
 
 
 def _ambiguous(line: int, digits: str) -> InputError:

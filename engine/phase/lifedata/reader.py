@@ -52,7 +52,7 @@ def read_life_data(
     times, failed, counts = ([getattr(row, name) for row in rows] for name in ("time", "failed", "count"))
     data = LifeData.of(times, failed, counts=counts, modes=modes)
     headings = tuple(column.heading[:60] for column in table.columns)
-    steps, doubts = (tuple(dict.fromkeys(account)) for account in (grid.steps, grid.doubts))
+    steps, doubts = tuple(dict.fromkeys(grid.steps)), tuple(dict.fromkeys(grid.doubts))
     reading = Reading(
         data.summary, steps, doubts, headings, reader.survivor_values, tuple(rows[:_SHOWN_ROWS])
     )

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from engine.doubts import Doubt
 from engine.errors import InputError, counted
 from engine.phase.lifetime import Floats
 
@@ -34,7 +35,7 @@ class Reading:
 
     summary: str
     steps: tuple[str, ...]
-    doubts: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
     columns: tuple[str, ...]
     survivor_values: tuple[str, ...]
     first_rows: tuple[Row, ...]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from engine.doubts import Doubt, Override
 from engine.errors import MAX_PROBLEMS, InputError, Problem, quoted
 from engine.phase.lifedata.grid import Grid
 from engine.phase.lifedata.layout import Source
@@ -62,7 +63,7 @@ class RowReader:
             for line, cell in zip(lines, column.cells, strict=True)
             if (number := numerals[cell])
         ]
-        mark, doubt = (self._mark, "") if self._mark else find_decimal_mark(found, self._grid.separator)
+        mark, doubt = (self._mark, None) if self._mark else find_decimal_mark(found, self._grid.separator)
         lettered = self._lettered(found)
         self._grid.doubts += [doubt] if doubt else []
         self._grid.steps.append(
@@ -70,7 +71,9 @@ class RowReader:
         )
         blank = [line for line, cell in zip(lines, column.cells, strict=True) if cell.casefold() in MISSING]
         if blank and not optional:
-            self._grid.doubts.append(f"{lines_phrase(blank)} left out for having no time.")
+            self._grid.doubts.append(
+                Doubt(f"{lines_phrase(blank)} left out for having no time.", line=blank[0])
+            )
         marks = {cell: _marked(number, lettered) for cell, number in numerals.items() if number}
         return self._each(column, lambda cell: _time(cell, numerals[cell], mark)), list(
             map(marks.get, column.cells)
@@ -88,10 +91,15 @@ class RowReader:
                 message = f"This time is in {quoted(unit)} and another in {quoted(first)}. Use one unit."
                 raise InputError(message, "data", units[unit])
         if first == "h:mm":
-            self._grid.doubts.append("Times such as 12:30 were read as hours and minutes.")
+            self._grid.doubts.append(
+                Doubt("Times such as 12:30 were read as hours and minutes.", line=units[first])
+            )
         elif first and not all(number.unit for _, number in numbers):
             self._grid.doubts.append(
-                f"{quoted(first)} on line {units[first]} was taken for the unit of every time."
+                Doubt(
+                    f"{quoted(first)} on line {units[first]} was taken for the unit of every time.",
+                    line=units[first],
+                )
             )
         return False
 
@@ -111,8 +119,9 @@ class RowReader:
             kind = "failures" if source.failed else "survivors"
             steps.append(f"Those in {(source.count or source.time).name} are {kind}.")
         elif source.mode and False not in marked:
+            doubt = f"With no status column, a row with no mode in {source.mode.name} was read as a survivor."
             self._grid.doubts.append(
-                f"With no status column, a row with no mode in {source.mode.name} was read as a survivor."
+                Doubt(doubt, Override("Every row is a failure", {"status_column": "none"}))
             )
             return [
                 code(cell) not in {*MISSING, "0"} and status_meaning(cell) is not False
@@ -146,7 +155,7 @@ class RowReader:
             cell.casefold() in MISSING and t is not None
             for cell, t in zip(source.count.cells, times, strict=True)
         ):
-            self._grid.doubts.append(f"An empty cell in {source.count.name} was read as one unit.")
+            self._grid.doubts.append(Doubt(f"An empty cell in {source.count.name} was read as one unit."))
         return self._each(
             source.count, lambda cell: blank if cell.casefold() in MISSING else _count(cell), times
         )

@@ -2,6 +2,7 @@
 
 import re
 
+from engine.doubts import Doubt, Override
 from engine.errors import InputError, quoted
 from engine.phase.lifedata.table import Column, Table, code
 from engine.phase.lifedata.vocabulary import (
@@ -17,7 +18,7 @@ _MAX_CODES = 11
 
 
 def status_meanings(
-    column: Column, table: Table, failed_when: str | None, doubts: list[str]
+    column: Column, table: Table, failed_when: str | None, doubts: list[Doubt]
 ) -> dict[str, bool]:
     """For each value that is understood, whether it is a failure. The key "" stands for a missing value."""
     if failed_when:
@@ -35,10 +36,13 @@ def status_meanings(
     # Where only one kind of unit is marked, the unmarked are the other kind.
     if len(kinds := set(meanings.values())) == 1 and any(code(cell) in MISSING for cell in column.cells):
         meanings[""] = not kinds.pop()
-        doubts.append(
-            f"An empty cell in {column.name} was read as a {'failure' if meanings[''] else 'survivor'}."
-        )
+        doubt = f"An empty cell in {column.name} was read as a {'failure' if meanings[''] else 'survivor'}."
+        doubts.append(Doubt(doubt, _failing(*column.values[:20])))
     return meanings
+
+
+def _failing(*values: str) -> Override:
+    return Override(f"Only {', '.join(map(quoted, values))} means failure", {"failed_when": ",".join(values)})
 
 
 def _as_told(column: Column, failed_when: str) -> dict[str, bool]:
@@ -53,7 +57,7 @@ def _as_told(column: Column, failed_when: str) -> dict[str, bool]:
     return {"": False} | {value: value in wanted for value in column.values}
 
 
-def _codes(column: Column, doubts: list[str]) -> dict[str, bool]:
+def _codes(column: Column, doubts: list[Doubt]) -> dict[str, bool]:
     """The meanings of numbers, and of yes and no."""
     values = set(column.values)
     if explained := failure_codes(column.heading):
@@ -64,13 +68,16 @@ def _codes(column: Column, doubts: list[str]) -> dict[str, bool]:
     yes_fails = column.role != "survived"
     numbers = {value for value in column.values if re.fullmatch("[0-9]{1,2}", value)}
     if numbers == {"1", "2"} and yes_fails:
-        doubts.append(f"In {column.name}, 2 was read as a failure and 1 as a survivor, as R has it.")
+        doubt = f"In {column.name}, 2 was read as a failure and 1 as a survivor, as R has it."
+        doubts.append(Doubt(doubt, _failing("1"), _failing("2")))
         return {"1": False, "2": True}
     if yes_fails and 2 < len(numbers) <= _MAX_CODES and numbers == set(map(str, range(len(numbers)))):
-        doubts.append(f"In {column.name}, 0 was read as a survivor and every other number as a failure mode.")
+        doubt = f"In {column.name}, 0 was read as a survivor and every other number as a failure mode."
+        doubts.append(Doubt(doubt, *map(_failing, sorted(numbers)[:3])))
         return {number: number != "0" for number in numbers}
     yes, no = values & YES, values & (NO | {"f"} if "t" in values else NO)
     if yes and no and (column.role not in ("failed", "survived") or len(column.heading) < 5):
         one, kind = quoted(min(yes)), "a failure" if yes_fails else "a survivor"
-        doubts.append(f"Nothing says what {one} means in {column.name}. It was read as {kind}.")
+        doubt = f"Nothing says what {one} means in {column.name}. It was read as {kind}."
+        doubts.append(Doubt(doubt, _failing(min(no)), _failing(min(yes))))
     return dict.fromkeys(yes, yes_fails) | dict.fromkeys(no, not yes_fails)

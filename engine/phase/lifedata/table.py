@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
+from engine.doubts import Doubt, Override
 from engine.errors import InputError
 from engine.phase.lifedata.grid import MAX_CELLS, Grid, Line, too_large
 from engine.phase.lifedata.numerals import numeral
@@ -37,6 +38,10 @@ class Column:
     @property
     def name(self) -> str:
         return f"'{self.heading[:60]}'" if self.heading else f"column {self.position}"
+
+    def chosen_as(self, part: str) -> Override:
+        """The answer to a doubt that gives this column a part: time, status or count."""
+        return Override(f"Take the {part} from {self.name}", {f"{part}_column": str(self.position)})
 
     @cached_property
     def role(self) -> Role | None:
@@ -80,13 +85,14 @@ def find_table(grid: Grid) -> Table:
     # With no heading to mark where the data begins, a skipped line with a digit in it may have been data.
     risky = header is None and any(re.search("[0-9]", "".join(line.cells)) for line in above)
     if header and re.search(r"(?<!\w)[0-9]", header.cells[0]) and not any(map(heading_role, header.cells)):
-        _mention(grid.doubts, [header], "as a heading")
-    _mention(grid.doubts if risky else grid.steps, above, "as a title or remark")
+        grid.doubts += _skipped([header], "as a heading")
+    (grid.doubts if risky else grid.steps).extend(_skipped(above, "as a title or remark"))
     rows = _rows(lines[start:], header, grid)
     if header is None and _is_list(rows):
         grid.steps.append("Every number is one time.")
         if len(rows) > 1:
-            grid.doubts.append("The numbers were read as one list of times. For columns, add headings.")
+            doubt = "The numbers were read as one list of times; for columns, add headings."
+            grid.doubts.append(Doubt(doubt, line=rows[0].number))
         rows = [Line(row.number, [cell]) for row in rows for cell in row.cells if cell]
     if len(rows) > MAX_ROWS:
         raise too_large()
@@ -203,8 +209,7 @@ def _rows(lines: list[Line], header: Line | None, grid: Grid) -> list[Line]:
             totals.append(line)
         else:
             rows.append(line)
-    _mention(grid.doubts, sorted(remarks), "as a remark")
-    _mention(grid.doubts, totals, "as a total")
+    grid.doubts += _skipped(sorted(remarks), "as a remark") + _skipped(totals, "as a total")
     if not rows:
         raise InputError("There are no times in the data. Give one time a line.", "data")
     return rows
@@ -217,9 +222,9 @@ def _is_remark(line: Line) -> bool:
     return prose and not any(map(_is_number, cells[:3]))
 
 
-def _mention(account: list[str], lines: list[Line], how: str) -> None:
-    if lines:
-        account.append(f"{lines_phrase([line.number for line in lines])} skipped {how}.")
+def _skipped(lines: list[Line], how: str) -> list[Doubt]:
+    numbers = [line.number for line in lines]
+    return [Doubt(f"{lines_phrase(numbers)} skipped {how}.", line=numbers[0])] if lines else []
 
 
 def lines_phrase(numbers: list[int]) -> str:

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable
 
+from engine.doubts import Doubt, Override
 from engine.errors import InputError, did_you_mean, quoted
 from engine.phase.lifedata.grid import MAX_CELLS, Grid, Line, too_large
 from engine.phase.lifedata.numerals import numeral
@@ -62,8 +63,10 @@ def _read(data: bytes, wanted: str | None) -> Grid:
         if wanted or sum(any(map(numeral, line.cells)) for line in lines[:200]) > (name != names[-1]):
             grid = Grid(lines, "sheet", steps=[f"The sheet {quoted(name)} was read."])
             if len(names) > 1 and not wanted:
-                others = ", ".join(quoted(other) for other in names[:10] if other != name)
-                grid.doubts.append(f"Only the sheet {quoted(name)} was read, not {others}.")
+                others = [other for other in names[:10] if other != name]
+                doubt = f"Only the sheet {quoted(name)} was read, not {', '.join(map(quoted, others))}."
+                overrides = (Override(f"Read {quoted(each)}", {"sheet": each}) for each in (*others, name))
+                grid.doubts.append(Doubt(doubt, *overrides))
             return grid
     raise InputError("No sheet of this workbook has numbers in it.", "data")
 

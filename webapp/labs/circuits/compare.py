@@ -1,8 +1,9 @@
 """The `compare` analysis: whether two circuits compute one function, and which is the more reliable."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
-from engine import Budget
+from engine import Budget, Doubt, Override
 from engine.circuit import Circuit
 from engine.circuit.examples import c17
 from engine.errors import in_field
@@ -18,9 +19,10 @@ from webapp.labs.circuits.netlists import (
     changed_options,
     on_circuit,
     reading_code,
-    reading_of,
 )
+from webapp.labs.circuits.reading import reading_of, shown_reading
 from webapp.results import Json, fields_of
+from webapp.views.reading import Reading
 from webapp.views.snippets import call, literal
 
 
@@ -34,6 +36,21 @@ class CompareRequest(NetlistRequest):
     pair_by: Literal["name", "position"] = "name"
     """How the ports of the two circuits pair."""
 
+    def readings(self, result: Json) -> list[Reading]:
+        return [
+            shown_reading(result["netlist"], lead="The first was read"),
+            shown_reading(result["other"], "other", "The second was read"),
+        ]
+
+
+def _about_other(doubt: Doubt) -> Doubt:
+    """The second circuit has a field of its own for its top module."""
+    overrides = (
+        Override(label, {"other_top": fields["top"]} if "top" in fields else fields)
+        for label, fields in doubt.overrides
+    )
+    return Doubt(doubt, *overrides, line=doubt.line)
+
 
 def _options(request: CompareRequest) -> dict[str, Any]:
     return changed_options(request, "pair_by", "input_probabilities", "seed")
@@ -43,7 +60,10 @@ def _options(request: CompareRequest) -> dict[str, Any]:
 def _run(request: CompareRequest, circuit: Circuit, budget: Budget) -> Json:
     library = None if request.library is None else content(request.library)
     with in_field("other"):
-        other = read_netlist(content(request.other), top=request.other_top, library=library)
+        other = read_netlist(
+            content(request.other), top=request.other_top, library=library, **request.reading_options()
+        )
+    other = replace(other, doubts=tuple(map(_about_other, other.doubts)))
 
     def with_other(result: Comparison) -> Json:
         return fields_of(result) | {"other": reading_of(other)}
@@ -56,13 +76,15 @@ def _run(request: CompareRequest, circuit: Circuit, budget: Budget) -> Json:
 def _python(request: CompareRequest) -> str:
     library = [] if request.library is None else [f"library={literal(request.library, 'library')}"]
     budget = f"budget=Budget({request.seconds:g})"
+    source = literal(request.other, "other")
+    other = call("read_netlist", source, *library, top=request.other_top, **request.reading_options())
     return f"""\
 from engine import Budget
 from engine.hardening import compare_circuits
 from engine.netlist import read_netlist
 
 {reading_code(request)}
-other = {call("read_netlist", literal(request.other, "other"), *library, top=request.other_top)}.circuit
+other = {other}.circuit
 result = {call("compare_circuits", "circuit", "other", budget, **_options(request))}
 print(result.equivalent, result.first.sensitivity, result.second.sensitivity)
 """

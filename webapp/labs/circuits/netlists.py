@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter
 
-from engine import Budget, InputError
+from engine import Budget, Doubt
 from engine.circuit import Circuit
-from engine.errors import counted, quoted
+from engine.errors import counted
 from engine.netlist import Netlist, read_netlist
+from engine.netlist.assumptions import check_assumptions
+from engine.netlist.equations import Products
 from webapp.fields import (
     Name,
     Number,
@@ -19,39 +22,41 @@ from webapp.fields import (
     Text,
     Upload,
     content,
-    form_value,
-    split_list,
 )
+from webapp.labs.circuits.names import names_text, pairs_text, parse_names, parse_pairs
+from webapp.labs.circuits.reading import reading_of, shown_reading
 from webapp.results import Json, fields_of
+from webapp.views.reading import Reading
 from webapp.views.snippets import call, literal
 
-SHARED_FIELDS = ("netlist", "top", "library", "input_probabilities")
+SHARED_FIELDS = ("netlist", "top", "library", "products", "assume", "input_probabilities")
 """What a circuit page inherits from the one before."""
 
 _PROBABILITY = TypeAdapter[float](Probability)
 _BY_NAME = TypeAdapter(dict[str, Probability])
+_TEXT_BY_NAME = TypeAdapter(dict[str, str])
 
 
 def _input_probabilities(value: object) -> float | dict[str, float]:
     """One number, an object by input name, or that object typed as `a = 0.2; b = 90%`."""
     if isinstance(value, str) and re.search("[=:]", value):
-        pairs = {}
-        for item in re.split(r"[;\n]|,(?=[^,;\n]*[=:])(?!\d+%?(?:\s|$))", value):
-            name, sign, number = item.rpartition("=" if "=" in item else ":")
-            if item.strip() and not (sign and name.strip()):
-                raise InputError(f"{quoted(item.strip())} is not a pair such as a = 0.2.")
-            if sign:
-                pairs[name.strip()] = number
-        value = pairs
+        value = parse_pairs(value)
     return _BY_NAME.validate_python(value) if isinstance(value, dict) else _PROBABILITY.validate_python(value)
 
 
 def _names(value: object) -> object:
-    return re.findall(r"[^\s,;]+", value) if isinstance(value, str) else split_list(value)
+    return parse_names(value) if isinstance(value, str) else value
+
+
+def _assumptions(value: object) -> dict[str, str]:
+    answers = _TEXT_BY_NAME.validate_python(parse_pairs(value.lower()) if isinstance(value, str) else value)
+    check_assumptions(answers)
+    return answers
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
-"""Gate or output names; typed, they part at spaces, commas or semicolons."""
+"""Gate or output names; typed, they part at spaces, commas or semicolons, unless in double quotes."""
+_Assumptions = Annotated[dict[str, str], PlainValidator(_assumptions, json_schema_input_type=dict[str, str])]
 _InputProbabilities = Annotated[
     float | dict[str, float],
     PlainValidator(_input_probabilities, json_schema_input_type=float | dict[str, float]),
@@ -72,19 +77,65 @@ class NetlistRequest(Request):
     seed: Seed = 0
     seconds: Annotated[Number, Field(gt=0, le=600)] = 10.0
     """The time budget."""
+    products: Products = "auto"
+    """What `AB` is in equations: a product of letters, a name, or whichever the whole text suggests."""
+    assume: _Assumptions = Field(default_factory=dict)
+    """Answers to doubts about the netlist, by topic."""
+
+    reader_revision = 1
+    returns_design: ClassVar[bool] = False
+    """Whether the result is a netlist to take away, which must then keep the logic of its next states."""
 
     def read(self) -> Netlist:
         """Read the netlist. This can take seconds, so only a worker does it."""
         library = None if self.library is None else content(self.library)
-        return read_netlist(content(self.netlist), top=self.top, library=library)
+        netlist = read_netlist(content(self.netlist), top=self.top, library=library, **self.reading_options())
+        return (
+            replace(netlist, doubts=tuple(map(_keeping_states, netlist.doubts)))
+            if self.returns_design
+            else netlist
+        )
+
+    def reading_options(self) -> dict[str, Any]:
+        """The arguments of `read_netlist` that settle what the text leaves open."""
+        options = changed_options(self, "products", "assume")
+        if self.returns_design and self.assume.get("next_state") == "ignored":
+            options["assume"] = {
+                topic: answer for topic, answer in self.assume.items() if topic != "next_state"
+            }
+        return options | ({"known_names": names} if (names := self._names_to_keep()) else {})
+
+    def _names_to_keep(self) -> list[str]:
+        """The request's names that equations might read in another way. A stored link may rest on them."""
+        inputs = self.input_probabilities if isinstance(self.input_probabilities, dict) else ()
+        gates = [
+            getattr(self, "gate", None) or "",
+            *getattr(self, "protected", ()),
+            *getattr(self, "outputs", ()),
+        ]
+        return [*inputs, *(gate.partition(".")[0] for gate in gates if not gate.isascii())]
 
     def to_form(self) -> dict[str, str | Upload]:
-        """As a form, with probabilities by name spelled as pairs."""
+        """As a form, with names quoted where they need it."""
         values = super().to_form()
+        for name, value in self:
+            if isinstance(value, tuple) and all(isinstance(item, str) for item in value):
+                values[name] = names_text(value)
         if isinstance(self.input_probabilities, dict):
-            pairs = (f"{name} = {form_value(p)}" for name, p in self.input_probabilities.items())
-            values["input_probabilities"] = "; ".join(pairs)
+            values["input_probabilities"] = pairs_text(self.input_probabilities)
         return values
+
+    def readings(self, result: Json) -> list[Reading]:
+        # Where `netlist` is a new design, the account of the given one is under `reading`.
+        reading = result.get("reading") or result.get("netlist")
+        return [shown_reading(reading)] if reading else []
+
+
+def _keeping_states(doubt: Doubt) -> Doubt:
+    overrides = (
+        each for each in doubt.overrides if each.fields.get("assume", {}).get("next_state") != "ignored"
+    )
+    return Doubt(doubt, *overrides, line=doubt.line)
 
 
 R = TypeVar("R", bound=NetlistRequest)
@@ -108,22 +159,6 @@ def on_circuit(run: Callable[[R, Circuit, Budget], Any]) -> Callable[[R, Budget]
     return run_on_netlist
 
 
-def reading_of(netlist: Netlist) -> Json:
-    """How a netlist was read, as results tell it."""
-    circuit = netlist.circuit
-    return {
-        "format": netlist.format,
-        "inputs": len(circuit.inputs),
-        "outputs": len(circuit.outputs),
-        "gates": len(circuit.gates),
-        "depth": circuit.depth,
-        "flip_flops": len(circuit.flip_flops),
-        "output_gates": [circuit.names[out.net] for out in circuit.outputs if out.net >= circuit.first_gate],
-        "notes": netlist.notes,
-        "cells": [{"name": name, "function": function} for name, function in netlist.cells],
-    }
-
-
 def basis_of(result: Json) -> str:
     """How a result with `method` and `samples` is known, for its headline."""
     if result["method"] == "sample":
@@ -134,12 +169,20 @@ def basis_of(result: Json) -> str:
 
 
 def reading_code(request: NetlistRequest) -> str:
-    """The Python line that leaves the request's circuit in `circuit`. It needs `read_netlist` imported."""
+    """The Python lines that leave the request's circuit in `circuit`. They need `read_netlist` imported."""
     library = [] if request.library is None else [f"library={literal(request.library, 'library')}"]
-    return f"circuit = {call('read_netlist', literal(request.netlist, 'netlist'), *library, top=request.top)}.circuit"
+    source = literal(request.netlist, "netlist")
+    return f"""\
+netlist = {call("read_netlist", source, *library, top=request.top, **request.reading_options())}
+print(*netlist.doubts, sep="\\n")
+circuit = netlist.circuit"""
 
 
 def changed_options(request: Request, *names: str) -> dict[str, Any]:
     """Those of the named fields that differ from their defaults, to pass to `call`."""
     fields = type(request).model_fields
-    return {name: getattr(request, name) for name in names if getattr(request, name) != fields[name].default}
+    return {
+        name: getattr(request, name)
+        for name in names
+        if getattr(request, name) != fields[name].get_default(call_default_factory=True)
+    }

@@ -27,6 +27,8 @@ from webapp.views.snippets import call
 class ProtectRequest(NetlistRequest):
     """The gates to harden, and the circuit with triple modular redundancy."""
 
+    returns_design = True
+
     harden: Annotated[Count, Field(ge=0)] | None = None
     """The most gates to harden."""
     target: Annotated[Number, Field(ge=0)] | None = None

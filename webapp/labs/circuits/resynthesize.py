@@ -16,9 +16,9 @@ from webapp.labs.circuits.netlists import (
     NetlistRequest,
     changed_options,
     reading_code,
-    reading_of,
 )
 from webapp.labs.circuits.polynomial_charts import alpha_figure, designs_table
+from webapp.labs.circuits.reading import reading_of
 from webapp.labs.circuits.verdicts import change_of
 from webapp.results import Json, fields_of
 from webapp.views import Chart, Figure, Headline, View
@@ -42,6 +42,8 @@ _METHOD = (
 
 class ResynthesizeRequest(NetlistRequest):
     """An equivalent circuit of inverters and two-input gates, with as low an α as the time allows."""
+
+    returns_design = True
 
     max_gates: Annotated[Count, Field(ge=0, le=10**9)] | None = None
     """The most gates in the result; by default as many as the input takes in such gates."""

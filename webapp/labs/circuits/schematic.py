@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from engine import Budget
 from engine.circuit import Circuit
 from engine.errors import counted
 from webapp.analysis import Analysis, Page
-from webapp.labs.circuits.netlists import NetlistRequest, reading_code
+from webapp.fields import FormValues
+from webapp.labs.circuits.netlists import SHARED_FIELDS, NetlistRequest, reading_code
 from webapp.results import Json
 from webapp.views import Headline, View
 
@@ -85,6 +86,14 @@ def _columns(gates: Sequence[Json], keys: Sequence[str]) -> str:
 class SchematicRequest(NetlistRequest):
     """A circuit's wiring, as the pages' schematic takes it. Its result may change with any release."""
 
+    @classmethod
+    def from_form(cls, values: FormValues) -> dict[str, Any]:
+        """Probabilities bear on the wiring only where they name inputs. Otherwise one wiring serves them all."""
+        request = super().from_form(values)
+        if "=" not in str(request.get("input_probabilities")):
+            request.pop("input_probabilities", None)
+        return request
+
 
 def _run(request: SchematicRequest, budget: Budget) -> Json:
     budget.report(0, "Reading the netlist")
@@ -135,7 +144,7 @@ ANALYSIS = Analysis(
         path="/circuits/schematic",
         title="Schematic",
         question="How is the circuit wired?",
-        inherits=("netlist", "top", "library", "seconds"),
+        inherits=(*SHARED_FIELDS, "seconds"),
         listed=False,
     ),
 )

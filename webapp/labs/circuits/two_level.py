@@ -33,6 +33,8 @@ _METHOD = (
 class TwoLevelRequest(NetlistRequest):
     """The prime conjuncterms of a function of up to 12 inputs, and a small cover of them."""
 
+    returns_design = True
+
 
 @on_circuit
 def _run(request: TwoLevelRequest, circuit: Circuit, budget: Budget) -> Json:

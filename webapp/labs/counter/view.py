@@ -94,8 +94,9 @@ def _figures(result: Json) -> Iterator[Figure]:
         limit = f"on its way to {counted(result['entropy_limit'], 'bit')}"
         yield Figure("Entropy of the reading", f"{number(result['entropy'], 4)} bits", limit)
     else:
-        for label, key in (("P(correct)", "p_correct"), ("Mean counting error", "mean_error")):
-            yield Figure(label, number(result[key], 4), f"95% interval {interval(result[f'{key}_interval'])}")
+        estimates = (("P(correct)", "p_correct", probability), ("Mean counting error", "mean_error", number))
+        for label, key, show in estimates:
+            yield Figure(label, show(result[key], 4), f"95% interval {interval(result[f'{key}_interval'])}")
     yield _first_drop(result["first_drop"])
 
 

@@ -10,7 +10,7 @@ from webapp.labs.lifetimes.systems import AvailabilityRequest, assumed_repair
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import Trace, axis, band, colour, line, points
-from webapp.views.formatting import number, percent, probability
+from webapp.views.formatting import NEARLY_ONE, number, percent, probability
 
 _RARE = 1e-3
 _DURATIONS = (("days", 72, 24), ("hours", 1, 1), ("minutes", 1 / 60, 1 / 60), ("seconds", 0, 1 / 3600))
@@ -78,7 +78,9 @@ def _headline(result: Json) -> Headline:
         figures=[
             Figure(
                 "Steady availability",
-                probability(result["steady_state"], 5 if result["exact"] else 4),
+                NEARLY_ONE
+                if down and result["steady_state"] == 1
+                else probability(result["steady_state"], 5 if result["exact"] else 4),
                 f"unavailability {number(down, 4)}",
             ),
             Figure("Mean time to first failure", _mttf(result["mttf"]), "from new, in the laws' unit"),

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from engine import Budget, InputError
+from engine import Budget, InputError, Override
+from engine.errors import quoted
 from engine.phase import law_text
 from engine.phase.fitting import MAX_ORDER, Family, Fit, fit_data, fit_target, warm_up
 from engine.phase.lifedata import read_life_data
@@ -13,6 +14,9 @@ from webapp.fields import Count, FormValues, Name, Request, Text, Upload, conten
 from webapp.labs.lifetimes.fit_examples import EXAMPLES
 from webapp.labs.lifetimes.fit_view import view
 from webapp.labs.lifetimes.laws import LawField
+from webapp.results import Json, doubt_details, fields_of
+from webapp.views.formatting import number
+from webapp.views.reading import Reading, doubts_in
 from webapp.views.snippets import call, literal
 
 _READING = (
@@ -74,18 +78,48 @@ class FitRequest(Request):
         subject = {"source": "target", "target": law_text(self.target)} if self.target else {"source": "data"}
         return {**super().to_form(), **subject}
 
+    def readings(self, result: Json) -> list[Reading]:
+        if not (reading := result.get("reading")):
+            return []
+        swap = Override("Swap failures and survivors", {"failed_when": ",".join(reading["survivor_values"])})
+        given = {name: value for name in _READING if (value := getattr(self, name))}
+        return [
+            Reading(
+                "data",
+                f"Read as {reading['summary']}.",
+                doubts_in(reading),
+                choices=[f"{name.replace('_', ' ')} {quoted(value)}" for name, value in given.items()],
+                undo=Override("Undo", dict.fromkeys(given)),
+                notes=reading["steps"],
+                alternatives=[swap] if reading["survivor_values"] else [],
+                first_rows=[("Line", "Time", "Units", "Read as"), *map(_cells, reading["first_rows"])],
+            )
+        ]
+
+
+def _cells(row: Json) -> list[str]:
+    status = ("failed" if row["failed"] else "still working") + (f": {row['mode']}" if row["mode"] else "")
+    return [str(row["line"]), number(row["time"], 8), number(row["count"]), status]
+
 
 def _changed(request: FitRequest, *names: str) -> dict[str, Any]:
     return request.model_dump(include=set(names), exclude_defaults=True)
 
 
-def _run(request: FitRequest, budget: Budget) -> Fit:
+def _run(request: FitRequest, budget: Budget) -> Fit | Json:
     options = _changed(request, "order", "family", "by_mode")
     if request.target:
         return fit_target(request.target, **options, budget=budget)
     budget.report(0, "Reading the data")
     data = read_life_data(content(request.data or ""), **_changed(request, *_READING))
-    return fit_data(data, **options, budget=budget)
+
+    def with_details(fit: Fit) -> Json:
+        reading = data.reading and fields_of(data.reading) | {
+            "doubt_details": doubt_details(data.reading.doubts)
+        }
+        return fields_of(fit) | {"reading": reading}
+
+    return with_details(fit_data(data, **options, budget=budget.offering(with_details)))
 
 
 def _python(request: FitRequest) -> str:
@@ -106,6 +140,7 @@ from engine.phase.lifedata import read_life_data
 source = {literal(request.data or "", "data")}
 data = {call("read_life_data", "source", **_changed(request, *_READING))}
 result = {call("fit_data", "data", **options)}
+print(*data.reading.doubts, sep="\\n")
 print(result.log_likelihood, result.law_text)
 """
 
@@ -116,6 +151,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=view,
     python=_python,
+    revision=2,
     warm_up=warm_up,
     page=Page(
         path="/lifetimes/fit",

@@ -60,7 +60,7 @@ def view(_: Request, result: Json) -> View:
         _target_headline(result) if of_target else _data_headline(result),
         charts=charts(result),
         tables=dict(_tables(result, law)),
-        warnings=[*(() if of_target else result["reading"]["doubts"]), *result["warnings"]],
+        warnings=result["warnings"],
         method=[*method, _FAMILIES[result["family"]], *_ORDER_RULES[result["order_rule"]]],
         files={"diagram.txt": lambda: diagram_text(law)[1] + "\n"},
         extra={
