@@ -119,7 +119,11 @@ class Order:
 
     def view(self, result: Json) -> View:
         """A result of this request, made ready to show."""
-        return replace(self.analysis.view(self.request, result), readings=self.request.readings(result))
+        view, readings = self.analysis.view(self.request, result), self.request.readings(result)
+        doubted = ", for the input as it was read" * any(reading.doubts for reading in readings)
+        return replace(
+            view, headline=replace(view.headline, basis=view.headline.basis + doubted), readings=readings
+        )
 
 
 def _check_characters(field: str, waiting: list[object]) -> None:

@@ -19,7 +19,7 @@ def test_pasted_data_is_read_charted_and_can_be_read_the_other_way(page):
     expect(page.locator(".warning").first).to_contain_text("Nothing says what '1' means in 'Flag'")
     expect(page.locator("[data-chart=reliability] .legendtext")).to_contain_text(["Kaplan–Meier"])
     page.reload()
-    page.get_by_role("link", name="Swap failures and survivors").click()
+    page.get_by_role("link", name="Only '0' means failure").click()
     expect(page.locator("#reading summary")).to_contain_text("38 units, 27 failures")
     expect(page.get_by_label("Status that means failure")).to_have_value("0")
 

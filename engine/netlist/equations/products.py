@@ -70,7 +70,13 @@ def judge_words(
     >>> judge_words(list(statements("S'A + SB")), ["S", "A", "SB"], [], [], "auto")
     {'SB': Word(factors=['S', 'B'], is_product=True, is_sure=True)}
     """
+    # Typed without its subscripts, a carry chain is ci+1 = gi + pici.
+    if len(subscripted := [word for word in words if re.fullmatch("(?:[a-z]i)+", word)]) > 1:
+        certain = {*certain, *re.findall("..", "".join(subscripted))}
     whole = [word for word in words if word not in certain and not is_letter(word)]
+    if mode == "letters":  # Even so, a capitalised word such as Sel is no product.
+        certain = {*certain, *(word for word in whole if len(word) > 2 and word.isalpha() and word.istitle())}
+        whole = [word for word in whole if word not in certain]
     spelled = {word: factors for word in whole if (factors := _factors(word, certain))}
     if mode != "auto":
         return {word: Word(factors, mode == "letters", True) for word, factors in spelled.items()}

@@ -47,6 +47,8 @@ def _written(term: Term, notation: _Notation) -> str:
     function = term.function
     if isinstance(function, Op) and function is not Op.NOT and not _is_infix(term):
         return f"{notation.gate(function)}({', '.join(_written(each, notation) for each in term.operands)})"
+    if function is Op.NOT and notation is _LATEX:
+        return notation.inverse.format(_written(term.operands[0], notation))
     operands = [
         f"({_written(each, notation)})" if _needs_brackets(each, term) else _written(each, notation)
         for each in term.operands
@@ -85,5 +87,5 @@ _LATEX = _Notation(
     r" \to ",
     _latex_name,
     r"\text{{{}}}".format,
-    "{{{}}}'",
+    r"\overline{{{}}}",
 )
