@@ -5,15 +5,15 @@ const BULK_CHARACTERS = 1000;
 
 whenPresent(".editor", (editor) => {
   const area = editor.querySelector("textarea");
-  const count = () => {
-    editor.dataset.lines = area.value.split("\n").length;
-    drawGutter(editor);
-  };
+  const count = () => countLines(editor);
   area.addEventListener("input", count);
   area.addEventListener("scroll", () => drawGutter(editor));
   new ResizeObserver(count).observe(area);
   acceptDrops(editor);
 });
+
+// The text may have been restored since it was counted.
+addEventListener("pageshow", () => document.querySelectorAll(".editor").forEach(countLines));
 
 whenPresent(".field:has(.editor) .problems", (list) => {
   const editor = list.closest(".field").querySelector(".editor");
@@ -23,14 +23,11 @@ whenPresent(".field:has(.editor) .problems", (list) => {
 });
 
 on("click", ".problems .line", (button) => {
-  const area = button.closest(".field").querySelector("textarea");
-  if (!area) return;
-  const line = +button.parentElement.dataset.line;
-  const lines = area.value.split("\n", line);
-  const end = lines.join("\n").length;
-  area.focus();
-  area.setSelectionRange(end - lines.at(-1).length, end);
-  scrollToLine(area, line);
+  selectLine(button.closest(".field").querySelector("textarea"), +button.parentElement.dataset.line);
+});
+
+on("click", "[data-show-line]", ({ dataset }) => {
+  selectLine(document.getElementById(`field-${dataset.field}`), +dataset.showLine);
 });
 
 // The server decodes the file, whichever way it was saved, and sends its text back into the editor.
@@ -47,6 +44,21 @@ on("beforeinput", ".editor textarea", (area, event) => {
 on("keydown", "#request textarea", (area, event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) area.form.requestSubmit();
 });
+
+function selectLine(area, line) {
+  if (!area) return;
+  const lines = area.value.split("\n", line);
+  const end = lines.join("\n").length;
+  area.closest("details")?.setAttribute("open", "");
+  area.focus();
+  area.setSelectionRange(end - lines.at(-1).length, end);
+  scrollToLine(area, line);
+}
+
+function countLines(editor) {
+  editor.dataset.lines = editor.querySelector("textarea").value.split("\n").length;
+  drawGutter(editor);
+}
 
 function drawGutter(editor) {
   if (!editor.isConnected) return;

@@ -1,5 +1,7 @@
 // What every lab page does. Each module looks after one thing.
 import "./updates.js";
+import "./restored.js";
+import "./stale.js";
 import "./live.js";
 import "./sliders.js";
 import "./editor.js";

@@ -1,15 +1,13 @@
 // Tabs and the projector switch take the input along, even if it was typed but not yet submitted.
+import { changedFields } from "./answered.js";
 import { on, withQuery } from "./dom.js";
 import { selected } from "./selection.js";
 
 const form = document.getElementById("request");
-const edited = new Set();
-
-form?.addEventListener("input", ({ target }) => edited.add(target.name));
-form?.addEventListener("htmx:before:request", () => edited.clear());
 
 on("click", "#tabs a:not([aria-current])", (tab, event) => {
   const inherited = tab.dataset.inherits.split(" ").filter(Boolean);
+  const edited = new Set(changedFields().map((name) => name.replace(/:file$/, "")));
   const unsaved = document.getElementById("tabs").dataset.refresh === "unsaved";
   if (inherited.some((name) => edited.has(name) || (unsaved && form.elements[name]?.value))) {
     event.preventDefault();
@@ -22,7 +20,7 @@ on("click", "#tabs a:not([aria-current])", (tab, event) => {
 on("click", "#projector", (link, event) => {
   const present = document.documentElement.matches(".present") ? "" : "1";
   link.href = withQuery(location.href, "present", present);
-  if (!edited.size && !form.querySelector(".problems li")) return;
+  if (!changedFields().length && !form.querySelector(".problems li")) return;
   event.preventDefault();
   post(form.action, { present });
 });

@@ -2,6 +2,8 @@
 //
 // htmx replaces #result. Outside it, an element with `data-refresh` is replaced only when the server's
 // copy has a different, non-empty key: that is how errors, tabs and uploaded files reach the form.
+// One that was typed in while the request was under way stays.
+import { askedBy, holdsNewInput, noteAnswer } from "./answered.js";
 import { contentChanged, reducedMotion, whenPresent } from "./dom.js";
 
 const byId = (id) => document.getElementById(id);
@@ -34,7 +36,7 @@ document.addEventListener("htmx:after:swap", () => {
 });
 
 whenPresent("#sentence", (sentence) => {
-  if (byId("announcer")) byId("announcer").textContent = sentence.textContent;
+  if (byId("announcer") && !sentence.closest(".stale")) byId("announcer").textContent = sentence.textContent;
 });
 
 whenPresent(".problems", (list) => {
@@ -47,28 +49,33 @@ function takeUpdate(event, page) {
   const source = event.detail.ctx.sourceElement;
   const form = byId("request");
   const problems = page.getElementById("problems");
-  refreshKeyed(page);
+  const asked = askedBy(event.detail.ctx);
+  const refreshed = refreshKeyed(page, asked);
   if (source === form) for (const input of form.querySelectorAll("[type=file]")) input.value = "";
   // Half-typed input is not a reason to lose the charts.
   if (problems && form?.matches(".live") && byId("sentence")) {
     event.preventDefault();
     byId("result").querySelector("#problems")?.remove();
     byId("result").querySelector("#progress")?.remove();
-    byId("result").classList.add("stale");
     if (!form.querySelector(".problems li")) byId("result").prepend(problems);
-  } else if (source === form && !form.matches(".live") && !problems) {
-    requestAnimationFrame(showResult);
+  } else {
+    noteAnswer(asked, page, refreshed);
+    if (source === form && !form.matches(".live") && !problems) requestAnimationFrame(showResult);
   }
   contentChanged();
 }
 
-function refreshKeyed(page) {
+function refreshKeyed(page, asked) {
+  const refreshed = [];
   for (const { id } of document.querySelectorAll("[data-refresh]")) {
     const [old, fresh] = [byId(id), page.getElementById(id)];
     if (!old || !fresh?.dataset.refresh || fresh.dataset.refresh === old.dataset.refresh) continue;
+    if (holdsNewInput(old, asked)) continue;
     if (old.matches("details")) fresh.open = old.open;
     old.replaceWith(fresh.cloneNode(true));
+    refreshed.push(fresh);
   }
+  return refreshed;
 }
 
 // On a phone the result lies below the form.

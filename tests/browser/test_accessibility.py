@@ -1,18 +1,11 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.browsing import settle
+from tests.support.browsing import serious_findings, settle
 from webapp.analyses import ANALYSES
 
 LABS = [row.page.path for row in ANALYSES.values() if row.page.listed]
 PAGES = ["/", "/lessons", "/lessons/counter/1", "/circuits?netlist=y+=+a+%26", "/counter?view=embed", *LABS]
-
-
-def serious_findings(page):
-    violations = Axe().run(page).response["violations"]
-    serious = (found for found in violations if found["impact"] in ("serious", "critical"))
-    return [(found["id"], node["target"]) for found in serious for node in found["nodes"]]
 
 
 @pytest.mark.parametrize("url", PAGES)
