@@ -21,7 +21,7 @@ from engine.sensitivity.chunks import on_threads
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import SEEN_AT_0, SEEN_AT_1
-from engine.sensitivity.kernel.vectors import counted
+from engine.sensitivity.kernel.vectors import enumerated
 
 BLOCKS_A_CHUNK = 2**11
 
@@ -31,7 +31,7 @@ def enumerate_errors(circuit: Circuit, progress: Path) -> dict:
     state = {"blocks": 0, "seconds": 0.0, "errors": [0] * len(circuit.gates)}
     if progress.exists():
         state = json.loads(progress.read_text())
-    network, vectors = network_of(circuit), counted(len(circuit.inputs))
+    network, vectors = network_of(circuit), enumerated(len(circuit.inputs))
     nodes = network.nets[circuit.first_gate :] >> 1
     starts = range(state["blocks"], vectors.blocks, BLOCKS_A_CHUNK)
     spans = [(first, min(first + BLOCKS_A_CHUNK, vectors.blocks)) for first in starts]

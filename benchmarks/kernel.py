@@ -21,12 +21,13 @@ import numpy as np
 
 from benchmarks.corpus import SYNTHESISED, corpus_circuit
 from benchmarks.measuring import Work, in_turns, median_ratio, print_table
+from engine.arrays import Words
 from engine.circuit import Circuit
 from engine.circuit.examples import lookahead_adder, multiplier, ripple_adder
 from engine.circuit.random_circuits import random_circuit
 from engine.compiled import lean
 from engine.sensitivity import analyse_circuit, warm_up
-from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows, load, store
+from engine.sensitivity.kernel.lanes import WORDS, empty_rows, load, store
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.nodes import AND

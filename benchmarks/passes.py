@@ -10,9 +10,10 @@ import numpy as np
 from benchmarks.corpus import SYNTHESISED, corpus_circuit
 from benchmarks.kernel import BARE_ROWS, BARE_STEPS, VECTORS, bare_loop
 from benchmarks.measuring import best_time, cpu_time, in_turns, print_table
+from engine.arrays import Words
 from engine.compiled import lean
 from engine.sensitivity import analyse_circuit, warm_up
-from engine.sensitivity.kernel.lanes import BLOCK, Words, empty_rows, repeat, store
+from engine.sensitivity.kernel.lanes import BLOCK, empty_rows, repeat, store
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import STEPS

@@ -3,7 +3,8 @@
 import re
 from fractions import Fraction
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
+from engine.wording import quoted
 
 _MAX_LENGTH = 100
 _MAX_EXPONENT = 400

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from engine.circuit.gate import FIXED_FANIN, Cover, Gate, Op
 from engine.circuit.model import FIRST_INPUT, ONE, ZERO, Circuit, FlipFlop, Output
-from engine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean, quoted
+from engine.errors import MAX_PROBLEMS, InputError, Problem
+from engine.wording import did_you_mean, quoted
 
 MAX_GATES = 500_000
 _MAX_LOOP_NAMES = 40

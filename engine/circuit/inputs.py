@@ -5,7 +5,8 @@ from fractions import Fraction
 from itertools import islice
 
 from engine.circuit.model import Circuit
-from engine.errors import InputError, Problem, did_you_mean, quoted
+from engine.errors import InputError, Problem
+from engine.wording import did_you_mean, quoted
 
 InputProbabilities = float | Fraction | Mapping[str, float | Fraction]
 """P(1): one number for all inputs, or a number by input name, the rest being 1/2."""

@@ -10,7 +10,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from engine.circuit.gate import Bits, Gate
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
+from engine.wording import did_you_mean, quoted
 
 ZERO, ONE, FIRST_INPUT = 0, 1, 2
 
@@ -84,8 +85,8 @@ class Circuit:
             raise InputError(f"{quoted(name)} is {what}.{did_you_mean(name, self._gate_nets)}", field)
         return self._gate_nets[name]
 
-    def history(self, nets: Iterable[int]) -> list[int]:
-        """The given nets and all that they depend on (their fan-in cone), in order."""
+    def fan_in_cone(self, nets: Iterable[int]) -> list[int]:
+        """The given nets and all that they depend on, in order."""
         found = set(nets)
         waiting = list(found)
         while waiting:
@@ -95,6 +96,8 @@ class Circuit:
                 found |= new
                 waiting.extend(new)
         return sorted(found)
+
+    history = fan_in_cone  # Makarov's word, and the released name
 
     def evaluate(self, inputs: Sequence[Bits], one: Bits) -> list[Bits]:
         """Every net's value, given the inputs' values and the all-true value of their type."""

@@ -13,7 +13,7 @@ def random_circuit(inputs: int, gates: int, outputs: int, *, seed: int = 0) -> C
     given enough gates to read all the inputs.
 
     >>> circuit = random_circuit(9, 30, 10, seed=1)
-    >>> len(circuit.history(output.net for output in circuit.outputs))
+    >>> len(circuit.fan_in_cone(output.net for output in circuit.outputs))
     39
     """
     if inputs < 2 or not 1 <= outputs <= gates:

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from engine.arrays import Floats, Integers
 from engine.budget import Budget
 from engine.counter.entropy import entropies, entropy_limit
 from engine.counter.exact import Distribution, ExactMethod, distribution
@@ -16,17 +17,16 @@ from engine.counter.histogram import (
     law_histogram,
     sample_histogram,
 )
-from engine.counter.model import MAX_EXACT_TRIGGERS, Counter, Counts, Floats, checked_pulses, whole_number
+from engine.counter.model import MAX_EXACT_TRIGGERS, Counter, checked_pulses, whole_number
 from engine.counter.simulation import (
     DEFAULT_SAMPLES,
     MAX_SAMPLES,
     mean_error_interval,
-    proportion_intervals,
     simulate,
 )
+from engine.statistics import Interval, clopper_pearson_intervals
 
 Method = Literal[ExactMethod, "sample"]
-Interval = tuple[float, float]
 
 MAX_LISTED_TRIGGERS = 12
 
@@ -140,7 +140,7 @@ def _exact_bit_errors(law: Floats, truth: int, triggers: int) -> tuple[BitError,
     return tuple(errors)
 
 
-def _estimated(counter: Counter, pulses: int, readings: Counts, seed: int) -> CounterAnalysis:
+def _estimated(counter: Counter, pulses: int, readings: Integers, seed: int) -> CounterAnalysis:
     truth, size = counter.true_reading(pulses), 1 << counter.triggers
     errors = _counting_errors(counter, pulses, readings)
     simulation = _simulation(readings, truth, bins_for_sample(readings, size, truth), seed)
@@ -163,21 +163,21 @@ def _estimated(counter: Counter, pulses: int, readings: Counts, seed: int) -> Co
     )
 
 
-def _counting_errors(counter: Counter, pulses: int, readings: Counts) -> Counts:
+def _counting_errors(counter: Counter, pulses: int, readings: Integers) -> Integers:
     # Readings never exceed the pulses, so bits that a signed mask cannot hold are 0 anyway.
     return (pulses - readings) & ((1 << min(counter.triggers, 63)) - 1)
 
 
-def _simulation(readings: Counts, truth: int, bins: Bins, seed: int) -> Simulation:
+def _simulation(readings: Integers, truth: int, bins: Bins, seed: int) -> Simulation:
     samples, hits = len(readings), int(np.count_nonzero(readings == truth))
-    (low,), (high,) = proportion_intervals(np.array([hits]), samples)
+    (low,), (high,) = clopper_pearson_intervals(np.array([hits]), samples)
     return Simulation(
         samples, seed, hits / samples, (float(low), float(high)), sample_histogram(readings, bins)
     )
 
 
-def _estimated_bit_errors(differences: Counts, triggers: int) -> tuple[BitError, ...]:
+def _estimated_bit_errors(differences: Integers, triggers: int) -> tuple[BitError, ...]:
     hits = np.array([np.count_nonzero(differences >> bit & 1) for bit in range(triggers)])
-    low, high = proportion_intervals(hits, len(differences))
+    low, high = clopper_pearson_intervals(hits, len(differences))
     shares = zip((hits / len(differences)).tolist(), low.tolist(), high.tolist(), strict=True)
     return tuple(BitError(bit, share, (least, most)) for bit, (share, least, most) in enumerate(shares))

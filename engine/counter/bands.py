@@ -9,8 +9,9 @@ import math
 
 import numpy as np
 
+from engine.arrays import Floats, Integers
 from engine.compiled import compiled
-from engine.counter.model import Counts, Floats, Stages
+from engine.counter.model import Stages
 from engine.counter.view import IGNORE, KEEP, size_of
 
 RESOLUTION = 1e-20
@@ -22,7 +23,7 @@ _NANOSECONDS_PER_ENTRY = 15.0
 _NANOSECONDS_PER_STAGE = 6000.0
 
 
-def banded_law(stages: Stages, pulses: int, view: Counts) -> Floats:
+def banded_law(stages: Stages, pulses: int, view: Integers) -> Floats:
     # mass[row, i] is the chance that the kept bits so far are labels[row] and that first + i pulses go on.
     mass, labels, first, place = np.ones((1, 1)), np.zeros(1, np.int64), pulses, 1
     law = np.zeros(size_of(view))
@@ -37,7 +38,7 @@ def banded_law(stages: Stages, pulses: int, view: Counts) -> Floats:
     return law
 
 
-def banded_cost(stages: Stages, pulses: int, view: Counts) -> float:
+def banded_cost(stages: Stages, pulses: int, view: Integers) -> float:
     """Roughly how many nanoseconds `banded_law` takes, at most."""
     cost, rows, width, mean, variance = 0.0, 1, 1.0, float(pulses), 0.0
     for passes, loses, wanted in zip(*(part.tolist() for part in (*stages, view)), strict=True):
@@ -106,8 +107,8 @@ def _binomial(trials: int, passes: float, loses: float, terms: Floats) -> tuple[
 
 @compiled
 def _halved(
-    toggles: Floats, labels: Counts, first: int, wanted: int, place: int
-) -> tuple[Floats, Counts, int]:
+    toggles: Floats, labels: Integers, first: int, wanted: int, place: int
+) -> tuple[Floats, Integers, int]:
     """Split toggles into the stage's bit and its carries, dropping the rows and columns that hold nothing."""
     rows, width = toggles.shape
     branches = 2 if wanted == KEEP else 1

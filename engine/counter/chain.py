@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from engine.arrays import Floats, Integers
 from engine.compiled import compiled
-from engine.counter.model import Counter, Counts, Floats, Stages, stages_of
+from engine.counter.model import Counter, Stages, stages_of
 from engine.errors import InputError
 
 MAX_MATRIX_TRIGGERS = 12
@@ -11,7 +12,7 @@ MAX_MATRIX_TRIGGERS = 12
 RESOLUTION = 1e-290
 
 
-def stepped_laws(stages: Stages, counts: Counts, start: Floats | None = None) -> Floats:
+def stepped_laws(stages: Stages, counts: Integers, start: Floats | None = None) -> Floats:
     """The law after each of the ascending pulse counts, one a row, from reading 0 or from the law `start`."""
     if start is None:
         start = np.zeros(1 << len(stages.passes))
@@ -41,7 +42,7 @@ def transition_matrix(counter: Counter) -> Floats:
 
 
 @compiled
-def _step_through(passes: Floats, losses: Floats, counts: Counts, law: Floats, laws: Floats) -> None:
+def _step_through(passes: Floats, losses: Floats, counts: Integers, law: Floats, laws: Floats) -> None:
     spare = np.empty_like(law)
     done = 0
     for row in range(len(counts)):

@@ -4,7 +4,8 @@ from itertools import dropwhile, takewhile
 
 import numpy as np
 
-from engine.counter.model import Counter, Floats, exact_passes
+from engine.arrays import Floats
+from engine.counter.model import Counter, exact_passes
 
 
 def entropies(laws: Floats) -> Floats:

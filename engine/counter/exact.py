@@ -6,21 +6,15 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from engine.arrays import Floats, Integers
 from engine.budget import Budget
 from engine.counter import bands, chain, formula
 from engine.counter.matrices import MAX_MATRIX_PULSES, multiplied_law
-from engine.counter.model import (
-    MAX_EXACT_TRIGGERS,
-    Counter,
-    Counts,
-    Floats,
-    Stages,
-    checked_pulses,
-    stages_reached,
-)
+from engine.counter.model import MAX_EXACT_TRIGGERS, Counter, Stages, checked_pulses, stages_reached
 from engine.counter.transform import Transform
 from engine.counter.view import restrict, size_of, whole_law
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
+from engine.wording import did_you_mean, quoted
 
 ExactMethod = Literal["auto", "chain", "closed_form", "matrices", "bands", "transform"]
 
@@ -73,7 +67,7 @@ def distribution(
     return Distribution(probabilities, chosen, resolution)
 
 
-def viewed_law(stages: Stages, pulses: int, view: Counts, budget: Budget) -> Floats:
+def viewed_law(stages: Stages, pulses: int, view: Integers, budget: Budget) -> Floats:
     """Part of the law, by the quicker of the two methods that can take advantage of a view."""
     transform = Transform(stages, pulses, view)
     if transform.cost > _WORTH_COMPARING and bands.banded_cost(stages, pulses, view) < transform.cost:
@@ -81,7 +75,7 @@ def viewed_law(stages: Stages, pulses: int, view: Counts, budget: Budget) -> Flo
     return transform.law(budget)[0]
 
 
-def viewed_laws(stages: Stages, counts: Sequence[int], view: Counts, budget: Budget) -> Floats:
+def viewed_laws(stages: Stages, counts: Sequence[int], view: Integers, budget: Budget) -> Floats:
     """The same view at each of the ascending pulse counts, one a row. The small ones share one chain."""
     laws = np.empty((len(counts), size_of(view)))
     stepped = sum(_chain_cost(stages, pulses) <= _UNNOTICED for pulses in counts)
@@ -98,7 +92,7 @@ def _chain_cost(stages: Stages, pulses: int) -> float:
     return (pulses + 1) * (8 + (1 << len(stages.passes))) * _NANOSECONDS_PER_CHAIN_ENTRY
 
 
-def _most_accurate_affordable(stages: Stages, pulses: int, view: Counts) -> str:
+def _most_accurate_affordable(stages: Stages, pulses: int, view: Integers) -> str:
     """The chain resolves the smallest probabilities, and the bands the next smallest."""
     if _chain_cost(stages, pulses) <= _UNNOTICED:
         return "chain"

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.counter.model import Counter, Floats, exact_passes, whole_number
+from engine.arrays import Floats
+from engine.counter.model import Counter, exact_passes, whole_number
 from engine.errors import InputError
 
 MAX_CLOSED_FORM_TRIGGERS = 3

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.counter.model import Counts, Floats
-from engine.counter.simulation import proportion_intervals
+from engine.arrays import Floats, Integers
+from engine.statistics import clopper_pearson_intervals
 
 MAX_BINS = 256
 _QUANTILES = np.array([0.0005, 0.025, 0.975, 0.9995])
@@ -44,7 +44,7 @@ def bins_for_law(law: Floats, include: int | None = None) -> Bins:
     return _covering(np.searchsorted(np.cumsum(law), _QUANTILES).tolist(), include, len(law))
 
 
-def bins_for_sample(values: Counts, size: int, include: int | None = None) -> Bins:
+def bins_for_sample(values: Integers, size: int, include: int | None = None) -> Bins:
     """The same choice, for a sample of values below `size`."""
     if size <= MAX_BINS:
         return Bins(0, 1, size)
@@ -57,12 +57,12 @@ def law_histogram(law: Floats, bins: Bins) -> Histogram:
     return Histogram(bins.start, bins.width, np.minimum(inside, 1), outside)
 
 
-def sample_histogram(values: Counts, bins: Bins) -> Histogram:
+def sample_histogram(values: Integers, bins: Bins) -> Histogram:
     inside = values[(values >= bins.start) & (values < bins.stop)]
     hits = np.bincount((inside - bins.start) // bins.width, minlength=bins.number)
     outside = (len(values) - len(inside)) / len(values)
     return Histogram(
-        bins.start, bins.width, hits / len(values), outside, *proportion_intervals(hits, len(values))
+        bins.start, bins.width, hits / len(values), outside, *clopper_pearson_intervals(hits, len(values))
     )
 
 

@@ -5,21 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Floats, Integers
 from engine.budget import Budget
 from engine.counter.entropy import entropies
 from engine.counter.exact import viewed_law, viewed_laws
-from engine.counter.model import (
-    MAX_EXACT_TRIGGERS,
-    MAX_PULSES,
-    Counter,
-    Counts,
-    Floats,
-    Stages,
-    checked_pulses,
-    stages_of,
-)
-from engine.counter.simulation import generator_for, proportion_intervals, run
+from engine.counter.model import MAX_EXACT_TRIGGERS, MAX_PULSES, Counter, Stages, checked_pulses, stages_of
+from engine.counter.simulation import generator_for, run
 from engine.counter.view import IGNORE, KEEP, one_reading, whole_law
+from engine.statistics import clopper_pearson_intervals
 
 MAX_ENTROPY_TRIGGERS = 12
 RUNS_PER_POINT = 500
@@ -78,7 +71,7 @@ def curve(counter: Counter, pulses: int, *, seed: int = 0, budget: Budget | None
             hits / RUNS_PER_POINT,
             None,
             RUNS_PER_POINT,
-            *proportion_intervals(hits, RUNS_PER_POINT),
+            *clopper_pearson_intervals(hits, RUNS_PER_POINT),
         )
     if counter.triggers <= MAX_ENTROPY_TRIGGERS:
         laws = viewed_laws(stages, counts, whole_law(counter.triggers), budget)
@@ -149,7 +142,7 @@ def _column_counts(pulses: int, cycle: int) -> tuple[int, ...]:
     return tuple(range(pulses % stride, pulses + 1, stride))
 
 
-def _simulated(counter: Counter, counts: tuple[int, ...], seed: int, budget: Budget) -> Counts:
+def _simulated(counter: Counter, counts: tuple[int, ...], seed: int, budget: Budget) -> Integers:
     """A row of independent readings for each count."""
     budget.report(0, "Simulating the counter over time")
     readings = run(stages_of(counter), np.repeat(counts, RUNS_PER_POINT), generator_for(seed))

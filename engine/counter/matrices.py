@@ -4,7 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from engine.counter.model import Counter, Floats, Probability, checked_probability, whole_number
+from engine.arrays import Floats
+from engine.counter.model import Counter, Probability, checked_probability, whole_number
 
 MAX_MATRIX_PULSES = 2000
 

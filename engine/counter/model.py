@@ -15,16 +15,14 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.arrays import Floats
 from engine.errors import InputError
 
 MAX_TRIGGERS = 64
 MAX_EXACT_TRIGGERS = 22
 MAX_PULSES = 10**15
 
-Floats = NDArray[np.float64]
-Counts = NDArray[np.int64]
 Probability = float | Fraction
 
 

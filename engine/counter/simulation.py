@@ -4,24 +4,15 @@ import math
 
 import numpy as np
 
+from engine.arrays import Floats, Integers
 from engine.budget import Budget
-from engine.counter.model import (
-    Counter,
-    Counts,
-    Floats,
-    Stages,
-    checked_pulses,
-    stages_of,
-    stages_reached,
-    whole_number,
-)
+from engine.counter.model import Counter, Stages, checked_pulses, stages_of, stages_reached, whole_number
+from engine.statistics import TAIL, Z_95
 
 DEFAULT_SAMPLES = 10_000
 MAX_SAMPLES = 10**7
 
 _CHUNK = 1 << 15
-_TAIL = 0.025
-_Z = 1.959963984540054
 # NumPy's binomial loses about trials · 1e-16 in its acceptance test, so it is trusted only this far.
 _MANY_TRIALS = 1 << 30
 # A Poisson law is within p of the binomial in total variation.
@@ -35,7 +26,7 @@ def simulate(
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
     budget: Budget | None = None,
-) -> Counts:
+) -> Integers:
     """The reading at the end of each of `samples` independent runs.
 
     A reading never exceeds the pulses, so even with 64 triggers it is below 2^53.
@@ -57,7 +48,7 @@ def generator_for(seed: int) -> np.random.Generator:
     return np.random.default_rng(whole_number(seed, "seed", 0, 2**64 - 1))
 
 
-def run(stages: Stages, pulses: Counts, generator: np.random.Generator) -> Counts:
+def run(stages: Stages, pulses: Integers, generator: np.random.Generator) -> Integers:
     """One reading for each entry of `pulses`."""
     readings = np.zeros_like(pulses)
     for stage, (passes, loses) in enumerate(zip(*stages, strict=True)):
@@ -71,7 +62,7 @@ def run(stages: Stages, pulses: Counts, generator: np.random.Generator) -> Count
     return readings
 
 
-def binomial(trials: Counts, chance: float | Floats, generator: np.random.Generator) -> Counts:
+def binomial(trials: Integers, chance: float | Floats, generator: np.random.Generator) -> Integers:
     """Binomial draws that stay true up to 10^15 trials, for chances up to about 1/2."""
     many = trials > _MANY_TRIALS
     if not many.any():
@@ -84,7 +75,7 @@ def binomial(trials: Counts, chance: float | Floats, generator: np.random.Genera
     return draws
 
 
-def _split_binomial(trials: Counts, chances: Floats, generator: np.random.Generator) -> Counts:
+def _split_binomial(trials: Integers, chances: Floats, generator: np.random.Generator) -> Integers:
     """Count the uniform numbers below a chance: draw the one expected there, then count those between."""
     rank = (trials * chances).astype(np.int64) + 1
     pivot = generator.beta(rank, trials + 1 - rank)
@@ -94,23 +85,13 @@ def _split_binomial(trials: Counts, chances: Floats, generator: np.random.Genera
     return np.where(below, rank + between, rank - 1 - between)
 
 
-def proportion_intervals(hits: Counts, samples: int) -> tuple[Floats, Floats]:
-    """Clopper and Pearson's 95% limits, which give an outcome never seen an upper bound and not a zero."""
-    from scipy.special import betaincinv
-
-    seen, where = np.unique(hits, return_inverse=True)
-    low = np.where(seen > 0, betaincinv(seen, samples - seen + 1, _TAIL), 0.0)
-    high = np.where(seen < samples, betaincinv(seen + 1, samples - seen, 1 - _TAIL), 1.0)
-    return low[where], high[where]
-
-
-def mean_error_interval(counter: Counter, pulses: int, errors: Counts) -> tuple[float, float]:
+def mean_error_interval(counter: Counter, pulses: int, errors: Integers) -> tuple[float, float]:
     """The normal 95% interval, widened for outcomes too rare to have been seen.
 
     Rare faults of high triggers carry much of the mean. What they can add is bounded by the expected loss.
     """
     mean, largest = float(errors.mean()), min(pulses, (1 << counter.triggers) - 1)
-    spread, unseen = _Z * float(errors.std()) / math.sqrt(len(errors)), -math.log(_TAIL) / len(errors)
+    spread, unseen = Z_95 * float(errors.std()) / math.sqrt(len(errors)), -math.log(TAIL) / len(errors)
     lost = 0.0
     for loses in stages_reached(counter, pulses).losses.tolist():
         lost += (1 - lost) * loses

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.compiled import compiled
 from engine.counter.bands import banded_cost, banded_law
@@ -22,7 +23,6 @@ from engine.counter.model import (
     MAX_EXACT_TRIGGERS,
     MAX_PULSES,
     Counter,
-    Floats,
     Probability,
     checked_probability,
     stages_of,

@@ -11,9 +11,10 @@ import math
 
 import numpy as np
 
+from engine.arrays import Floats, Integers
 from engine.budget import Budget
 from engine.counter.chain import stepped_laws
-from engine.counter.model import Counts, Floats, Stages
+from engine.counter.model import Stages
 from engine.counter.tree import FADED, TURN, walk
 from engine.counter.view import restrict, size_of
 
@@ -29,7 +30,7 @@ _NANOSECONDS_PER_ENTRY = 4.0
 class Transform:
     """The transform of one counter at one number of pulses."""
 
-    def __init__(self, stages: Stages, pulses: int, view: Counts) -> None:
+    def __init__(self, stages: Stages, pulses: int, view: Integers) -> None:
         self._pulses, self._view = pulses, view
         # The plain tree starts from r = 1, which is what a further stage that never toggles would give.
         self._passes, self._losses = [*stages.passes.tolist(), 0.0], [*stages.losses.tolist(), 1.0]
@@ -58,7 +59,7 @@ class Transform:
         law[law < resolution] = 0
         return np.minimum(law, 1, out=law), resolution
 
-    def _arrays(self, top: int) -> tuple[Floats, Floats, Floats, Counts]:
+    def _arrays(self, top: int) -> tuple[Floats, Floats, Floats, Integers]:
         passes, losses, toggles = np.array([self._passes, self._losses, self._toggles])[:, : top + 1].copy()
         return passes, losses, toggles, self._view[:top]
 

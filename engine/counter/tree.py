@@ -13,13 +13,10 @@ import cmath
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.arrays import Complexes, Floats, Integers
 from engine.compiled import compiled
-from engine.counter.model import Counts, Floats
 from engine.counter.view import IGNORE, KEEP
-
-Complexes = NDArray[np.complex128]
 
 TURN = 1 << 31
 # A branch is dropped when its leaves are below exp(-FADED).
@@ -30,7 +27,7 @@ _ROUNDING = 2.0**-52
 
 @compiled
 def walk(
-    passes: Floats, losses: Floats, toggles: Floats, view: Counts, pulses: int, turn: int
+    passes: Floats, losses: Floats, toggles: Floats, view: Integers, pulses: int, turn: int
 ) -> tuple[Complexes, float]:
     """E[z^t; the bits in `view`] and a bound on its rounding error, which is not finite if a w was 0.
 
@@ -80,7 +77,7 @@ def walk(
 
 
 @compiled
-def _level_starts(view: Counts) -> Counts:
+def _level_starts(view: Integers) -> Integers:
     """Where each level's partial answer begins in one shared array."""
     starts = np.zeros(len(view) + 2, np.int64)
     starts[1] = size = 1

@@ -11,7 +11,7 @@ from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.equivalence.checking import Difference, check_equivalence
 from engine.hardening.equivalence.ports import with_paired_ports
 from engine.hardening.measuring import planned_seconds
-from engine.sensitivity.intervals import Interval
+from engine.statistics import Interval
 
 _CIRCUIT_SHARE, _PROOF_SHARE = 0.4, 0.95
 

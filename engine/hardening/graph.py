@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.arrays import Words
 from engine.circuit import Circuit, Gate, Op
 from engine.circuit.gate import AND_XOR_FORMS
 from engine.compiled import lean
-from engine.hardening.rows import Records, Words, read, write
+from engine.hardening.rows import Records, read, write
 
 LEAF, AND, XOR = range(3)
 FALSE, TRUE = 0, 1

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities
 from engine.errors import InputError
 from engine.hardening.comparison import Design, design_of
 from engine.hardening.curve.analysis import fault_profile
-from engine.hardening.curve.exact import Floats
 from engine.hardening.curve.profile import Estimate
 from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.measuring import measure, planned_seconds
 from engine.hardening.redundancy import Triplicated, triplicate
 from engine.sensitivity import CircuitAnalysis
-from engine.sensitivity.intervals import Interval
+from engine.statistics import Interval
 
 _ROUNDING = 1e-12
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from engine.circuit import Circuit, Gate, Op, Output
 from engine.circuit.builder import MAX_GATES
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
 from engine.hardening.naming import Namer
+from engine.wording import did_you_mean, quoted
 
 
 class Triplicated(NamedTuple):
@@ -28,7 +29,7 @@ def triplicate(circuit: Circuit, *, outputs: Iterable[str] = ()) -> Triplicated:
     """
     chosen = _chosen(circuit, outputs)
     voted = {output.net: output.name for output in reversed(chosen) if output.net >= circuit.first_gate}
-    cone = [net for net in circuit.history(voted) if net >= circuit.first_gate]
+    cone = [net for net in circuit.fan_in_cone(voted) if net >= circuit.first_gate]
     if len(circuit.gates) + 2 * len(cone) + 4 * len(voted) > MAX_GATES:
         raise InputError(
             f"Three copies would pass the limit of {MAX_GATES:,} gates. Choose fewer outputs.", "outputs"

@@ -13,7 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from engine.sensitivity.kernel.lanes import Lanes, Records, Words
+from engine.arrays import Words
+from engine.sensitivity.kernel.lanes import Lanes, Records
 
 __all__ = [
     "LANES",

@@ -26,7 +26,7 @@ def require_gates(circuit: Circuit) -> None:
 
 def cone(circuit: Circuit, outputs: Sequence[Output]) -> Circuit:
     """The circuit with these outputs, and only the inputs and gates that they depend on."""
-    kept = circuit.history([ZERO, ONE, *(output.net for output in outputs)])
+    kept = circuit.fan_in_cone([ZERO, ONE, *(output.net for output in outputs)])
     moved = {net: place for place, net in enumerate(kept)}
     gates = (circuit.gate_at(net) for net in kept if net >= circuit.first_gate)
     return Circuit(

@@ -15,7 +15,7 @@ from engine.makarov.miter import CUT_OUT, ERROR, FIRST_OUTPUT, GENERATION, MASKE
 from engine.makarov.replacements import WrongFunction, read_function
 from engine.makarov.survey import Survey, survey_of
 from engine.sensitivity import SignalProbabilities, analyse_circuit, signal_probabilities
-from engine.sensitivity.intervals import Interval
+from engine.statistics import Interval
 
 MAX_REPLACEMENTS = 16
 MAX_RUNS = 10**18
@@ -184,7 +184,7 @@ def _wrong_functions(
 def _instructive_gate(circuit: Circuit) -> int:
     """A gate that reaches an output without being one, so that its faults can be masked; the most read."""
     outputs = {output.net for output in circuit.outputs}
-    live = [net for net in circuit.history(outputs) if net >= circuit.first_gate]
+    live = [net for net in circuit.fan_in_cone(outputs) if net >= circuit.first_gate]
 
     def merit(net: int) -> tuple[bool, bool, int]:
         return net not in outputs, len(circuit.gate_at(net).fanin) > 1, len(circuit.fanouts[net])

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from engine.circuit import Circuit, Gate, Output
 from engine.circuit.gate import FIXED_FANIN
-from engine.errors import InputError, did_you_mean, quoted
-from engine.netlist.draft import listed
+from engine.errors import InputError
 from engine.netlist.equations import read_equations
 from engine.netlist.equations.statements import statements
 from engine.netlist.equations.typography import plain_text
 from engine.netlist.functions import GATE_TYPES, gate_type
+from engine.wording import did_you_mean, listed, quoted
 
 MAX_FUNCTION_LENGTH = 1000
 

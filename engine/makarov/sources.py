@@ -27,7 +27,7 @@ class History:
 
     def __init__(self, circuit: Circuit, root: int) -> None:
         self.circuit = circuit
-        self.nets = circuit.history([root])
+        self.nets = circuit.fan_in_cone([root])
         self.gates = [net for net in self.nets if net >= circuit.first_gate]
         # A gate that no input influences is independent of everything, so it joins nothing together.
         inputs = (net for net in self.nets if FIRST_INPUT <= net < circuit.first_gate)

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.circuit import Circuit
 from engine.sensitivity import CircuitAnalysis
-from engine.sensitivity.intervals import Interval, proportion_intervals
+from engine.statistics import Interval, proportion_intervals
 
 # Within these bounds no vector's probability is rounded to 0, so a computed 0 is a true one.
 _LEAST_INPUT_CHANCE = Fraction(1, 2**50)
@@ -89,7 +89,7 @@ def _every_vector_counts(ones: Sequence[Fraction]) -> bool:
 
 
 def _never_seen(circuit: Circuit, analysis: CircuitAnalysis, zeros_are_true: bool) -> Iterator[NeverSeen]:
-    live = set(circuit.history(output.net for output in circuit.outputs))
+    live = set(circuit.fan_in_cone(output.net for output in circuit.outputs))
     for net, gate in enumerate(analysis.gates, circuit.first_gate):
         if net not in live:
             yield NeverSeen(gate.name, (0, 1), "structure")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from engine.circuit import Circuit
 from engine.circuit.model import ONE, ZERO
-from engine.errors import quoted
 from engine.makarov.cutting import Piece, pieces
 from engine.makarov.formulas import Formula, atoms, gate_formula, most_repeated, nesting, tree_rule
 from engine.makarov.sources import History, Round
+from engine.wording import quoted
 
 MAX_STEPS = 500
 MAX_LETTERS = 10_000

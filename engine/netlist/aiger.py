@@ -4,9 +4,10 @@ import re
 
 from engine.circuit import Cover, Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
-from engine.errors import InputError, counted, quoted
+from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, whole_number
+from engine.wording import quantity, quoted
 
 IS_BINARY_AIGER = re.compile(rb"aig(?: [0-9]++){5}")
 
@@ -81,7 +82,7 @@ class _Reader:
                 raise self._error(f"The file ends before {what}. It was cut short, or its header is wrong.")
         numbers = [number for word in text.split() if (number := whole_number(word)) is not None]
         if len(numbers) != len(text.split()) or len(numbers) not in counts:
-            raise self._error(f"{quoted(text)} should be {what}: {counted(counts[0], 'whole number')}.")
+            raise self._error(f"{quoted(text)} should be {what}: {quantity(counts[0], 'whole number')}.")
         return numbers
 
     def _rows(self, count: int, noun: str, width: int, optional: int = 0) -> list[_Row]:
@@ -112,7 +113,7 @@ class _Reader:
         self._rows(sizes + fair, "justice or fairness literal", 1)
         if constraints:
             doubt = (
-                f"The header's {counted(constraints, 'constraint')} had no effect, so inputs that break one count "
+                f"The header's {quantity(constraints, 'constraint')} had no effect, so inputs that break one count "
                 "like any other; build them into the circuit, or assume constraints = ignored."
             )
             self._draft.choose("constraints", doubt)

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
+from engine.wording import did_you_mean, quoted
 
 Assumptions = Mapping[str, str]
 """The user's answers, by topic: `{"caret": "and"}`."""

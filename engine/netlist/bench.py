@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from engine.errors import counted, did_you_mean, quoted
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, refuse_too_many
 from engine.netlist.functions import (
@@ -13,6 +12,7 @@ from engine.netlist.functions import (
     gate_type,
     not_a_gate_type,
 )
+from engine.wording import did_you_mean, quantity, quoted
 
 _NAME = r"[^\s=(),;]++"
 _GATE = re.compile(rf"({_NAME})\s*+=\s*+(\w++)\s*+(0[xX][0-9a-fA-F]++)?\s*+\(([^()=;]*+)\)")
@@ -126,7 +126,7 @@ def _add_table(draft: Draft, name: str, kind: str, table: str | None, sources: l
     elif width > MAX_TABLE_INPUTS:
         fault = f"A look-up table has at most {MAX_TABLE_INPUTS} inputs, but this has {width}."
     elif int(table, 16) > all_ones(width):
-        fault = f"The table {quoted(table)} is too long for {counted(width, 'input')}."
+        fault = f"The table {quoted(table)} is too long for {quantity(width, 'input')}."
     else:
         draft.add_function(name, from_table(int(table, 16), width), sources, line)
         return

@@ -1,7 +1,7 @@
 """What every reader fills in, and the `Netlist` that comes of it."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -9,13 +9,13 @@ from typing import NamedTuple, TypeVar
 from engine.circuit import Circuit, CircuitBuilder, Cover, Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.doubts import Doubt, Override
-from engine.errors import InputError, counted, quoted
+from engine.errors import InputError
 from engine.netlist.assumptions import TOPICS, Assumptions
+from engine.wording import listed, quantity
 
 MAX_NESTING = 200
 LOW, HIGH = "constant 0", "constant 1"
 """The nets that `Draft.constant` ties. Only AIGER has names with spaces, and it numbers its nets."""
-_MAX_LISTED = 8
 _Operand = TypeVar("_Operand")
 _MUX_ORDER = (
     "MUX(s, a, b) was read as a when s = 0 and b when s = 1; "
@@ -149,7 +149,7 @@ class Draft(CircuitBuilder):
             return circuit
         states = [flip_flop.input for flip_flop in circuit.flip_flops]
         self.note(
-            f"{counted(len(states), 'flip-flop')} cut: each state is an input, and its next value an output "
+            f"{quantity(len(states), 'flip-flop')} cut: each state is an input, and its next value an output "
             "such as 'q.next'. Clocks are ignored."
         )
         doubt = (
@@ -172,16 +172,6 @@ def refuse_too_many(gate_line: re.Pattern[str], text: str) -> None:
         extra := next(islice(gate_line.finditer(text), MAX_GATES, None), None)
     ):
         raise too_many_gates(text.count("\n", 0, extra.start()) + 1)
-
-
-def listed(names: Collection[str]) -> str:
-    """Names for a sentence, cut short if there are many.
-
-    >>> listed(["a", "b"])
-    "'a', 'b'"
-    """
-    shown = ", ".join(map(quoted, islice(names, _MAX_LISTED)))
-    return shown if len(names) <= _MAX_LISTED else f"{shown} and {len(names) - _MAX_LISTED:,} more"
 
 
 def whole_number(word: str) -> int | None:

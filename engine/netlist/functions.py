@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 
 from engine.circuit import Cover, Gate, Op
 from engine.circuit.gate import FIXED_FANIN
-from engine.errors import did_you_mean, quoted
+from engine.wording import did_you_mean, quoted
 
 MAX_TABLE_INPUTS = 15
 MAX_PARITY_INPUTS = 10

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from engine.circuit.builder import MAX_GATES, TooLargeError, too_many_gates
 from engine.doubts import Doubt, Override
-from engine.errors import InputError, did_you_mean, quoted
-from engine.netlist.draft import MAX_NESTING, Draft, listed
+from engine.errors import InputError
+from engine.netlist.draft import MAX_NESTING, Draft
 from engine.netlist.wiring import check_work
+from engine.wording import did_you_mean, listed, quoted
 
 MAX_INSTANCES = 1_000_000
 _MAX_OFFERED_TOPS = 3

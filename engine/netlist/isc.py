@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from engine.errors import counted, quoted
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, whole_number
 from engine.netlist.functions import gate_type, not_a_gate_type
+from engine.wording import quantity, quoted
 
 
 class _Node(NamedTuple):
@@ -54,7 +54,7 @@ def _add_node(draft: Draft, node: _Node, sources: list[str]) -> None:
         return
     if len(counts) != 2 or counts[0] is None or counts[1] != len(sources):
         message = (
-            f"{quoted(name)} must give its fan-out and fan-in, and {counted(len(sources), 'input')} follow."
+            f"{quoted(name)} must give its fan-out and fan-in, and {quantity(len(sources), 'input')} follow."
         )
         draft.report(message, line, defines=name)
     elif kind == "inpt" and not sources:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from engine.circuit import Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
-from engine.errors import InputError, counted, did_you_mean, quoted
+from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.coverage import Coverage, TooHardError
 from engine.netlist.draft import Draft, Netlist, whole_number
+from engine.wording import did_you_mean, quantity, quoted
 
 _READ = (".i", ".o", ".p", ".ilb", ".ob", ".type")
 _IGNORED = (".phase", ".pair", ".model", ".name")
@@ -37,7 +38,7 @@ def read_pla(text: str, assume: Assumptions) -> Netlist:
     if ".p" in header and header[".p"][0] != [str(len(rows))]:
         stated, line = header[".p"]
         doubt = (
-            f"The file has {counted(len(rows), 'row')} but says {quoted(' '.join(['.p', *stated]))}, so it may "
+            f"The file has {quantity(len(rows), 'row')} but says {quoted(' '.join(['.p', *stated]))}, so it may "
             "be cut short or joined to another; mend it, or assume row_count = ignored."
         )
         draft.choose("row_count", doubt, line)
@@ -134,7 +135,7 @@ def _port_names(header: _Header, count_keyword: str, names_keyword: str, stem: s
         )
     names, line = header.get(names_keyword) or ([f"{stem}{index}" for index in range(count)], line)
     if len(names) != count or len(set(names)) != count:
-        raise InputError(f"{names_keyword} must list {counted(count, 'different name')}.", line=line)
+        raise InputError(f"{names_keyword} must list {quantity(count, 'different name')}.", line=line)
     return names
 
 
@@ -150,7 +151,7 @@ def _rows(lines: _Rows, inputs: int, outputs: int, draft: Draft) -> Iterator[tup
             continue
         row, pieces, length = "".join(pieces), [], 0
         if len(row) != width or row[:inputs].strip("012-") or row[inputs:].strip("01234-~"):
-            shape = f"{counted(inputs, 'input')} and {counted(outputs, 'output')}"
+            shape = f"{quantity(inputs, 'input')} and {quantity(outputs, 'output')}"
             draft.report(f"{quoted(row)} is not a row of {shape}, each 0, 1 or -.", line)
         else:
             yield row, line

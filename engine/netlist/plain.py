@@ -1,9 +1,10 @@
 """The plain gate list: counted inputs, counted outputs, a gate count, then `TYPE in... out` lines."""
 
-from engine.errors import InputError, counted, quoted
+from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, whole_number
 from engine.netlist.functions import gate_type, not_a_gate_type
+from engine.wording import quantity, quoted
 
 _CONSTANTS = {"VCC": True, "VDD": True, "GND": False}
 
@@ -30,7 +31,7 @@ def read_plain(text: str, assume: Assumptions) -> Netlist:
 def _check_count(draft: Draft, stated: str, found: int, noun: str, line: int) -> None:
     if whole_number(stated) != found:
         draft.report(
-            f"The count of {noun}s is {quoted(stated)}, but the file has {counted(found, noun)}.", line
+            f"The count of {noun}s is {quoted(stated)}, but the file has {quantity(found, noun)}.", line
         )
 
 

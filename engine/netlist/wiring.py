@@ -7,10 +7,11 @@ from typing import NamedTuple
 from engine.circuit import Op
 from engine.circuit.builder import TooLargeError
 from engine.circuit.model import ONE
-from engine.errors import MAX_PROBLEMS, InputError, did_you_mean, quoted
+from engine.errors import MAX_PROBLEMS, InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.cells import POWER_PIN, SCAN_ENABLE_PINS, STATE, Cell, Logic, Storage
-from engine.netlist.draft import Draft, Netlist, listed
+from engine.netlist.draft import Draft, Netlist
+from engine.wording import did_you_mean, listed, quoted
 
 MAX_WORK = 12_000_000
 """Bits of nets, operands and pins that flattening may handle: a bound on its time and memory."""

@@ -15,12 +15,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from engine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean, quoted
+from engine.errors import MAX_PROBLEMS, InputError, Problem
 from engine.numerals import parse_number
 from engine.phase.expressions import NAME, Expression
 from engine.phase.phase_law import PhaseLaw
 from engine.phase.transitions import MAX_MODES, MAX_PHASES, Transition
 from engine.text import as_text
+from engine.wording import did_you_mean, quoted
 
 MAX_PARAMETERS = 24
 MAX_TRANSITIONS = MAX_PHASES * (MAX_PHASES + MAX_MODES)

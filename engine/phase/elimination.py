@@ -6,9 +6,8 @@ Grassmann, Taksar and Heyman).
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.phase.lifetime import Floats
+from engine.arrays import Flags, Floats
 
 _MAX_SQUARINGS = 64
 
@@ -37,7 +36,7 @@ def sojourn_times(rates: Floats, leaks: Floats) -> Floats:
     return times
 
 
-def reachability(links: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def reachability(links: Flags) -> Flags:
     """Entry (i, j) says whether some path, perhaps empty, leads from i to j."""
     paths = (links | np.eye(len(links), dtype=bool)).astype(np.float32)
     for _ in range(len(links).bit_length()):

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.numerals import parse_number
+from engine.wording import quoted
 
 NAME = r"[^\W\d_]\w{0,29}"
 _MAX_LENGTH = 120

@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
-from engine.phase.lifetime import Floats, Lifetime
+from engine.phase.lifetime import Lifetime
 
 _GAMMA_TAIL = 1e-280
 _CONTINUED_FRACTION_DEPTH = 60

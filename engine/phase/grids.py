@@ -5,8 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.arrays import Floats
 from engine.errors import InputError
-from engine.phase.lifetime import Floats, checked_times
+from engine.phase.lifetime import checked_times
 
 MAX_TIMES = 10_000
 _STEPS = 120

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.phase.lifetime import Floats
+from engine.arrays import Floats
 
 SERIES_TERMS = 20
 

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.compiled import compiled
 from engine.phase.ladder import SERIES_TERMS, has_digit, uniformised
-from engine.phase.lifetime import Floats
 
 _TRUSTED = 1e-250
 _NEGLIGIBLE = -45.0

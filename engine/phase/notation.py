@@ -3,12 +3,13 @@
 import re
 from dataclasses import asdict, fields
 
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
 from engine.numerals import parse_number
 from engine.phase.diagram import QUOTED, Diagram, name_text
 from engine.phase.expressions import number_text
 from engine.phase.laws import FAMILIES, ClassicalLaw, Law, PhaseLaw
 from engine.text import as_text
+from engine.wording import did_you_mean, quoted
 
 _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
 _START_AND_REST = re.compile(rf'((?:{QUOTED}|[^;">→])*+);(.*)', re.DOTALL)

@@ -9,10 +9,11 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.phase.elimination import decay_rate, reachability, sojourn_times
 from engine.phase.ladder import Ladder
-from engine.phase.lifetime import Floats, Lifetime, checked_times
+from engine.phase.lifetime import Lifetime, checked_times
 from engine.phase.transitions import (
     Matrices,
     Transition,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.arrays import Floats
 from engine.phase.grids import chart_times, listed_times
-from engine.phase.lifetime import Floats
 from engine.phase.phase_law import Course, PhaseLaw
 
 _FRACTIONS = (0.1, 0.5, 0.99)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean, quoted
+from engine.arrays import Floats
+from engine.errors import MAX_PROBLEMS, InputError, Problem
 from engine.phase.elimination import reachability
-from engine.phase.lifetime import Floats
+from engine.wording import did_you_mean, quoted
 
 MAX_PHASES = 200
 MAX_MODES = 50

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Flags, Floats
 from engine.budget import Budget
 from engine.circuit import Circuit, Gate, Op, Output
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
@@ -17,9 +18,8 @@ from engine.collector import collector_paused
 from engine.errors import MAX_PROBLEMS, InputError, Problem
 from engine.sensitivity import bdd
 from engine.sensitivity.choice import check_options, measure
-from engine.sensitivity.intervals import Interval, proportion_intervals
-from engine.sensitivity.kernel.vectors import Floats
-from engine.sensitivity.simulation import Flags, Measures, Simulation
+from engine.sensitivity.simulation import Measures, Simulation
+from engine.statistics import Interval, proportion_intervals
 
 _OP_NAMES = {op: str(op) for op in Op}
 

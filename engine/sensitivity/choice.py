@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from engine.budget import Budget
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
 from engine.sensitivity import bdd
 from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.simulation import Measures, OutOfTimeError, Simulation
+from engine.wording import did_you_mean, quoted
 
 METHODS = ("auto", "exhaustive", "bdd", "sample")
 MAX_SAMPLES = 2**32

@@ -11,10 +11,10 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from threading import Lock
 
+from engine.arrays import Floats, Indices
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import Network
-from engine.sensitivity.kernel.nodes import Indices
-from engine.sensitivity.kernel.vectors import Floats, Vectors
+from engine.sensitivity.kernel.vectors import Vectors
 
 Span = tuple[int, int]
 Results = Generator[tuple[Span, Floats] | None, None, None]

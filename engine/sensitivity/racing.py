@@ -17,7 +17,7 @@ from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import SEEN_AT_0, STEPS
-from engine.sensitivity.kernel.vectors import counted, sampled
+from engine.sensitivity.kernel.vectors import enumerated, sampled
 
 MAX_RACE_GATES = 2500
 MAX_RACE_INPUTS = 500
@@ -162,7 +162,7 @@ def time_method(circuit: Circuit, start: Callable[[], paper.Steps], budget: Budg
 def _kernel_steps(circuit: Circuit) -> paper.Steps:
     inputs, network = len(circuit.inputs), network_of(circuit)
     if inputs <= _MAX_COUNTED_INPUTS:
-        vectors = counted(inputs)
+        vectors = enumerated(inputs)
     else:  # It will be stopped long before the end, so any vectors serve.
         vectors = sampled([Fraction(1, 2)] * inputs, 0, 2**_MAX_COUNTED_INPUTS)
     machine, gates = Machine(network), network.nets[circuit.first_gate :] >> 1

@@ -9,12 +9,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from engine.arrays import Floats, Words
 from engine.circuit import Circuit
-from engine.sensitivity.kernel.lanes import WORDS, Words, empty_rows, popcount
+from engine.sensitivity.kernel.lanes import WORDS, empty_rows, popcount
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import SEEN_AT_0, SEEN_AT_1
-from engine.sensitivity.kernel.vectors import Floats, Vectors, counted, fill_block, given, sampled
+from engine.sensitivity.kernel.vectors import Vectors, enumerated, fill_block, given, sampled
 
 __all__ = [
     "Words",
@@ -38,7 +39,7 @@ def all_words(inputs: int) -> Words:
     >>> [hex(word) for word in all_words(2)[:, 0]]
     ['0xaaaaaaaaaaaaaaaa', '0xcccccccccccccccc']
     """
-    return _input_words(counted(inputs), 0, 1 << max(inputs - 6, 0))
+    return _input_words(enumerated(inputs), 0, 1 << max(inputs - 6, 0))
 
 
 def net_words(circuit: Circuit, inputs: Words) -> Words:
@@ -60,7 +61,7 @@ def observability_words(circuit: Circuit, inputs: Words) -> Words:
 
 def observabilities(circuit: Circuit, inputs: Words | None = None) -> Floats:
     """Every gate's observability on these vectors, or on all vectors. One thread, and little overhead."""
-    vectors = counted(len(circuit.inputs)) if inputs is None else _vectors(len(circuit.inputs), inputs)
+    vectors = enumerated(len(circuit.inputs)) if inputs is None else _vectors(len(circuit.inputs), inputs)
     network = network_of(circuit)
     sums = Machine(network).run(vectors, 0, vectors.blocks)
     seen: Floats = (sums[:, SEEN_AT_0] + sums[:, SEEN_AT_1])[network.nets[circuit.first_gate :] >> 1]

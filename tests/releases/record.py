@@ -14,8 +14,8 @@ from pathlib import Path
 from tests.support.requests import QUICK, lasting
 from tests.support.servers import Server
 from webapp.analyses import ANALYSES
+from webapp.checked_request import CheckedRequest
 from webapp.lessons import lessons
-from webapp.orders import Order
 
 PACKAGES = (
     "circuit circuit.examples netlist sensitivity sensitivity.paper makarov hardening counter phase".split()
@@ -49,7 +49,7 @@ QUERIES = [
 def example_ids():
     """The request that each gallery link stands for."""
     return {
-        f"{row.page.path}?example={name}": Order.of_example(row, name).id
+        f"{row.page.path}?example={name}": CheckedRequest.of_example(row, name).id
         for row in ANALYSES.values()
         for name in row.page.examples
     }
@@ -70,7 +70,7 @@ def surface():
 def record(folder):
     listed = [row for row in ANALYSES.values() if row.page.listed]
     first_examples = [
-        json.loads(Order.of_example(row, next(iter(row.page.examples))).canonical) for row in listed
+        json.loads(CheckedRequest.of_example(row, next(iter(row.page.examples))).canonical) for row in listed
     ]
     folder.mkdir()
     with tempfile.TemporaryDirectory() as data, Server(data) as server:

@@ -10,7 +10,7 @@ import pytest
 
 from tests.releases.record import example_ids, surface
 from tests.support.servers import Server, call, eventually
-from webapp.orders import Order
+from webapp.checked_request import CheckedRequest
 
 
 @pytest.fixture(scope="module", params=sorted(Path(__file__).parent.glob("v*")), ids=lambda path: path.name)
@@ -48,7 +48,7 @@ def test_every_link_opens_and_its_request_keeps_its_id(server, urls):
     for url in urls["links"] + urls["queries"]:
         assert_opens_whole(server, url)
     for id in (link.removeprefix("/r/") for link in urls["links"]):
-        assert Order.of(server.finish(id)[1]["request"]).id == id
+        assert CheckedRequest.of(server.finish(id)[1]["request"]).id == id
     assert {call(server.url + step)[0] for step in urls["steps"]} == {200}
 
 

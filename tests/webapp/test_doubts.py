@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from tests.support.requests import C17
 from tests.support.servers import ROOT
 from webapp.analyses import ANALYSES
+from webapp.checked_request import CheckedRequest
 from webapp.labs.circuits.netlists import NetlistRequest
-from webapp.orders import Order
 
 CIRCUIT_KINDS = [
     k for k, row in ANALYSES.items() if row.page.listed and issubclass(row.request, NetlistRequest)
@@ -80,7 +80,7 @@ def test_a_button_answers_a_doubt_and_undo_brings_it_back(analyse, open_page):
 )
 def test_no_gallery_example_is_doubted(row):
     for name in row.page.examples:
-        assert Order.of_example(row, name).request.read().doubts == (), name
+        assert CheckedRequest.of_example(row, name).request.read().doubts == (), name
 
 
 @pytest.mark.parametrize("fields", [{"input_probabilities": {"SB": 0.25}}, {"protected": ["𝑌.1"]}])
@@ -93,10 +93,10 @@ names = st.text(st.sampled_from('ab1 ,;=:"\\%.[]\tя'), min_size=1, max_size=6)
 
 @given(st.dictionaries(names, st.sampled_from([0.25, 1.0, 1e-9]), min_size=1), st.lists(names, max_size=3))
 def test_any_names_survive_their_own_form(probabilities, protected):
-    order = Order.of(
+    checked = CheckedRequest.of(
         {"kind": "circuit", "netlist": C17, "input_probabilities": probabilities, "protected": protected}
     )
-    assert Order.of_form(order.analysis, order.request.to_form()).id == order.id
+    assert CheckedRequest.of_form(checked.analysis, checked.request.to_form()).id == checked.id
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 
 from engine import Budget
 from webapp.analyses import ANALYSES
-from webapp.orders import Order
+from webapp.checked_request import CheckedRequest
 from webapp.results import Keep, to_json
 from webapp.views.snippets import input_file
 
@@ -27,19 +27,19 @@ def numbers_in(value):
 
 @pytest.mark.parametrize(("row", "name"), EXAMPLES)
 def test_the_form_of_a_stored_request_spells_the_same_request(row, name):
-    order = Order.of_example(row, name)
-    stored = Order.parse(order.canonical)
-    assert stored.id == order.id
-    assert Order.of_form(row, stored.request.to_form()).id == order.id
+    checked = CheckedRequest.of_example(row, name)
+    stored = CheckedRequest.parse(checked.canonical)
+    assert stored.id == checked.id
+    assert CheckedRequest.of_form(row, stored.request.to_form()).id == checked.id
 
 
 @pytest.mark.parametrize(
     ("row", "name"), [example for example in EXAMPLES if not example.values[0].page.waits_for_submit]
 )
 def test_an_example_has_a_sound_view_and_python_that_reproduces_it(row, name, tmp_path, monkeypatch):
-    order = Order.of_example(row, name)
-    result = order.compute(Budget(order.seconds))
-    view = row.view(order.request, result.data)
+    checked = CheckedRequest.of_example(row, name)
+    result = checked.compute(Budget(checked.seconds))
+    view = row.view(checked.request, result.data)
     assert view.headline.sentence.endswith(".")
     assert view.method
     for chart in view.charts.values():
@@ -47,11 +47,11 @@ def test_an_example_has_a_sound_view_and_python_that_reproduces_it(row, name, tm
         assert chart.description
 
     monkeypatch.chdir(tmp_path)
-    for field, value in order.request:
+    for field, value in checked.request:
         if isinstance(value, str):
             (tmp_path / input_file(field)).write_text(value, "utf-8")
     scope = {}
-    exec(row.python(order.request), scope)
+    exec(row.python(checked.request), scope)
     reproduced, shown = numbers_in(to_json(scope["result"])), numbers_in(result.data)
     if result.keep is not Keep.TIMED:
         assert reproduced <= shown
@@ -63,7 +63,7 @@ def test_the_page_opens_with_an_example_and_everything_on_it_downloads(row, open
     assert page.status_code == 200
     assert 'id="sentence"' in page.text
     result = client.get(f"{row.page.path}?download=result.json").json
-    view = row.view(Order.of_example(row, next(iter(row.page.examples))).request, result)
+    view = row.view(CheckedRequest.of_example(row, next(iter(row.page.examples))).request, result)
     for name, table in view.tables.items():
         text = client.get(f"{row.page.path}?download={name}.csv").text
         assert len(list(csv.reader(io.StringIO(text)))) == 1 + len(table.rows)

@@ -13,8 +13,8 @@ STOPS = [
 
 @pytest.mark.parametrize("stop", STOPS)
 def test_what_a_step_claims_holds_on_the_engines_result(stop):
-    order = stop.order()
-    result = order.compute(Budget(600)).data  # time enough that no claim rests on the machine's speed
+    checked = stop.checked()
+    result = checked.compute(Budget(600)).data  # time enough that no claim rests on the machine's speed
     assert Environment(undefined=StrictUndefined).compile_expression(stop.holds, False)(result=result)
     assert "{{" in stop.explanation
     assert stop.right is None or stop.right < len(stop.choices)

@@ -60,7 +60,7 @@ def fit(file: BinaryIO, as_json: bool, **options: str | None) -> None:
 @_json
 def run(file: BinaryIO, as_json: bool) -> None:
     """Run the JSON request in FILE; - is standard input."""
-    from webapp.orders import Order
+    from webapp.checked_request import CheckedRequest
 
     # A line inside one of the request's texts is not a line of this file.
     def place(field: str | None, line: int | None) -> str:
@@ -68,14 +68,14 @@ def run(file: BinaryIO, as_json: bool) -> None:
             return _place(file, line)
         return f"{_place(file, None)}: {field}" + (f", line {line}" if line else "")
 
-    _analyse(lambda: Order.parse(as_text(file.read(MAX_BYTES + 1))), place, as_json, has_flags=False)
+    _analyse(lambda: CheckedRequest.parse(as_text(file.read(MAX_BYTES + 1))), place, as_json, has_flags=False)
 
 
 def _analyse_files(
     kind: str, files: dict[str, BinaryIO], options: dict[str, str | None], as_json: bool
 ) -> None:
+    from webapp.checked_request import CheckedRequest
     from webapp.fields import Upload
-    from webapp.orders import Order
 
     uploads = {field: Upload.of(field, file.read(MAX_BYTES + 1)) for field, file in files.items()}
     given = {name: value for name, value in options.items() if value is not None}
@@ -87,11 +87,11 @@ def _analyse_files(
             f"--{option.replace('_', '-')}" if option in given else _place(files.get(option, main_file), line)
         )
 
-    _analyse(lambda: Order.of({"kind": kind, **uploads, **given}), place, as_json, has_flags=True)
+    _analyse(lambda: CheckedRequest.of({"kind": kind, **uploads, **given}), place, as_json, has_flags=True)
 
 
 def _analyse(
-    make_order: Callable[[], Any],
+    check: Callable[[], Any],
     place: Callable[[str | None, int | None], str],
     as_json: bool,
     *,
@@ -101,11 +101,11 @@ def _analyse(
 
     memory_mb = read_settings().max_memory_mb
     try:
-        order = make_order()
-        order.load_engine()
+        checked = check()
+        checked.load_engine()
         progress = _show_progress if sys.stderr.isatty() else None
         try:
-            result = order.compute(Budget(order.seconds, memory_mb=memory_mb, on_progress=progress))
+            result = checked.compute(Budget(checked.seconds, memory_mb=memory_mb, on_progress=progress))
         finally:
             if progress:
                 click.echo("\r\x1b[K", err=True, nl=False)
@@ -113,9 +113,9 @@ def _analyse(
         echo(*(f"{place(p.field, p.line)}: {p.message}" for p in error.problems), err=True)
         sys.exit(BAD_INPUT)
     if not as_json:
-        echo(*summary(order.view(result.data), has_flags=has_flags))
+        echo(*summary(checked.view(result.data), has_flags=has_flags))
         return
-    for reading in order.request.readings(result.data):
+    for reading in checked.request.readings(result.data):
         for doubt in reading.doubts:
             echo(*doubt_lines(doubt, has_flags=has_flags), err=True)
     click.echo(json.dumps(result.data, indent=1))

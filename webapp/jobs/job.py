@@ -5,11 +5,11 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+from webapp.checked_request import CheckedRequest
 from webapp.jobs.lanes import Lane
 from webapp.jobs.pool import Worker, WorkerDiedError, WorkerPool
 from webapp.jobs.status import CRASHED, QUEUED, State, Status, busy
 from webapp.jobs.worker import Task
-from webapp.orders import Order
 from webapp.settings import Settings, variable_of
 
 _TRIES = 2
@@ -24,8 +24,10 @@ _CPU_SHARE_OF_WAITING = 0.25
 class Job:
     """An analysis in this server. `status` is replaced whole, so any thread may read it."""
 
-    def __init__(self, order: Order, pool: WorkerPool, lanes: Sequence[Lane], settings: Settings) -> None:
-        self.order = order
+    def __init__(
+        self, checked: CheckedRequest, pool: WorkerPool, lanes: Sequence[Lane], settings: Settings
+    ) -> None:
+        self.checked = checked
         self.status = QUEUED
         self.linked = False
         """Whether a link to it is out. Without one, it is dropped when nobody watches."""
@@ -102,7 +104,7 @@ class Job:
     def _start_worker(self) -> Worker:
         self._worker = worker = self._pool.take()
         self._started, self._cpu_at_start = time.monotonic(), worker.cpu_seconds()
-        worker.send(Task(self.order.canonical, self._settings.max_memory_mb))
+        worker.send(Task(self.checked.canonical, self._settings.max_memory_mb))
         self.status = Status(State.RUNNING, stage="Starting", result=self.status.result)
         return worker
 
@@ -116,7 +118,7 @@ class Job:
         return replace(self.status, state=State.CANCELLED) if abandoned or self._stop.is_set() else None
 
     def _past_limit(self, worker: Worker, elapsed: float) -> Status | None:
-        settings, own_limit = self._settings, self.order.analysis.kill_after
+        settings, own_limit = self._settings, self.checked.analysis.kill_after
         if own_limit and elapsed > own_limit:
             limit = f"its time limit of {own_limit:g} s"
         elif elapsed > settings.max_seconds * (1 + _GRACE_SHARE):

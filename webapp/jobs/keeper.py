@@ -38,15 +38,15 @@ class Keeper:
 
     def adopt(self, job: Job) -> None:
         """Claim a job for this server. If another was first, ours is left to be dropped as unwatched."""
-        if self._jobs.get(job.order.id) is job:
+        if self._jobs.get(job.checked.id) is job:
             return
         try:
-            job.linked = job.linked or self._store.claims.take(job.order.id, self._name)
+            job.linked = job.linked or self._store.claims.take(job.checked.id, self._name)
         except StoreError:
             job.linked = True
         if job.linked:
             with self._lock:
-                self._jobs[job.order.id] = job
+                self._jobs[job.checked.id] = job
 
     def note_viewer(self, id: str, viewer: str) -> None:
         """Record that someone is waiting for a job, without a write for every poll."""

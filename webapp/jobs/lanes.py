@@ -10,7 +10,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from engine.cores import available_cores
-from webapp.orders import Order
+from webapp.checked_request import CheckedRequest
 from webapp.settings import Settings, variable_of
 
 _QUICK_BYTES = 50_000
@@ -59,7 +59,7 @@ def lanes_for(settings: Settings) -> tuple[Lane, Lane, Lane]:
     )
 
 
-def is_plainly_not_quick(order: Order) -> bool:
+def is_plainly_not_quick(checked: CheckedRequest) -> bool:
     """Whether to skip the quick lane, which a flood of such requests would fill for a moment each."""
-    size, samples = len(order.canonical), getattr(order.request, "samples", None) or 0
+    size, samples = len(checked.canonical), getattr(checked.request, "samples", None) or 0
     return size > _QUICK_BYTES or size * samples > _QUICK_BYTE_SAMPLES

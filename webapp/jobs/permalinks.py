@@ -3,11 +3,11 @@
 import time
 from contextlib import suppress
 
+from webapp.checked_request import CheckedRequest
 from webapp.jobs.job import Job
 from webapp.jobs.keeper import Keeper
 from webapp.jobs.scheduler import PATIENCE, Scheduler
 from webapp.jobs.status import CRASHED, QUEUED, State, Status
-from webapp.orders import Order
 from webapp.results import Keep
 from webapp.store import Store, StoreError
 
@@ -24,76 +24,76 @@ class Permalinks:
         self._store, self._scheduler = store, scheduler
         self._keeper = Keeper(store)
 
-    def order(self, id: str) -> Order | None:
+    def request_of(self, id: str) -> CheckedRequest | None:
         """The request behind a link."""
         request = self._store.links.request(id)
-        return None if request is None else Order.restore(request)
+        return None if request is None else CheckedRequest.restore(request)
 
-    def submit(self, order: Order, viewer: str) -> Status:
+    def submit(self, checked: CheckedRequest, viewer: str) -> Status:
         """Start an analysis at a user's word, which also overrides an earlier failure or their own Cancel."""
-        if (known := self._scheduler.recent.get(order.id)) and known.state is State.FAILED:
-            self._scheduler.recent.forget(order.id)
-        if self._store.claims.status(order.id) or self._store.watchers.has_cancelled(order.id, viewer):
-            self._store.claims.forgive(order.id)
-            self._store.watchers.note(order.id, viewer, cancelled=False)
-        return self.follow(order, viewer)
+        if (known := self._scheduler.recent.get(checked.id)) and known.state is State.FAILED:
+            self._scheduler.recent.forget(checked.id)
+        if self._store.claims.status(checked.id) or self._store.watchers.has_cancelled(checked.id, viewer):
+            self._store.claims.forgive(checked.id)
+            self._store.watchers.note(checked.id, viewer, cancelled=False)
+        return self.follow(checked, viewer)
 
-    def follow(self, order: Order, viewer: str) -> Status:
+    def follow(self, checked: CheckedRequest, viewer: str) -> Status:
         """The status of an analysis, started if nobody is computing it."""
-        stored = self._store.links.has(order.id)
-        if stored and (done := self._stored_result(order)):
+        stored = self._store.links.has(checked.id)
+        if stored and (done := self._stored_result(checked)):
             return done
-        claim = self._store.claims.status(order.id) if stored else None
-        if stored and self._store.watchers.has_cancelled(order.id, viewer):
+        claim = self._store.claims.status(checked.id) if stored else None
+        if stored and self._store.watchers.has_cancelled(checked.id, viewer):
             return Status(State.CANCELLED, result=claim.status.result if claim else None)
-        if claim and claim.is_live and not self._keeper.holds(order.id):
+        if claim and claim.is_live and not self._keeper.holds(checked.id):
             if claim.status.pending:
-                self._keeper.note_viewer(order.id, viewer)
+                self._keeper.note_viewer(checked.id, viewer)
             return claim.status
         if claim and not claim.is_live and claim.attempts >= MAX_ATTEMPTS:
             return CRASHED
-        return self._compute(order, viewer, stored=stored)
+        return self._compute(checked, viewer, stored=stored)
 
-    def cancel(self, order: Order, viewer: str) -> Status:
+    def cancel(self, checked: CheckedRequest, viewer: str) -> Status:
         """Withdraw one viewer's interest. The job stops only if nobody else is waiting for it."""
-        if done := self._stored_result(order):
+        if done := self._stored_result(checked):
             return done
-        self._keeper.forget_viewer(order.id, viewer)
-        self._store.watchers.note(order.id, viewer, cancelled=True)
+        self._keeper.forget_viewer(checked.id, viewer)
+        self._store.watchers.note(checked.id, viewer, cancelled=True)
         deadline = time.monotonic() + _CANCEL_SECONDS
-        while time.monotonic() < deadline and self._store.watchers.all_cancelled(order.id):
-            claim = self._store.claims.status(order.id)
+        while time.monotonic() < deadline and self._store.watchers.all_cancelled(checked.id):
+            claim = self._store.claims.status(checked.id)
             if not (claim and claim.is_live and claim.status.pending):
                 break
             time.sleep(0.05)
-        return self.follow(order, viewer)
+        return self.follow(checked, viewer)
 
     def close(self) -> None:
         """Give up this server's jobs, so that they start again when next viewed."""
         self._keeper.close()
 
-    def _stored_result(self, order: Order) -> Status | None:
-        if (known := self._scheduler.recent.get(f"stored {order.id}")) is None:
-            result = self._store.links.result(order.id)
-            if result is None or (result.revision < order.revision and result.keep is not Keep.TIMED):
+    def _stored_result(self, checked: CheckedRequest) -> Status | None:
+        if (known := self._scheduler.recent.get(f"stored {checked.id}")) is None:
+            result = self._store.links.result(checked.id)
+            if result is None or (result.revision < checked.revision and result.keep is not Keep.TIMED):
                 return None
-            self._scheduler.recent.put(f"stored {order.id}", known := Status.done(result))
-        self._keeper.note_use(order.id)
+            self._scheduler.recent.put(f"stored {checked.id}", known := Status.done(result))
+        self._keeper.note_use(checked.id)
         return known
 
-    def _compute(self, order: Order, viewer: str, *, stored: bool) -> Status:
-        job = self._scheduler.start(order)
+    def _compute(self, checked: CheckedRequest, viewer: str, *, stored: bool) -> Status:
+        job = self._scheduler.start(checked)
         status = job.wait(_UNCLAIMED_SECONDS) if isinstance(job, Job) else job
         if isinstance(job, Job) and status.state not in (State.DONE, State.FAILED):
             if not stored:
-                self._store.links.save(order.id, order.canonical)
+                self._store.links.save(checked.id, checked.canonical)
             # First, or an earlier viewer's Cancel would stop this one's job.
-            self._keeper.note_viewer(order.id, viewer)
+            self._keeper.note_viewer(checked.id, viewer)
             self._keeper.adopt(job)
             stored, status = True, job.wait(PATIENCE)
         if status.state is State.DONE:
             # A link that is already out opens even while nothing can be written.
             with suppress(*([StoreError] if stored else [])):
-                self._store.links.save(order.id, order.canonical, status.result)
+                self._store.links.save(checked.id, checked.canonical, status.result)
         # A job that was stopped just as this viewer came starts again at their next poll.
         return QUEUED if status.state is State.CANCELLED else status

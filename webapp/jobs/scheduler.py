@@ -4,12 +4,12 @@ import logging
 import threading
 from contextlib import suppress
 
+from webapp.checked_request import CheckedRequest
 from webapp.jobs.job import Job
 from webapp.jobs.lanes import is_plainly_not_quick, lanes_for
 from webapp.jobs.pool import WorkerDiedError, WorkerPool, start_template_process
 from webapp.jobs.recent import Recent
 from webapp.jobs.status import CRASHED, State, Status
-from webapp.orders import Order
 from webapp.settings import Settings, variable_of
 
 PATIENCE = 1.0
@@ -31,22 +31,22 @@ class Scheduler:
         start_template_process()
         threading.Thread(target=self._get_ready, daemon=True).start()
 
-    def compute(self, order: Order) -> Status:
+    def compute(self, checked: CheckedRequest) -> Status:
         """The status of an analysis that has no stored link, started if need be."""
-        job = self.start(order)
+        job = self.start(checked)
         return job.wait(PATIENCE) if isinstance(job, Job) else job
 
-    def start(self, order: Order) -> Job | Status:
-        """The job that computes `order`, or its final status if that is known already."""
+    def start(self, checked: CheckedRequest) -> Job | Status:
+        """The job that computes a request, or its final status if that is known already."""
         limit = self._settings.max_seconds
-        if "seconds" in order.request.model_fields_set and order.seconds > limit:
+        if "seconds" in checked.request.model_fields_set and checked.seconds > limit:
             message = f"This server allows at most {limit} seconds ({variable_of('max_seconds')})."
             return Status.failed(message, field="seconds")
-        lanes = self._lanes[1:] if is_plainly_not_quick(order) else self._lanes
+        lanes = self._lanes[1:] if is_plainly_not_quick(checked) else self._lanes
         with self._lock:
-            if known := self._jobs.get(order.id) or self.recent.get(order.id):
+            if known := self._jobs.get(checked.id) or self.recent.get(checked.id):
                 return known
-            job = self._jobs[order.id] = Job(order, self._pool, lanes, self._settings)
+            job = self._jobs[checked.id] = Job(checked, self._pool, lanes, self._settings)
         threading.Thread(target=self._see_through, args=(job,), daemon=True).start()
         return job
 
@@ -72,7 +72,7 @@ class Scheduler:
             ending = CRASHED
         with self._lock:
             if ending.state is not State.CANCELLED:
-                self.recent.put(job.order.id, ending)
-            del self._jobs[job.order.id]
+                self.recent.put(job.checked.id, ending)
+            del self._jobs[job.checked.id]
             job.status = ending
         job.finished.set()

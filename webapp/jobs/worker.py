@@ -11,8 +11,8 @@ from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from engine import Budget, InputError
+from webapp.checked_request import CheckedRequest
 from webapp.jobs.status import State, Status
-from webapp.orders import Order
 from webapp.results import Keep, Result
 
 _REPORT_SECONDS = 0.1
@@ -46,16 +46,16 @@ def _exit_with_server() -> None:
 
 def _compute(task: Task, pipe: Connection) -> Status:
     try:
-        order = Order.parse(task.request)
-        reporter = _Reporter(pipe, order.revision)
-        order.load_engine()
+        checked = CheckedRequest.parse(task.request)
+        reporter = _Reporter(pipe, checked.revision)
+        checked.load_engine()
         budget = Budget(
-            order.seconds,
+            checked.seconds,
             memory_mb=int(task.memory_mb * _ENGINE_SHARE_OF_MEMORY),
             on_progress=reporter.progress,
             on_interim=reporter.interim,
         )
-        return Status.done(order.compute(budget))
+        return Status.done(checked.compute(budget))
     except InputError as error:
         return Status(State.FAILED, problems=error.problems)
     except MemoryError:

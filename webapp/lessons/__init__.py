@@ -6,8 +6,8 @@ from importlib.resources import files
 from typing import Any
 
 from webapp.analyses import ANALYSES
+from webapp.checked_request import CheckedRequest
 from webapp.fields import Model
-from webapp.orders import Order
 
 
 class Step(Model):
@@ -26,12 +26,12 @@ class Step(Model):
     query: dict[str, str]
     """The query string of the lab page: form fields, and perhaps `example`."""
 
-    def order(self) -> Order:
+    def checked(self) -> CheckedRequest:
         """The request that the step's page opens with."""
         analysis = ANALYSES[self.kind]
         page = analysis.page
         base = page.examples[self.query["example"]].values if "example" in self.query else {}
-        return Order.of_form(analysis, {**page.defaults, **base, **self.query})
+        return CheckedRequest.of_form(analysis, {**page.defaults, **base, **self.query})
 
 
 class Lesson(Model):

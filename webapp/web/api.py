@@ -7,8 +7,8 @@ from http import HTTPStatus
 from flask import Blueprint, Response, abort, jsonify, request, url_for
 
 from engine import InputError, Problem
+from webapp.checked_request import CheckedRequest
 from webapp.jobs.status import State, Status
-from webapp.orders import Order
 from webapp.web.openapi import openapi_document
 from webapp.web.services import services, viewer
 
@@ -19,25 +19,25 @@ blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
 def submit() -> Response:
     """Start an analysis."""
     try:
-        order = Order.parse(request.get_data())
+        checked = CheckedRequest.parse(request.get_data())
     except InputError as error:
         return problems_reply(error.problems, HTTPStatus.UNPROCESSABLE_ENTITY)
-    return _reply(order, services().permalinks.submit(order, viewer()))
+    return _reply(checked, services().permalinks.submit(checked, viewer()))
 
 
 @blueprint.get("/analyses/<id:id>")
 def follow(id: str) -> Response:
     """Ask how an analysis stands."""
-    order = services().permalinks.order(id) or abort(404)
-    return _reply(order, services().permalinks.follow(order, viewer()))
+    checked = services().permalinks.request_of(id) or abort(404)
+    return _reply(checked, services().permalinks.follow(checked, viewer()))
 
 
 @blueprint.delete("/analyses/<id:id>")
 def cancel(id: str) -> Response:
     """Stop waiting for an analysis. Its link stays."""
-    order = services().permalinks.order(id) or abort(404)
-    status = services().permalinks.cancel(order, viewer())
-    return _reply(order, status, HTTPStatus.OK if status.state is State.CANCELLED else None)
+    checked = services().permalinks.request_of(id) or abort(404)
+    status = services().permalinks.cancel(checked, viewer())
+    return _reply(checked, status, HTTPStatus.OK if status.state is State.CANCELLED else None)
 
 
 @blueprint.get("/openapi.json")
@@ -54,18 +54,18 @@ def problems_reply(problems: Iterable[Problem], code: int) -> Response:
     return Response(json.dumps({"errors": errors}), code, mimetype="application/json")
 
 
-def _reply(order: Order, status: Status, code: int | None = None) -> Response:
+def _reply(checked: CheckedRequest, status: Status, code: int | None = None) -> Response:
     if status.state is State.FAILED:
         return problems_reply(status.problems, status.http_code)
     head: dict[str, object] = {
-        "id": order.id,
-        "url": url_for("pages.permalink", id=order.id),
+        "id": checked.id,
+        "url": url_for("pages.permalink", id=checked.id),
         "status": status.state,
     }
     # Results are JSON already, and can be megabytes of it.
     encoded = {"interim": status.result.body} if status.result else {}
     if status.state is State.DONE:
-        encoded = {"request": order.canonical, "result": encoded["interim"]}
+        encoded = {"request": checked.canonical, "result": encoded["interim"]}
     else:
         head |= {"progress": round(status.progress, 4), "stage": status.stage}
     tail = b"".join(b', "%s": %s' % (name.encode(), body) for name, body in encoded.items())

@@ -6,10 +6,10 @@ from pydantic_core import to_json
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import BaseConverter
 
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.analyses import ANALYSES
+from webapp.checked_request import ID_PATTERN
 from webapp.labs import LABS
-from webapp.orders import ID_PATTERN
 from webapp.settings import MEGABYTE, Settings
 from webapp.store import StoreError
 from webapp.views import formatting
@@ -44,7 +44,7 @@ def build_app(settings: Settings) -> Flask:
     jinja.policies["json.dumps_function"] = lambda value, **_: to_json(value, inf_nan_mode="null").decode()
     jinja.globals.update(analyses=ANALYSES, labs=LABS, settings=settings, asset=assets.url, absolute=absolute)
     jinja.filters.update({name: getattr(formatting, name) for name in ("number", "probability", "percent")})
-    jinja.filters.update(interval=formatting.interval, counted=counted)
+    jinja.filters.update(interval=formatting.interval, quantity=quantity)
     jinja.filters.update(mathml=mathml, editable=forms.editable)
     return app
 

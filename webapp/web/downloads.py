@@ -52,12 +52,12 @@ def _cell(value: object) -> object:
 
 
 def _input(visit: Visit, name: str) -> str | bytes | None:
-    if not visit.order:
+    if not visit.checked:
         return None
     if name == "request.json":
-        return visit.order.canonical
+        return visit.checked.canonical
     texts = {
-        input_file(field): value for field, value in visit.order.request if isinstance(value, str | Upload)
+        input_file(field): value for field, value in visit.checked.request if isinstance(value, str | Upload)
     }
     return content(texts[name]) if name in texts else None
 

@@ -9,8 +9,8 @@ from pydantic import ValidationError
 from engine import InputError
 from engine.text import as_text
 from webapp.analysis import Analysis
+from webapp.checked_request import CheckedRequest
 from webapp.fields import FormValues, Upload, content, is_blank
-from webapp.orders import Order
 from webapp.settings import MEGABYTE
 
 KEPT_ARGUMENTS = ("present", "lesson", "step")
@@ -61,10 +61,10 @@ def inherited(analysis: Analysis[Any], values: FormValues) -> dict[str, str | Up
     return {name: value for name, value in values.items() if name in analysis.page.inherits}
 
 
-def values_of_link(analysis: Analysis[Any], order: Order) -> FormValues:
+def values_of_link(analysis: Analysis[Any], checked: CheckedRequest) -> FormValues:
     """The values that `from=<id>` stands for."""
-    values = order.request.to_form()
-    return values if order.analysis is analysis else inherited(analysis, values)
+    values = checked.request.to_form()
+    return values if checked.analysis is analysis else inherited(analysis, values)
 
 
 def is_field(analysis: Analysis[Any], name: str) -> bool:

@@ -57,7 +57,7 @@ def place_in_lesson(visit: Visit) -> Place | None:
     found = _step(name, number)
     if not found or found.kind != visit.analysis.kind:
         return None
-    changed = not visit.order or visit.order.id != found.order().id
+    changed = not visit.checked or visit.checked.id != found.checked().id
     done = not changed and visit.status and visit.status.state is State.DONE
     explanation = _explanation(found, visit.result) if done else ""
     return Place(name, lessons()[name], number, found, changed, explanation)

@@ -7,8 +7,8 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from pydantic_core import core_schema
 
 from webapp.analyses import ANALYSES
+from webapp.checked_request import ID_PATTERN
 from webapp.jobs.status import State
-from webapp.orders import ID_PATTERN
 from webapp.results import Json
 
 _REFERENCE = "#/components/schemas/{model}"

@@ -12,9 +12,9 @@ from werkzeug import Response
 from engine import InputError
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
+from webapp.checked_request import CheckedRequest
 from webapp.fields import FormValues, Upload, is_blank
 from webapp.jobs.status import State, Status
-from webapp.orders import Order
 from webapp.results import Keep
 from webapp.store import StoreError
 from webapp.web import forms
@@ -40,13 +40,13 @@ def permalink(id: str) -> Response:
     visit = _visit_of_link(id)
     if any(name in visit.values or forms.is_field(visit.analysis, name) for name in visit.arguments):
         return redirect(address(url_for(f"pages.{visit.analysis.kind}"), {"from": id, **request.args}))
-    return reply(_with_status(visit, lambda order: services().permalinks.follow(order, viewer())))
+    return reply(_with_status(visit, lambda checked: services().permalinks.follow(checked, viewer())))
 
 
 @blueprint.post("/r/<id:id>/cancel")
 def cancel(id: str) -> Response:
     """Stop waiting for an analysis."""
-    visit = _with_status(_visit_of_link(id), lambda order: services().permalinks.cancel(order, viewer()))
+    visit = _with_status(_visit_of_link(id), lambda checked: services().permalinks.cancel(checked, viewer()))
     if not is_htmx():
         return redirect(visit.here(), HTTPStatus.SEE_OTHER)
     # The best so far has become the link's result, but whoever cancelled should see that it was cut short.
@@ -78,7 +78,7 @@ def _visit_of_query(analysis: Analysis[Any]) -> tuple[Visit, bool]:
     )
     if not (source or example or has_input):
         example = next(iter(page.examples), None)
-    linked = (services().permalinks.order(source) or abort(404)) if source and not example else None
+    linked = (services().permalinks.request_of(source) or abort(404)) if source and not example else None
     if example:
         base = (page.examples.get(example) or abort(404)).values
     else:
@@ -96,12 +96,12 @@ def _visit_of_query(analysis: Analysis[Any]) -> tuple[Visit, bool]:
     return visit, bool(example or "lesson" in request.args or (linked and linked.analysis is analysis))
 
 
-def _follow_or_compute(visit: Visit, order: Order) -> Status:
+def _follow_or_compute(visit: Visit, checked: CheckedRequest) -> Status:
     """A page opened by its address still shows its result while no link can be stored."""
     try:
-        status = services().permalinks.follow(order, viewer())
+        status = services().permalinks.follow(checked, viewer())
     except StoreError:
-        return services().scheduler.compute(order)
+        return services().scheduler.compute(checked)
     visit.stored = status.state is not State.FAILED
     return status
 
@@ -116,9 +116,9 @@ def _submit(analysis: Analysis[Any]) -> Response:
         return reply(visit)
     if page.live and not is_htmx() and (readable := _as_query(analysis, values)):
         return redirect(readable, HTTPStatus.SEE_OTHER)
-    _with_status(visit, lambda order: services().permalinks.submit(order, viewer()))
-    if visit.order and not visit.problems:
-        visit.path, visit.stored = url_for("pages.permalink", id=visit.order.id), True
+    _with_status(visit, lambda checked: services().permalinks.submit(checked, viewer()))
+    if visit.checked and not visit.problems:
+        visit.path, visit.stored = url_for("pages.permalink", id=visit.checked.id), True
         if not is_htmx():
             return redirect(visit.here(), HTTPStatus.SEE_OTHER)
     return reply(visit)
@@ -135,16 +135,18 @@ def _as_query(analysis: Analysis[Any], values: FormValues) -> str | None:
 
 
 def _visit_of_link(id: str) -> Visit:
-    order = services().permalinks.order(id) or abort(404)
+    checked = services().permalinks.request_of(id) or abort(404)
     path = url_for("pages.permalink", id=id)
-    return Visit(order.analysis, order.request.to_form(), path, forms.query_values(), order, stored=True)
+    return Visit(
+        checked.analysis, checked.request.to_form(), path, forms.query_values(), checked, stored=True
+    )
 
 
-def _with_status(visit: Visit, status_of: Callable[[Order], Status]) -> Visit:
+def _with_status(visit: Visit, status_of: Callable[[CheckedRequest], Status]) -> Visit:
     """Check the form and ask how its analysis stands. Whatever goes wrong is shown beside the intact input."""
     try:
-        visit.order = visit.order or Order.of_form(visit.analysis, visit.values)
-        visit.status = status_of(visit.order)
+        visit.checked = visit.checked or CheckedRequest.of_form(visit.analysis, visit.values)
+        visit.status = status_of(visit.checked)
     except InputError as error:
         visit.status = Status(State.FAILED, problems=error.problems)
     except StoreError as error:

@@ -13,9 +13,9 @@ from flask import request, url_for
 from engine import Override, Problem
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
+from webapp.checked_request import CheckedRequest
 from webapp.fields import FormValues, Upload, form_value
 from webapp.jobs.status import Status
-from webapp.orders import Order
 from webapp.results import Json
 from webapp.views import Table, View
 from webapp.views.tables import TablePage
@@ -65,7 +65,7 @@ class Visit:
     path: str
     arguments: Mapping[str, object] = field(default_factory=dict)
     """With `path`, the address that reproduces this page."""
-    order: Order | None = None
+    checked: CheckedRequest | None = None
     status: Status | None = None
     """None while the form waits to be submitted."""
     stored: bool = False
@@ -80,7 +80,7 @@ class Visit:
     @cached_property
     def view(self) -> View | None:
         """The result, made ready to show."""
-        return self.order.view(self.result) if self.order and self.result else None
+        return self.checked.view(self.result) if self.checked and self.result else None
 
     @property
     def shown(self) -> str:
@@ -116,9 +116,11 @@ class Visit:
 
     def link(self, **changes: object) -> str:
         """The address to share."""
-        if not (self.stored and self.order):
+        if not (self.stored and self.checked):
             return absolute(address(self.path, {**self.arguments, **changes}))
-        return absolute(address(url_for("pages.permalink", id=self.order.id), {**self.selection, **changes}))
+        return absolute(
+            address(url_for("pages.permalink", id=self.checked.id), {**self.selection, **changes})
+        )
 
     @property
     def link_is_local(self) -> bool:
@@ -136,9 +138,9 @@ class Visit:
     def related(self, kind: str, **values: object) -> str:
         """The address of another analysis of the same input."""
         target = ANALYSES[kind]
-        if self.stored and self.order:
+        if self.stored and self.checked:
             carried = {
-                "from": self.order.id,
+                "from": self.checked.id,
                 **inherited(target, {k: str(v) for k, v in self.selection.items()}),
             }
         elif "from" in self.arguments:
@@ -154,7 +156,7 @@ class Visit:
 
     def overruled(self, override: Override) -> str:
         """The address of this analysis with a doubt answered."""
-        start = {"from": self.order.id} if self.stored and self.order else self.arguments
+        start = {"from": self.checked.id} if self.stored and self.checked else self.arguments
         changes = {name: form_value(value) for name, value in override.fields.items()}
         return page_url(self.analysis.kind, **{**start, **changes})
 

@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
 from engine.errors import InputError
-from engine.hardening.curve.exact import Floats, exact_transitions
+from engine.hardening.curve.exact import exact_transitions
 from engine.hardening.curve.profile import Estimate, Profile
 from engine.hardening.curve.roots import Polynomial, signs_of_difference
 from engine.hardening.curve.sampling import sample_strata
 from engine.hardening.measuring import measure, planned_seconds
-from engine.sensitivity.intervals import Interval
+from engine.statistics import Interval
 
 DEFAULT_P = (1e-9, 1e-6, 1e-3, 0.01, 0.1)
 MAX_POINTS = 1000

@@ -14,13 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.arrays import Flags, Floats
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.model import FIRST_INPUT
 from engine.compiled import compiled
 from engine.hardening.curve.roots import Polynomial
-
-Floats = NDArray[np.float64]
 
 MAX_GATES = 1000
 """Beyond this, the middle coefficients overflow."""
@@ -57,7 +56,7 @@ class Transitions(NamedTuple):
     """A finished sweep, along which the coefficients are summed."""
 
     steps: Sequence[_Step]
-    wrong: NDArray[np.bool_]
+    wrong: Flags
     """Which of the last states has a wrong output."""
     gates: int
     seconds: float

@@ -6,10 +6,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.hardening.curve.exact import Floats
+from engine.arrays import Floats
 from engine.hardening.curve.roots import Polynomial
 from engine.hardening.curve.sampling import Strata
-from engine.sensitivity.intervals import Interval, proportion_intervals
+from engine.statistics import Interval, proportion_intervals
 
 _NEGLIGIBLE = 1e-25
 _DEVIATIONS, _SPARE_FAULTS = 12, 60

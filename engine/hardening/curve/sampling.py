@@ -11,18 +11,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.arrays import Integers, Words
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.model import FIRST_INPUT
 from engine.compiled import lean
 from engine.errors import InputError
 from engine.hardening.graph import FALSE, TRUE, XOR, Graph, output_literals, simulate
-from engine.hardening.rows import LANES, WIDTH, Records, Words, is_zero, new_rows, read, widen, write
+from engine.hardening.rows import LANES, WIDTH, Records, is_zero, new_rows, read, widen, write
 from engine.sensitivity.words import random_words
-
-Counts = NDArray[np.int64]
 
 _MOST_BLOCKS, _LEAST_BLOCKS = 4096, 16
 # A model of one core, so that the size of the sample does not depend on the machine.
@@ -35,8 +33,8 @@ _GAMMA, _MIX_1, _MIX_2 = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9,
 class Strata(NamedTuple):
     """By the number of faults: how many vectors were tried, and on how many an output was wrong."""
 
-    trials: Counts
-    errors: Counts
+    trials: Integers
+    errors: Integers
 
 
 class _Miter(NamedTuple):

@@ -5,13 +5,13 @@ from fractions import Fraction
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.arrays import Integers, Words
 from engine.budget import Budget
 from engine.circuit import Circuit, Cover, Gate, Op, Output
 from engine.compiled import compiled, lean
 from engine.hardening.graph import AND, FALSE, LEAF, XOR, Graph, combine, output_literals, simulate
-from engine.hardening.rows import LANES, WIDTH, Records, Words, is_zero, new_rows, read, write
+from engine.hardening.rows import LANES, WIDTH, Records, is_zero, new_rows, read, write
 from engine.sensitivity.words import all_words, random_words
 
 _ONES = np.uint64(2**64 - 1)
@@ -136,7 +136,7 @@ def _simulate_word(nodes: Records, first: int, values: Words) -> None:
 def _search_blocks(
     nodes: Records,
     first: int,
-    differences: NDArray[np.int64],
+    differences: Integers,
     rows: Words,
     counted: int,
     start: int,

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from engine.circuit import Circuit, Output
 from engine.circuit.model import FIRST_INPUT
-from engine.errors import InputError, Problem, quoted
+from engine.errors import InputError, Problem
+from engine.wording import quoted
 
 PAIRINGS = ("name", "position")
 _NAMES_SHOWN = 5

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import Words
 from engine.budget import Budget
 from engine.hardening.equivalence.miter import Miter
 from engine.hardening.graph import AND, FALSE, LEAF, Graph
-from engine.hardening.rows import Words
 
 # A solver that is full of old cones spends its time on them.
 _CALLS_PER_SOLVER, _NODES_PER_SOLVER = 100, 1500

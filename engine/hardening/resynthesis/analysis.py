@@ -22,7 +22,7 @@ from engine.hardening.naming import named_circuit
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic, circuit_of, logic_of
 from engine.hardening.resynthesis.search import Search
-from engine.sensitivity.intervals import Interval
+from engine.statistics import Interval
 
 T = TypeVar("T")
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.arrays import Words
 from engine.compiled import lean
 from engine.hardening.resynthesis.editing import rebuild, settle_phases, share_inverters
 from engine.hardening.resynthesis.logic import Logic
@@ -21,7 +22,7 @@ from engine.hardening.resynthesis.proof import VARIABLES_PER_NODE, find_differen
 from engine.hardening.resynthesis.reuse import NOISE_ROWS, find_origins, mark_disturbed
 from engine.hardening.resynthesis.scoring import SEEN, Sheet, lay_out, new_sheet, score
 from engine.hardening.resynthesis.solver import SATISFIABLE, UNSATISFIABLE, Solver, new_solver
-from engine.hardening.rows import LANES, WIDTH, Records, Words, is_zero, new_rows, read, write
+from engine.hardening.rows import LANES, WIDTH, Records, is_zero, new_rows, read, write
 
 _REPHASE, _DUPLICATE = 0.06, 0.02
 _GROWTH_CHANCE = 0.35

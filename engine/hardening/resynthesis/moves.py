@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import Words
 from engine.compiled import lean
 from engine.hardening.graph import AND, FALSE, XOR, combine
 from engine.hardening.resynthesis.logic import Logic
 from engine.hardening.resynthesis.scoring import FAULTY, SEEN, Sheet, follow
-from engine.hardening.rows import Records, Words, count, is_zero, read, widen, write
+from engine.hardening.rows import Records, count, is_zero, read, widen, write
 
 NONE = -1
 MAX_NEW_NODES = 16

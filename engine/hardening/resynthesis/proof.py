@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import Words
 from engine.compiled import lean
 from engine.hardening.graph import AND, XOR
 from engine.hardening.resynthesis.logic import Logic
@@ -22,7 +23,7 @@ from engine.hardening.resynthesis.solver import (
     reset,
     solve,
 )
-from engine.hardening.rows import Records, Words, is_zero, read, widen, write
+from engine.hardening.rows import Records, is_zero, read, widen, write
 
 VARIABLES_PER_NODE = 3
 """Its value before the move, its value after, and whether those differ."""

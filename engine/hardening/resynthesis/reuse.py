@@ -7,11 +7,12 @@ differ, where they were not seen, every fault might.
 
 from typing import Any
 
+from engine.arrays import Words
 from engine.compiled import lean
 from engine.hardening.graph import combine
 from engine.hardening.resynthesis.logic import Logic
 from engine.hardening.resynthesis.moves import NONE
-from engine.hardening.rows import Words, is_zero, read, write
+from engine.hardening.rows import is_zero, read, write
 
 NOISE_ROWS = 32
 _LEAF, _DEEPEST = 1, 5

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.arrays import Words
 from engine.compiled import lean
 from engine.hardening.graph import AND, combine, simulate
 from engine.hardening.resynthesis.logic import (
@@ -17,7 +18,7 @@ from engine.hardening.resynthesis.logic import (
     needs_inverter,
     port_needs_inverter,
 )
-from engine.hardening.rows import Records, Words, count, is_zero, new_rows, read, widen, write
+from engine.hardening.rows import Records, count, is_zero, new_rows, read, widen, write
 from engine.sensitivity.words import popcount
 
 VALUE, SEEN, FAULTY, EXIT = range(4)

@@ -12,12 +12,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from engine.arrays import Words
 from engine.hardening.resynthesis.annealing import Annealer, Stimulus, Terms, gate_cost, new_bank
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic
 from engine.hardening.resynthesis.voting import room_for_a_copy, tripled
 from engine.hardening.resynthesis.windows import cut, joined, reordered, survey
-from engine.hardening.rows import WIDTH, Words, new_rows
+from engine.hardening.rows import WIDTH, new_rows
 from engine.sensitivity.words import random_words
 
 T = TypeVar("T")

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.arrays import Words
 from engine.hardening.graph import AND, LEAF, NODE
 from engine.hardening.resynthesis.annealing import Stimulus
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import EITHER_PHASE, PORT, TRUE_PHASE, Logic
 from engine.hardening.resynthesis.moves import NONE
 from engine.hardening.resynthesis.scoring import SEEN, new_sheet, score
-from engine.hardening.rows import LANES, WIDTH, Words, new_rows
+from engine.hardening.rows import LANES, WIDTH, new_rows
 
 _ONES = np.uint64(2**64 - 1)
 

@@ -64,7 +64,7 @@ def two_level_form(circuit: Circuit, *, budget: Budget | None = None) -> TwoLeve
     (['11-', '0-1', '-11'], ('11-', '0-1'))
     """
     budget = budget or Budget()
-    wired = circuit.history(output.net for output in circuit.outputs)
+    wired = circuit.fan_in_cone(output.net for output in circuit.outputs)
     nets = [net for net in wired if FIRST_INPUT <= net < circuit.first_gate]
     _check_size(len(nets), len(circuit.outputs))
     one, columns = _points(Term(0, 0), len(nets)), dict(zip(nets, _columns(len(nets)), strict=True))

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.arrays import Flags, Integers
 from engine.compiled import compiled
-
-Integers = NDArray[np.int64]
 
 
 class Term(NamedTuple):
@@ -53,7 +52,7 @@ def _candidates(inputs: int) -> tuple[Integers, Integers]:
 
 @compiled
 def _find_primes(
-    truth: NDArray[np.uint8], masks: Integers, ternary: Integers, implies: NDArray[np.bool_], found: Integers
+    truth: NDArray[np.uint8], masks: Integers, ternary: Integers, implies: Flags, found: Integers
 ) -> int:
     count = 0
     for mask in masks:

@@ -5,7 +5,7 @@ from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
 
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.blif.parser import Instance, Model, parse_models
 from engine.netlist.blif.ports import YOSYS_CONSTANTS, infer_ports, tell_of_ports
@@ -13,6 +13,7 @@ from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog import Library
 from engine.netlist.wiring import BITS_PER_INSTANCE, Wiring
+from engine.wording import did_you_mean, quoted
 
 _GATE_LINE = re.compile(r"^\.names +[^\s#\\]++ +[^\s#\\]", re.MULTILINE)
 

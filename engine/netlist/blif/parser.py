@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from engine.circuit import Cover, Op
-from engine.errors import InputError, counted, did_you_mean, quoted
-from engine.netlist.draft import Draft, listed
+from engine.errors import InputError
+from engine.netlist.draft import Draft
 from engine.netlist.functions import simplest
+from engine.wording import did_you_mean, listed, quantity, quoted
 
 _ANNOTATIONS = """
 .area .delay .wire_load_slope .wire .input_arrival .default_input_arrival .output_required
@@ -217,7 +218,7 @@ def _function(width: int, rows: list[tuple[list[str], int]], draft: Draft) -> Op
         cube, value = row[:-1], row[-1]
         values.add(value)
         if len(cube) != width or cube.strip("01-") or value not in "01" or (width and len(words) < 2):
-            shape = f"{counted(width, 'input')}, each 0, 1 or -, then a space and the output, 0 or 1"
+            shape = f"{quantity(width, 'input')}, each 0, 1 or -, then a space and the output, 0 or 1"
             draft.report(f"{quoted(' '.join(words))} should be {shape}.", line)
         elif values >= {"0", "1"}:
             draft.report(

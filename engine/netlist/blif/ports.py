@@ -6,8 +6,9 @@ from graphlib import CycleError, TopologicalSorter
 from engine.errors import InputError
 from engine.netlist.blif.parser import Instance, Model
 from engine.netlist.cells import POWER_PIN
-from engine.netlist.draft import Draft, listed
+from engine.netlist.draft import Draft
 from engine.netlist.verilog import Library
+from engine.wording import listed
 
 YOSYS_CONSTANTS = {"$true": True, "$false": False, "$undef": False}
 

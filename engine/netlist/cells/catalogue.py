@@ -3,11 +3,11 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
 from engine.netlist.cells.cell import Cell
 from engine.netlist.cells.liberty import Group, cell_of
 from engine.netlist.cells.naming import TRI_STATE, cell_by_name
-from engine.netlist.draft import listed
+from engine.wording import did_you_mean, listed, quoted
 
 _MAX_NAME_LENGTH = 100
 _UNMAPPED = {

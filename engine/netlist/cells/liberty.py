@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.cells.cell import SCAN_ENABLE_PINS, STATE, Cell, Storage, with_set_and_clear
 from engine.netlist.cells.logic import Logic, parse_logic
 from engine.netlist.cells.state_tables import latched_value
+from engine.wording import quoted
 
 IS_LIBERTY = re.compile(r"(?:^|[{}/])[ \t]*+(?:library|cell)\s*+\([^()]*+\)\s*+\{", re.MULTILINE)
 IS_GENLIB = re.compile(r"^[ \t]*+GATE\s++\S++\s++\S++\s++\w++\s*+=", re.MULTILINE)

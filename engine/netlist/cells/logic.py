@@ -7,8 +7,9 @@ from itertools import permutations
 from typing import NamedTuple
 
 from engine.circuit import Cover, Op
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, formula, from_table, input_tables
+from engine.wording import quoted
 
 _TOKEN = re.compile(r"\w++(?:\[[0-9]++\])?|\S")
 _MAX_TOKENS = 5000

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
+from engine.wording import quoted
 
 _LITERALS = {"H": "{}", "L": "!{}", "-": "1"}
 

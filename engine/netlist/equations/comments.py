@@ -2,8 +2,8 @@
 
 import re
 
-from engine.errors import quoted
 from engine.netlist.draft import Draft
+from engine.wording import quoted
 
 _COMMENT = re.compile(r"(?:#|//|(?<!\S)--\s|^[ \t]*+%).*+|/\*(?s:.*?)(?:\*/|(?P<unclosed>\Z))", re.MULTILINE)
 _OPERAND = r"[(!~¬/ \t]*+[^\W\d](?:\w|\[[0-9]++\]|['’′\u0304\u0305])*+[)'’′ \t]*+"

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Container
 
 from engine.doubts import Doubt, Override
-from engine.errors import quoted
 from engine.netlist.draft import Draft
 from engine.netlist.equations.sides import Sides
 from engine.netlist.equations.statements import Token
+from engine.wording import quoted
 
 _TERM = re.compile(r"([mM])_?([0-9₀-₉]{1,6})")
 _TERMS = re.compile(f"(?:{_TERM.pattern})+")

@@ -4,12 +4,13 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from engine.circuit import Cover, Op
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
 from engine.netlist.draft import MAX_NESTING, Draft
 from engine.netlist.equations.products import OPERATOR_WORDS, is_letter
 from engine.netlist.equations.statements import INFIX, STARTS_OPERAND, Token
 from engine.netlist.equations.typography import BARS
 from engine.netlist.functions import GATE_TYPES, gate_type, not_a_gate_type
+from engine.wording import did_you_mean, quoted
 
 _BINDING = {"IFF": 1, "IMPLIES": 1, "OR": 2, "NOR": 2, "XOR": 3, "XNOR": 3, "AND": 4, "NAND": 4}
 _BINDING |= {"SUM": 5, "PRODUCT": 6}  # Verilog's + and *, on single bits

@@ -9,9 +9,9 @@ from itertools import count, pairwise
 from engine.circuit import Op
 from engine.circuit.builder import TooLargeError
 from engine.doubts import Doubt, Override
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
-from engine.netlist.draft import Draft, Netlist, listed
+from engine.netlist.draft import Draft, Netlist
 from engine.netlist.equations import signs
 from engine.netlist.equations.comments import without_comments
 from engine.netlist.equations.minterms import expand_minterms
@@ -22,6 +22,7 @@ from engine.netlist.equations.slips import doubt_repeats, settle_spelling
 from engine.netlist.equations.statements import ENDS_OPERAND, STARTS_OPERAND, Token, declares, statements
 from engine.netlist.equations.typesetting import typeset
 from engine.netlist.equations.typography import BARS, plain_text, styled_words
+from engine.wording import listed, quoted
 
 _AS_LETTERS = Override("Read such words as products", {"products": "letters"})
 _AS_NAMES = Override("Read every word as one name", {"products": "names"})

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Container
 from itertools import groupby, pairwise
 
-from engine.errors import quoted
 from engine.netlist.draft import Draft
 from engine.netlist.equations.sides import Sides
 from engine.netlist.equations.statements import ENDS_OPERAND, STARTS_OPERAND, Token
 from engine.netlist.equations.typography import BARS
+from engine.wording import quoted
 
 _LOGICIANS_SIGNS = frozenset("→ ⇒ -> => ↔ ⇔ <-> <=> ∨ ⋁ \\/ ¬".split())
 _OVERLINE = "\u0305"

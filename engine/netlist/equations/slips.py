@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 
 from engine.circuit import Op
-from engine.errors import quoted
 from engine.netlist.draft import Draft
 from engine.netlist.equations.parser import Operation, Term, operands_first
 from engine.netlist.equations.products import is_letter
@@ -14,6 +13,7 @@ from engine.netlist.equations.sides import Sides
 from engine.netlist.equations.signs import rewrite
 from engine.netlist.equations.statements import Token
 from engine.netlist.equations.typesetting import as_text
+from engine.wording import quoted
 
 # Cyrillic and Greek capitals that look like Latin ones, which a switch of keyboard layout lets in unseen.
 _LOOK_ALIKES = str.maketrans("авекмнорстухαβεζηικνορτχ₀₁₂₃₄₅₆₇₈₉", "abekmhopctyxabezhiknoptx0123456789", "_")

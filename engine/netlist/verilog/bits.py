@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from itertools import count
 
 from engine.circuit import Cover, Gate, Op
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.draft import HIGH, LOW
 from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, from_table, input_tables, simplest
 from engine.netlist.wiring import Wiring
+from engine.wording import quoted
 
 UNKNOWN, FLOATING = "constant x", "constant z"
 OF_DIGIT = {"0": LOW, "1": HIGH, "x": UNKNOWN, "z": FLOATING}

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from engine.circuit import Op
-from engine.errors import InputError, counted, did_you_mean, quoted
+from engine.errors import InputError
 from engine.netlist.cells import POWER_PIN, Cell
 from engine.netlist.draft import LOW
 from engine.netlist.verilog.bits import CONSTANTS, Bit
 from engine.netlist.verilog.evaluation import Evaluator
 from engine.netlist.verilog.scope import Scope, check_width, indices_of, size_of
 from engine.netlist.verilog.syntax import PRIMITIVES, Connections, Declaration, Expression, Instance
+from engine.wording import did_you_mean, quantity, quoted
 
 PortNets = list[tuple[str, Declaration]]
 """A port's nets inside its module, each with the declaration it comes from."""
@@ -132,7 +133,7 @@ def _connect(
         copies = [[pair for copy in copies for pair in copy]]
     elif len(copies) > 1 and outer_width != width:
         message = (
-            f"A connection of {counted(outer_width, 'bit')} fits neither one instance nor the whole array."
+            f"A connection of {quantity(outer_width, 'bit')} fits neither one instance nor the whole array."
         )
         raise InputError(message, line=evaluator.line)
     bits: Sequence[Bit] = given.bits(len(copies[0])) if given else targets
@@ -166,7 +167,7 @@ def _one_each(bits: Sequence[Bit], count: int, instance: Instance) -> Sequence[B
     if len(bits) == 1 or (bits and bits[0] in CONSTANTS and set(bits[1:]) == {LOW}):
         return [bits[0]] * count
     message = (
-        f"A pin of {quoted(instance.kind)} takes {counted(count, 'bit')} here, but is given {len(bits)}. "
+        f"A pin of {quoted(instance.kind)} takes {quantity(count, 'bit')} here, but is given {len(bits)}. "
         f"Select one bit, or write an array such as: {instance.kind} u[{len(bits) - 1}:0] (…);"
     )
     raise InputError(message, line=instance.line)

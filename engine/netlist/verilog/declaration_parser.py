@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.verilog.expression_parser import decimal
 from engine.netlist.verilog.statement_parser import StatementParser
 from engine.netlist.verilog.syntax import Assignment, Block, Declaration, Parameter, Range
+from engine.wording import quoted
 
 DIRECTIONS = ("input", "output", "inout")
 _NETS = ("wire", "tri", "uwire", "supply0", "supply1")

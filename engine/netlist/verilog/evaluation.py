@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
 
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
 from engine.netlist.draft import LOW, MAX_NESTING
 from engine.netlist.verilog.bits import CONSTANTS, OF_DIGIT, UNKNOWN, Bit, to_number
 from engine.netlist.verilog.expression_parser import too_nested
@@ -24,6 +24,7 @@ from engine.netlist.verilog.syntax import (
     Unary,
 )
 from engine.netlist.wiring import Wiring
+from engine.wording import did_you_mean, quoted
 
 _LARGEST_INDEX = 2**63
 

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.draft import MAX_NESTING
 from engine.netlist.verilog.syntax import (
     MAX_WIDTH,
@@ -19,6 +19,7 @@ from engine.netlist.verilog.syntax import (
     Unary,
 )
 from engine.netlist.verilog.tokens import Tokens
+from engine.wording import quoted
 
 _LEVELS = (
     "||",

@@ -6,9 +6,9 @@ from dataclasses import replace
 from math import prod
 
 from engine.circuit.builder import TooLargeError
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.cells import POWER_PIN, Cell, UnknownCellError
-from engine.netlist.draft import MAX_NESTING, listed
+from engine.netlist.draft import MAX_NESTING
 from engine.netlist.hierarchy import too_deep
 from engine.netlist.verilog.bits import CONSTANTS, from_number
 from engine.netlist.verilog.connections import (
@@ -36,6 +36,7 @@ from engine.netlist.verilog.syntax import (
     Parameter,
 )
 from engine.netlist.wiring import Wiring, check_work
+from engine.wording import listed, quoted
 
 MAX_TURNS = 65_536
 

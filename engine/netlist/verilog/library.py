@@ -5,7 +5,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 
-from engine.errors import InputError, in_field, quoted
+from engine.errors import InputError, in_field
 from engine.netlist.cells import POWER_PIN, Catalogue, Cell, Logic, UnknownCellError
 from engine.netlist.cells.catalogue import unmapped
 from engine.netlist.cells.liberty import IS_GENLIB, IS_LIBERTY, genlib_cells, liberty_cells
@@ -16,6 +16,7 @@ from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
 from engine.netlist.verilog.tokens import tokenise
 from engine.netlist.wiring import Wiring
 from engine.text import as_text
+from engine.wording import quoted
 
 _MAX_CELL_INPUTS = 10
 

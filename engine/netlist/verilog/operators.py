@@ -8,11 +8,12 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from engine.circuit import Op
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.draft import HIGH, LOW
 from engine.netlist.verilog.arithmetic import MAX_ARITHMETIC_WIDTH, ORDERINGS, calculate
 from engine.netlist.verilog.bits import Bit, Gates, from_number, resized, to_number
 from engine.netlist.verilog.syntax import NeedsSynthesisError
+from engine.wording import quoted
 
 # Between operands, ~& and ~| are not standard, but Icarus and Yosys read them and students write them.
 _NEGATED = {"~&": Op.NAND, "~|": Op.NOR}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from engine.circuit import Cover
-from engine.errors import MAX_PROBLEMS, InputError, did_you_mean, quoted
+from engine.errors import MAX_PROBLEMS, InputError
 from engine.netlist.verilog.declaration_parser import DECLARATIONS, DIRECTIONS, DeclarationParser
 from engine.netlist.verilog.expression_parser import decimal
 from engine.netlist.verilog.statement_parser import BLOCK_LEVELS
@@ -23,6 +23,7 @@ from engine.netlist.verilog.syntax import (
     Port,
 )
 from engine.netlist.verilog.tokens import Tokens
+from engine.wording import did_you_mean, quoted
 
 _SWITCHES = "nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran rtranif0 rtranif1 trireg"
 _TRI_STATE = "bufif0 bufif1 notif0 notif1 pullup pulldown tri0 tri1 wand wor triand trior"

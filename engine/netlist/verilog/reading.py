@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from engine.circuit.builder import TooLargeError
-from engine.errors import InputError, Problem, quoted
+from engine.errors import InputError, Problem
 from engine.netlist.advice import FIND_TOP, FROM_RTL
 from engine.netlist.assumptions import Assumptions
-from engine.netlist.draft import Netlist, listed, refuse_too_many
+from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog.flattening import Flattener
 from engine.netlist.verilog.library import Library, is_stub
@@ -18,6 +18,7 @@ from engine.netlist.verilog.survey import check_size
 from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
 from engine.netlist.verilog.tokens import TRANSLATE_OFF, Tokens, tokenise
 from engine.netlist.wiring import Wiring
+from engine.wording import listed, quoted
 
 # Work beyond this shows a design that is far larger than its text, and so worth a count before going on.
 _SMALL_WORK = 50_000

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.verilog.expression_parser import ExpressionParser
 from engine.netlist.verilog.syntax import (
     PRIMITIVES,
@@ -17,6 +17,7 @@ from engine.netlist.verilog.syntax import (
     Number,
     Statement,
 )
+from engine.wording import quoted
 
 BLOCK_LEVELS = 4
 """What one nested block counts toward `MAX_NESTING`."""

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
+from engine.wording import quoted
 
 _PIECE = re.compile(
     r"""[^\W\d][\w$]*+ | [\n,;.)] | \\\S++ | [0-9][0-9_]*+(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++|[munpf]?s\b)?

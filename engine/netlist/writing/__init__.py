@@ -1,10 +1,11 @@
 """A `Circuit` as text that other tools read."""
 
 from engine.circuit import Circuit
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.netlist.writing.bench import write_bench
 from engine.netlist.writing.blif import write_blif
 from engine.netlist.writing.verilog import write_verilog
+from engine.wording import quoted
 
 _WRITERS = {"bench": write_bench, "verilog": write_verilog, "blif": write_blif}
 

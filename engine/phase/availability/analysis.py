@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.errors import InputError
 from engine.phase.availability.series import series_mttf
@@ -15,7 +16,6 @@ from engine.phase.availability.sweeps import add_net_inflows, spread
 from engine.phase.availability.system import Component, System, state_count, system_of
 from engine.phase.grids import chart_times, listed_times
 from engine.phase.laws import Exponential, Law
-from engine.phase.lifetime import Floats
 
 DEFAULT_ACCURACY = 0.002
 MAX_SAMPLES = 1_000_000

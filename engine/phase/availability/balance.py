@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.phase.availability.chain import Chain
 from engine.phase.availability.levels import LONG_WALK, Level, Walk, fast_cycles
 from engine.phase.availability.sweeps import sweep
-from engine.phase.lifetime import Floats
 
 FLOOR = 1e-250
 _KRYLOV_SIZE = 40

@@ -9,18 +9,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from engine.arrays import Flags, Floats, Indices, Integers
 from engine.errors import InputError
-from engine.phase.availability.pieces import Integers, Sparse, pool, queue
+from engine.phase.availability.pieces import Sparse, pool, queue
 from engine.phase.availability.system import System
 from engine.phase.laws import PhaseLaw
-from engine.phase.lifetime import Floats
 
 MAX_TRANSITIONS = 20_000_000
 
-_Event = tuple[NDArray[np.bool_], dict[int, Sparse]]
+_Event = tuple[Flags, dict[int, Sparse]]
 
 
 class Chain(NamedTuple):
@@ -98,7 +97,7 @@ class _Space:
         weights: Floats = np.exp(np.maximum(logs - logs.max(), -500))
         return weights
 
-    def _states(self) -> tuple[NDArray[np.int32], Integers]:
+    def _states(self) -> tuple[Indices, Integers]:
         """Extend each queue, group by group, in every way that can still end in a valid state."""
         table = np.arange(len(self.queue.waiting), dtype=np.int32)[:, None]
         busy = np.zeros(len(table), dtype=np.int64)
@@ -135,11 +134,11 @@ class _Space:
                 begun = served.leaves @ served.joins if head == group else self.served[head].joins
                 yield heads == head, {**mended, 2 * head + 2: begun, 0: self.queue.pop}
 
-    def _transition_count(self, where: NDArray[np.bool_], changes: dict[int, Sparse]) -> int:
+    def _transition_count(self, where: Flags, changes: dict[int, Sparse]) -> int:
         choices = [np.diff(matrix.indptr)[self.table[where, column]] for column, matrix in changes.items()]
         return int(np.prod(choices, axis=0, dtype=np.int64).sum())
 
-    def _apply(self, where: NDArray[np.bool_], changes: dict[int, Sparse]) -> tuple[np.ndarray, ...]:
+    def _apply(self, where: Flags, changes: dict[int, Sparse]) -> tuple[np.ndarray, ...]:
         sources = np.flatnonzero(where)
         keys, rates = self.keys[sources], np.ones(len(sources))
         for column, matrix in changes.items():

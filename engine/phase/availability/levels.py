@@ -12,11 +12,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from engine.arrays import Floats, Integers
 from engine.phase.availability.chain import Chain
-from engine.phase.availability.pieces import Integers, Sparse
+from engine.phase.availability.pieces import Sparse
 from engine.phase.availability.sweeps import add_net_inflows, spread, summed, sweep, totals
 from engine.phase.elimination import sojourn_times
-from engine.phase.lifetime import Floats
 
 LONG_WALK = 10
 _LIKELY = 0.4

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from engine.arrays import Floats, Integers
 from engine.phase.availability.system import multisets
 from engine.phase.elimination import sojourn_times
 from engine.phase.laws import PhaseLaw
-from engine.phase.lifetime import Floats
 
-Integers = NDArray[np.int64]
 Sparse = Any
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.phase.availability.system import System
 from engine.phase.laws import Law
-from engine.phase.lifetime import Floats
+from engine.statistics import wilson_intervals
 
-_Z_95 = 1.959963984540054
 _BATCH = 2000
 _MAX_FAILURES_A_RUN = 2000
 _WORK_FOR_DEFAULT = 1.5e8
@@ -43,10 +43,7 @@ def simulate(
         counts, failures = _batch(system, times, batch, rng, budget.part(runs / wanted, runs / wanted))
         times, down = times[: len(counts)], down[: len(counts)] + counts
         runs, work = runs + batch, work + failures * (system.parts + system.crews + _WORK_A_FAILURE)
-    centre = (down + _Z_95**2 / 2) / (runs + _Z_95**2)
-    margin = _Z_95 * np.sqrt(down * (1 - down / runs) + _Z_95**2 / 4) / (runs + _Z_95**2)
-    low, high = np.where(down > 0, centre - margin, 0.0), np.where(down < runs, centre + margin, 1.0)
-    return Simulation(runs, seed, times, down / runs, low, high)
+    return Simulation(runs, seed, times, down / runs, *wilson_intervals(down, runs))
 
 
 def _batch(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.phase.availability.balance import sojourn_shares
 from engine.phase.availability.chain import Chain, build_chain
@@ -14,7 +15,6 @@ from engine.phase.availability.transient import follow
 from engine.phase.elimination import sojourn_times
 from engine.phase.ladder import Ladder
 from engine.phase.laws import PhaseLaw
-from engine.phase.lifetime import Floats
 
 DENSE_STATES = 600
 # A leak this slow, relative to the fastest rate, turns the steady state into a problem of sojourn times.

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from engine.arrays import Floats, Integers
 from engine.compiled import compiled
-from engine.phase.availability.pieces import Integers, Sparse
-from engine.phase.lifetime import Floats
+from engine.phase.availability.pieces import Sparse
 
 
 def totals(groups: Integers, values: Floats, count: int = 0) -> Floats:

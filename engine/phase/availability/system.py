@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.phase.laws import Law, PhaseLaw
+from engine.wording import quoted
 
 MAX_PARTS = 200
 MAX_GROUPS = 40

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse, special
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.phase.availability.balance import (
     FLOOR,
@@ -23,7 +24,6 @@ from engine.phase.availability.balance import (
 )
 from engine.phase.availability.chain import Chain
 from engine.phase.availability.levels import Level, fast_cycles
-from engine.phase.lifetime import Floats
 
 # The estimate is that of the step before last, and the error about a hundred times smaller.
 TOLERANCE = 1e-6

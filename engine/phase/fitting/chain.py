@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.phase.fitting.kernel import Floats
+from engine.arrays import Floats
 from engine.phase.laws import PhaseLaw
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from engine.arrays import Flags, Floats
 from engine.phase.fitting.chain import Chain
-from engine.phase.fitting.kernel import Floats
 from engine.phase.fitting.sample import Sample
 from engine.phase.fitting.search import Found
 from engine.phase.laws import Exponential, Gamma, Law, Lognormal, Weibull
@@ -110,7 +110,7 @@ def erlang(sample: Sample, short: Sample, order: int) -> Found:
     return Found(chain, log_likelihood(Gamma(order, 1 / rate), sample) + of_modes)
 
 
-def _log_times(sample: Sample) -> tuple[Floats, Floats, np.typing.NDArray[np.bool_]]:
+def _log_times(sample: Sample) -> tuple[Floats, Floats, Flags]:
     """Logarithms of the times over the last, with counts and statuses. Survivors at zero tell nothing."""
     kept = sample.times > 0
     return np.log(sample.times[kept] / sample.times[-1]), sample.counts[kept], sample.failed[kept]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.phase.fitting.kernel import Floats
+from engine.arrays import Floats
 from engine.phase.fitting.results import Curve
 from engine.phase.laws import Law
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from engine.arrays import Floats
 from engine.phase.fitting.chain import Chain
-from engine.phase.fitting.kernel import Floats
 from engine.phase.laws import PhaseLaw
 from engine.phase.lifedata import KaplanMeier, Reading
 from engine.phase.notation import law_text

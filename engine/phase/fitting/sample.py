@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.phase.fitting.kernel import SURVIVED, Floats, Integers, Walk
+from engine.arrays import Flags, Floats, Integers
+from engine.phase.fitting.kernel import SURVIVED, Walk
 
 _CELL = 0.04  # in log time; an Erlang law of 20 phases is five times as wide
 _NODES = 3
@@ -30,7 +31,7 @@ class Sample:
         return cls(times[firsts], np.add.reduceat(counts, firsts), outcomes[firsts])
 
     @cached_property
-    def failed(self) -> np.typing.NDArray[np.bool_]:
+    def failed(self) -> Flags:
         return np.not_equal(self.outcomes, SURVIVED)
 
     @cached_property

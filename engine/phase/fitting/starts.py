@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.phase.fitting.chain import Chain
-from engine.phase.fitting.kernel import Floats
 from engine.phase.fitting.sample import Sample
 
 _DISTINCT = 1.15  # rates nearer than this ratio are taken for one Erlang block

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.errors import InputError
-from engine.phase.fitting.kernel import Floats
 from engine.phase.fitting.orders import Orders, check_order
 from engine.phase.fitting.sample import Sample
 from engine.phase.fitting.search import MAX_STIFFNESS, Search

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
-from engine.errors import InputError, counted
+from engine.errors import InputError
 from engine.phase.fitting import classical
 from engine.phase.fitting.curves import chart_times, curve
-from engine.phase.fitting.kernel import SURVIVED, Floats
+from engine.phase.fitting.kernel import SURVIVED
 from engine.phase.fitting.orders import MAX_ORDER, Orders, settled_order
 from engine.phase.fitting.results import DataFit, Family, ModeFit, Reference, Score, law_fields
 from engine.phase.fitting.sample import Sample
@@ -17,6 +18,7 @@ from engine.phase.fitting.search import MAX_STIFFNESS, Found, Search
 from engine.phase.laws import Law, PhaseLaw
 from engine.phase.lifedata import KaplanMeier, LifeData, kaplan_meier
 from engine.phase.notation import law_text
+from engine.wording import quantity
 
 MAX_MODES = 10
 
@@ -210,7 +212,7 @@ def _warnings(sample: Sample, law: PhaseLaw, parameters: int) -> tuple[str, ...]
         )
     elif failures < _FEW_FAILURES:
         warnings.append(
-            f"Too few failures: with only {counted(failures, 'failure')}, any fit is a rough guide."
+            f"Too few failures: with only {quantity(failures, 'failure')}, any fit is a rough guide."
         )
     if (outliving := float(law.reliability(sample.times[-1]))) > 0.25:
         share = "over 99%" if outliving > 0.99 else f"{outliving:.0%}"
@@ -220,7 +222,7 @@ def _warnings(sample: Sample, law: PhaseLaw, parameters: int) -> tuple[str, ...]
         )
     if at_zero := round(sample.total(1.0 * (sample.failed & (sample.times == 0)))):
         warnings.append(
-            f"The data has {counted(at_zero, 'failure')} at time zero. A very short first phase stands for "
+            f"The data has {quantity(at_zero, 'failure')} at time zero. A very short first phase stands for "
             "such units, and inflates the likelihood. If they were dead on arrival, fit the others alone."
         )
     return tuple(warnings)

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.phase.lifedata.records import LifeData
-from engine.phase.lifetime import Floats
-
-_Z_95 = 1.959963984540054
+from engine.statistics import Z_95
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,7 @@ def kaplan_meier(data: LifeData) -> KaplanMeier:
     with np.errstate(divide="ignore", invalid="ignore"):
         reliability = np.cumprod(1 - failures / at_risk)
         deviation = np.sqrt(np.cumsum(failures / at_risk / (at_risk - failures)))
-        power = np.exp(-_Z_95 * deviation / np.log(reliability))
+        power = np.exp(-Z_95 * deviation / np.log(reliability))
     low, high = reliability**power, reliability ** (1 / power)
     midpoints = (np.r_[1.0, reliability[:-1]] + reliability) / 2
     return KaplanMeier(times, reliability, low, high, midpoints, at_risk, failures)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from statistics import median
 
 from engine.doubts import Doubt, Override
-from engine.errors import InputError, did_you_mean, quoted
+from engine.errors import InputError
 from engine.phase.lifedata.numerals import numeral
 from engine.phase.lifedata.table import Column
 from engine.phase.lifedata.vocabulary import TIME_UNITS, Role, counts_something, status_meaning
+from engine.wording import did_you_mean, quoted
 
 NO_COLUMN = "none"
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from engine.doubts import Doubt, Override
-from engine.errors import InputError, quoted
+from engine.errors import InputError
+from engine.wording import quoted
 
 DecimalMark = Literal["point", "comma"]
 MARK_OVERRIDES = (

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from engine.arrays import Flags, Floats
 from engine.doubts import Doubt
-from engine.errors import InputError, counted
-from engine.phase.lifetime import Floats
+from engine.errors import InputError
+from engine.wording import quantity
 
 MAX_ROWS = 500_000
 MAX_UNITS = 10**9
@@ -49,7 +50,7 @@ class LifeData:
     """
 
     times: Floats
-    failed: NDArray[np.bool_]
+    failed: Flags
     counts: Floats
     modes: tuple[str, ...] = ()
     reading: Reading | None = None
@@ -90,4 +91,4 @@ class LifeData:
 
     @property
     def summary(self) -> str:
-        return f"{counted(self.units, 'unit')}, {counted(self.failures, 'failure')}"
+        return f"{quantity(self.units, 'unit')}, {quantity(self.failures, 'failure')}"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from engine.doubts import Doubt, Override
-from engine.errors import MAX_PROBLEMS, InputError, Problem, quoted
+from engine.errors import MAX_PROBLEMS, InputError, Problem
 from engine.phase.lifedata.grid import Grid
 from engine.phase.lifedata.layout import Source
 from engine.phase.lifedata.numerals import DecimalMark, Numeral, numeral
@@ -13,6 +13,7 @@ from engine.phase.lifedata.records import LONGEST, SHORTEST, Row
 from engine.phase.lifedata.status import status_meanings
 from engine.phase.lifedata.table import Column, Table, code, lines_phrase
 from engine.phase.lifedata.vocabulary import MISSING, status_meaning
+from engine.wording import quoted
 
 _Value = TypeVar("_Value")
 

@@ -3,7 +3,7 @@
 import re
 
 from engine.doubts import Doubt, Override
-from engine.errors import InputError, quoted
+from engine.errors import InputError
 from engine.phase.lifedata.table import Column, Table, code
 from engine.phase.lifedata.vocabulary import (
     MISSING,
@@ -13,6 +13,7 @@ from engine.phase.lifedata.vocabulary import (
     is_unsupported_status,
     status_meaning,
 )
+from engine.wording import quoted
 
 _MAX_CODES = 11
 

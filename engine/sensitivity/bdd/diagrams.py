@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from engine.arrays import Indices
 from engine.sensitivity.bdd import nodes, sifting
 from engine.sensitivity.bdd.chances import TINIEST, Chances
 from engine.sensitivity.bdd.limits import OutOfPatienceError, Watch
-from engine.sensitivity.bdd.nodes import DEPTH, FALSE, FULL, STEPS, TRUE, USED, Ints
+from engine.sensitivity.bdd.nodes import DEPTH, FALSE, FULL, STEPS, TRUE, USED
 
 _BYTES_PER_ROW = 46
 """A node, two slots of the unique table, half a memo entry, two probabilities and a forwarding address."""
@@ -134,7 +135,7 @@ class Diagrams:
         self._handles.append(weakref.ref(function))
         return function
 
-    def _live(self) -> tuple[list[Function], Ints]:
+    def _live(self) -> tuple[list[Function], Indices]:
         """The functions still in use, and their edges."""
         live = [function for handle in self._handles if (function := handle()) is not None]
         self._handles = [weakref.ref(function) for function in live]
@@ -232,6 +233,6 @@ class Diagrams:
             nodes.index(self._nodes, self._unique, start, stop)
 
 
-def _redirect(functions: list[Function], edges: Ints, moved: Ints) -> None:
+def _redirect(functions: list[Function], edges: Indices, moved: Indices) -> None:
     for function, edge in zip(functions, (2 * moved[edges >> 1] + (edges & 1)).tolist(), strict=True):
         function.edge = edge

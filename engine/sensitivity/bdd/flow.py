@@ -10,7 +10,7 @@ class Flow:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self.schedule = graph.history(graph.deepest_first(graph.outputs)[::-1])
+        self.schedule = graph.fan_in_cone(graph.deepest_first(graph.outputs)[::-1])
         """The nodes that outputs depend on. Shallow outputs come first: they may settle a fault cheaply."""
         self.turns = {node: turn for turn, node in enumerate(self.schedule)}
         self.readers: dict[int, list[int]] = {}

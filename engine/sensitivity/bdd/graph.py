@@ -54,7 +54,7 @@ class Graph:
         """The nodes, by falling distance from the sources."""
         return sorted(nodes, key=lambda node: (-self.depths[node], node))
 
-    def history(self, roots: Sequence[int]) -> list[int]:
+    def fan_in_cone(self, roots: Sequence[int]) -> list[int]:
         """The roots and all that they depend on, depth first, each after its operands."""
         order: list[int] = []
         entered: set[int] = set()

@@ -9,13 +9,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.circuit import Circuit, Gate, Op, Output
 from engine.sensitivity.bdd.chances import Chances, signed
 from engine.sensitivity.bdd.diagrams import Diagrams
 from engine.sensitivity.bdd.graph import Graph
 from engine.sensitivity.bdd.limits import BddLimitError, Watch
-from engine.sensitivity.bdd.nodes import Floats
 from engine.sensitivity.bdd.observability import UNSEEN, Observer
 from engine.sensitivity.bdd.orders import by_influence
 from engine.sensitivity.bdd.values import Values

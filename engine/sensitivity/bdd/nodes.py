@@ -8,14 +8,8 @@ come before their parents and a walk over the diagrams is a plain loop.
 No loop here runs long: each takes a range of rows or a number of steps, and can be called again to go on.
 """
 
-import numpy as np
-from numpy.typing import NDArray
-
+from engine.arrays import Floats, Indices, Integers
 from engine.compiled import lean
-
-Ints = NDArray[np.int32]
-Counters = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 FALSE, TRUE = 0, 1
 LEVEL, LOW, HIGH = 0, 1, 2
@@ -47,7 +41,7 @@ def _mix(a: int, b: int, c: int) -> int:
 
 
 @lean
-def edge_of(nodes: Ints, unique: Ints, counters: Counters, level: int, low: int, high: int) -> int:
+def edge_of(nodes: Indices, unique: Indices, counters: Integers, level: int, low: int, high: int) -> int:
     """The edge with these two different branches, or FULL if it needs a new row and none is left."""
     sign = low & 1
     low, high = low ^ sign, high ^ sign
@@ -81,7 +75,7 @@ def _normal_form(xor: bool, f: int, g: int) -> tuple[int, int, int, int]:
 
 
 @lean
-def _branches(nodes: Ints, edge: int, level: int) -> tuple[int, int]:
+def _branches(nodes: Indices, edge: int, level: int) -> tuple[int, int]:
     low = high = edge
     if nodes[edge >> 1, LEVEL] == level:
         low, high = nodes[edge >> 1, LOW] ^ (edge & 1), nodes[edge >> 1, HIGH] ^ (edge & 1)
@@ -90,7 +84,14 @@ def _branches(nodes: Ints, edge: int, level: int) -> tuple[int, int]:
 
 @lean
 def combine(
-    nodes: Ints, unique: Ints, memo: Ints, stack: Ints, counters: Counters, xor: bool, f: int, g: int
+    nodes: Indices,
+    unique: Indices,
+    memo: Indices,
+    stack: Indices,
+    counters: Integers,
+    xor: bool,
+    f: int,
+    g: int,
 ) -> int:
     """The edge of f XOR g, or of f AND g. After PAUSED, call again to go on; FULL means no row is left."""
     depth = counters[DEPTH]
@@ -133,7 +134,7 @@ def combine(
 
 
 @lean
-def mark(nodes: Ints, moved: Ints, start: int, stop: int) -> None:
+def mark(nodes: Indices, moved: Indices, start: int, stop: int) -> None:
     """Set `moved` to 1 for the children of each row that has it set, last row first."""
     for row in range(stop - 1, start - 1, -1):
         if moved[row]:
@@ -141,7 +142,7 @@ def mark(nodes: Ints, moved: Ints, start: int, stop: int) -> None:
 
 
 @lean
-def pack(nodes: Ints, moved: Ints, used: int, start: int, stop: int) -> int:
+def pack(nodes: Indices, moved: Indices, used: int, start: int, stop: int) -> int:
     """Move the marked rows down to row `used` and on, noting where. Returns the rows now in use."""
     for row in range(start, stop):
         if moved[row]:
@@ -154,7 +155,7 @@ def pack(nodes: Ints, moved: Ints, used: int, start: int, stop: int) -> int:
 
 
 @lean
-def index(nodes: Ints, unique: Ints, start: int, stop: int) -> None:
+def index(nodes: Indices, unique: Indices, start: int, stop: int) -> None:
     """Enter rows into the unique table."""
     for row in range(start, stop):
         mixed = _mix(nodes[row, LOW], nodes[row, HIGH], nodes[row, LEVEL])
@@ -165,7 +166,7 @@ def index(nodes: Ints, unique: Ints, start: int, stop: int) -> None:
 
 
 @lean
-def weigh(nodes: Ints, weights: Floats, chances: Floats, start: int, stop: int) -> None:
+def weigh(nodes: Indices, weights: Floats, chances: Floats, start: int, stop: int) -> None:
     """Fill in `chances`, the probability of each edge, from `weights`, P(0) and P(1) by level.
 
     A complement gets a sum of its own, since 1 - p would lose a tiny probability.

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from engine.arrays import Floats, Indices
 from engine.compiled import compiled
 from engine.sensitivity.bdd.graph import Graph
-from engine.sensitivity.bdd.nodes import Floats, Ints
 
 Order = Callable[[Graph, Sequence[int]], list[int]]
 
@@ -75,7 +75,7 @@ def by_influence(graph: Graph, roots: Sequence[int]) -> list[int]:
 
 
 @compiled
-def _heaviest(operands: Ints, is_open: Ints, weights: Floats, root: int) -> int:
+def _heaviest(operands: Indices, is_open: Indices, weights: Floats, root: int) -> int:
     """The open source that gets most of the root's weight, or 0. A node is open if an operand is."""
     for node in range(root + 1):
         weights[node] = 0
@@ -99,7 +99,7 @@ def by_closeness(graph: Graph, roots: Sequence[int]) -> list[int]:
     Starting from the interleaved order, every node moves again and again to the centre of its wires.
     """
     start = {source: place for place, source in enumerate(interleaved(graph, roots))}
-    nodes = graph.history(roots)
+    nodes = graph.fan_in_cone(roots)
     rows = {node: row for row, node in enumerate(nodes)}
     places = np.zeros(len(nodes))
     pins: list[int] = []

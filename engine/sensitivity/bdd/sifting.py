@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from engine.arrays import Indices
 from engine.sensitivity.bdd import swaps
 from engine.sensitivity.bdd.limits import Watch
-from engine.sensitivity.bdd.nodes import Ints
 from engine.sensitivity.bdd.swaps import COUNT, FRESH, NAME, REFERENCES, SIZE, VISITS
 
 BYTES_PER_NODE = 256
@@ -21,7 +21,7 @@ _UNLIMITED = 2**62
 class Sifter:
     """One round of sifting, on a copy of `nodes`, all of which hang from the edges `roots`."""
 
-    def __init__(self, nodes: Ints, roots: Ints, variables: int, watch: Watch) -> None:
+    def __init__(self, nodes: Indices, roots: Indices, variables: int, watch: Watch) -> None:
         used = len(nodes)
         self._watch, self._variables = watch, variables
         # A swap makes at most two cells for each that it rewrites, so the one that passes _GROWTH leaves 3.3
@@ -60,7 +60,7 @@ class Sifter:
             if self.size > _WORTHWHILE * before:
                 return
 
-    def write(self, nodes: Ints) -> tuple[Ints, Ints]:
+    def write(self, nodes: Indices) -> tuple[Indices, Indices]:
         """Fill `nodes` in the new order. Returns each old row's new row, and each level's old level."""
         moved = np.zeros(self._counters[FRESH], np.int32)
         swaps.unlink(self._cells, self._levels, self._places, nodes, moved)

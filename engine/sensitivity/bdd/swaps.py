@@ -5,8 +5,9 @@ its variable, and a row of `levels` is such a list: its first cell, its length a
 unique table to keep up: each swap builds a small one, which stays in the processor's cache.
 """
 
+from engine.arrays import Indices, Integers
 from engine.compiled import lean
-from engine.sensitivity.bdd.nodes import HIGH, LEVEL, LOW, Counters, Ints
+from engine.sensitivity.bdd.nodes import HIGH, LEVEL, LOW
 
 VARIABLE, REFERENCES, NEXT = LEVEL, 3, 4
 """A cell's columns besides LOW and HIGH. A variable is named by the level that it started on."""
@@ -18,7 +19,7 @@ _VISITS_PER_CALL = 1_000_000
 
 
 @lean
-def link(cells: Ints, levels: Ints, used: int) -> None:
+def link(cells: Indices, levels: Indices, used: int) -> None:
     """Count the references between cells, and put each on its level's list."""
     for row in range(used - 1, 0, -1):
         level = cells[row, VARIABLE]
@@ -29,7 +30,7 @@ def link(cells: Ints, levels: Ints, used: int) -> None:
 
 
 @lean
-def unlink(cells: Ints, levels: Ints, places: Ints, nodes: Ints, moved: Ints) -> None:
+def unlink(cells: Indices, levels: Indices, places: Indices, nodes: Indices, moved: Indices) -> None:
     """Write the cells back as nodes, from the bottom up, noting where each went. `places` numbers the levels."""
     used = 1
     for level in range(len(levels) - 1, -1, -1):
@@ -45,12 +46,12 @@ def unlink(cells: Ints, levels: Ints, places: Ints, nodes: Ints, moved: Ints) ->
 
 @lean
 def slide(
-    cells: Ints,
-    levels: Ints,
-    table: Ints,
-    tangled: Ints,
-    counters: Counters,
-    sizes: Counters,
+    cells: Indices,
+    levels: Indices,
+    table: Indices,
+    tangled: Indices,
+    counters: Integers,
+    sizes: Integers,
     level: int,
     target: int,
     limit: int,
@@ -80,7 +81,7 @@ def slide(
 
 
 @lean
-def _take_tangled(cells: Ints, levels: Ints, tangled: Ints, upper: int) -> int:
+def _take_tangled(cells: Indices, levels: Indices, tangled: Indices, upper: int) -> int:
     """Move to `tangled` the cells that have a child on the next level, and count them."""
     below = levels[upper + 1, NAME]
     head, count, row = 0, 0, levels[upper, HEAD]
@@ -103,7 +104,7 @@ def _slot(low: int, high: int, mask: int) -> int:
 
 
 @lean
-def _fill_table(cells: Ints, table: Ints, row: int, room: int) -> int:
+def _fill_table(cells: Indices, table: Indices, row: int, room: int) -> int:
     """Hash the list that starts at `row`, leaving space for `room` cells in all. Returns the table's mask."""
     mask = 15
     while mask < room:
@@ -120,7 +121,13 @@ def _fill_table(cells: Ints, table: Ints, row: int, room: int) -> int:
 
 @lean
 def _untangle(
-    cells: Ints, levels: Ints, table: Ints, tangled: Ints, counters: Counters, upper: int, count: int
+    cells: Indices,
+    levels: Indices,
+    table: Indices,
+    tangled: Indices,
+    counters: Integers,
+    upper: int,
+    count: int,
 ) -> None:
     """Rewrite each tangled cell x ? (y ? a : b) : (y ? c : d) as y ? (x ? a : c) : (x ? b : d)."""
     x, y, head = levels[upper, NAME], levels[upper + 1, NAME], levels[upper, HEAD]
@@ -164,7 +171,7 @@ def _untangle(
 
 @lean
 def _release_and_adopt(
-    cells: Ints, levels: Ints, tangled: Ints, counters: Counters, lower: int, count: int
+    cells: Indices, levels: Indices, tangled: Indices, counters: Integers, lower: int, count: int
 ) -> None:
     """Free the lower variable's cells that nothing reads any more, and give it the rewritten ones."""
     head, freed, row = 0, 0, levels[lower, HEAD]

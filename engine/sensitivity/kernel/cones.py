@@ -7,13 +7,11 @@ it. Its own observability, known already, then finishes the job. Outputs and pos
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.arrays import Indices, Integers
 from engine.compiled import lean
 from engine.sensitivity.kernel.lanes import Records, trailing_zeros
-from engine.sensitivity.kernel.nodes import COPY, Indices
-
-Bits = NDArray[np.int64]
+from engine.sensitivity.kernel.nodes import COPY
 
 _NOWHERE = 2**30
 
@@ -37,9 +35,9 @@ class Tracer(NamedTuple):
     members: Records
     place_of: Indices
     """By node. An entry counts only if that member names the node, so nothing needs clearing."""
-    queued: Bits
+    queued: Integers
     """A bit for each node that waits to be listed; all zero between calls."""
-    busy: Bits
+    busy: Integers
     """A bit for each word of `queued` that is not zero."""
 
 
@@ -119,7 +117,7 @@ def _common_dominator(members: Records, first: int, second: int) -> int:
 
 
 @lean
-def _push(queued: Bits, busy: Bits, index: int) -> int:
+def _push(queued: Integers, busy: Integers, index: int) -> int:
     """Queue a node. Returns 1 if it was not queued before."""
     new = int(not queued[index >> 6] >> (index & 63) & 1)
     queued[index >> 6] |= 1 << (index & 63)
@@ -128,7 +126,7 @@ def _push(queued: Bits, busy: Bits, index: int) -> int:
 
 
 @lean
-def _pop(queued: Bits, busy: Bits, after: int) -> int:
+def _pop(queued: Integers, busy: Integers, after: int) -> int:
     """Take the first queued node, which comes after the node `after`."""
     group = after >> 12
     while not busy[group]:

@@ -16,8 +16,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.sensitivity.kernel.lanes import BLOCK
-from engine.sensitivity.kernel.vectors import ALL_ONES, FEED, FIXED, GIVEN, Floats, Vectors, counter_bit
+from engine.sensitivity.kernel.vectors import ALL_ONES, FEED, FIXED, GIVEN, Vectors, counter_bit
 from engine.sensitivity.kernel.weighing import weight_tables
 
 _BLOCK_BITS = BLOCK.bit_length() - 1

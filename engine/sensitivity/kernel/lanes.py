@@ -14,7 +14,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
+
+from engine.arrays import Words
 
 WORDS = 64
 """Words in a row."""
@@ -23,7 +24,6 @@ BLOCK = 64 * WORDS
 GROUPS = 8
 """Parts of a row that `count_bits` keeps apart."""
 
-Words = NDArray[np.uint64]
 Records = Any
 """A NumPy array of records, whose fields compiled code reads as attributes."""
 

@@ -4,14 +4,14 @@ from typing import Self
 
 import numpy as np
 
+from engine.arrays import Floats, Indices, Words
 from engine.sensitivity.kernel.cones import MEMBER, Tracer
-from engine.sensitivity.kernel.lanes import GROUPS, WORDS, Words, empty_rows
+from engine.sensitivity.kernel.lanes import GROUPS, WORDS, empty_rows
 from engine.sensitivity.kernel.network import Network
-from engine.sensitivity.kernel.nodes import Indices
 from engine.sensitivity.kernel.steps import STEP
 from engine.sensitivity.kernel.sweep import CONE, Memory, sweep
 from engine.sensitivity.kernel.tally import COUNT
-from engine.sensitivity.kernel.vectors import Floats, Vectors
+from engine.sensitivity.kernel.vectors import Vectors
 
 MAX_KEPT_STEPS = 4_000_000
 """Cones that do not fit in this much code are compiled afresh for each block."""

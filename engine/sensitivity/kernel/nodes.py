@@ -4,12 +4,10 @@ A *literal* is twice a node or a row, plus 1 if inverted. Node 0 is the constant
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 SOURCE, COPY, AND, XOR = range(4)
 ZERO_ROW = 0
 
-Indices = NDArray[np.int32]
 
 NODE = np.dtype(
     [

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Floats, Indices, Words
 from engine.compiled import lean
 from engine.sensitivity.kernel.cones import Tracer, trace_cone
 from engine.sensitivity.kernel.lanes import (
     GROUPS,
     Records,
-    Words,
     count_bits,
     load,
     load_literal,
@@ -19,10 +19,10 @@ from engine.sensitivity.kernel.lanes import (
     word_at,
 )
 from engine.sensitivity.kernel.network import Network
-from engine.sensitivity.kernel.nodes import AND, XOR, ZERO_ROW, Indices
+from engine.sensitivity.kernel.nodes import AND, XOR, ZERO_ROW
 from engine.sensitivity.kernel.steps import run_steps, write_steps
 from engine.sensitivity.kernel.tally import GROUP_COUNT, GROUP_SQUARES, STEPS, VISITS, add_counts, add_weights
-from engine.sensitivity.kernel.vectors import Floats, Vectors, fill_block
+from engine.sensitivity.kernel.vectors import Vectors, fill_block
 
 CONE = np.dtype([("start", np.int32), ("stop", np.int32), ("limit", np.int32)])
 """Where a stem's code is kept, if it is. The record of node 0, never a stem, says where the code ends."""

@@ -6,12 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.arrays import Floats, Words
 from engine.compiled import lean
-from engine.sensitivity.kernel.lanes import BLOCK, WORDS, Records, Words, any_set, places, repeat, store
-
-Floats = NDArray[np.float64]
+from engine.sensitivity.kernel.lanes import BLOCK, WORDS, Records, any_set, places, repeat, store
 
 FIXED, _RANDOM, _COUNTED, GIVEN = range(4)
 FEED = np.dtype(
@@ -64,7 +62,7 @@ def sampled(ones: Sequence[Fraction], seed: int, size: int) -> Vectors:
     return Vectors(feeds, size)
 
 
-def counted(inputs: int) -> Vectors:
+def enumerated(inputs: int) -> Vectors:
     """All vectors in counting order, the first input being the lowest bit, each of weight 1."""
     return Vectors(np.array([(*counter_bit(bit), 0, 1, 1) for bit in range(inputs)], FEED), 1 << inputs)
 

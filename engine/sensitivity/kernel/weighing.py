@@ -15,8 +15,8 @@ from numba import types
 from numba.core import cgutils
 from numba.core.registry import cpu_target
 
+from engine.arrays import Floats
 from engine.sensitivity.kernel.lanes import WORDS, halve, pick, primitive
-from engine.sensitivity.kernel.vectors import Floats
 
 _NIBBLES = _ENTRIES = 16
 _WIDTH = 8

@@ -28,7 +28,13 @@ def test_a_cover_computes_the_table_it_was_made_from(sized):
 def test_tiers_history_and_names():
     c17 = examples.c17()
     assert c17.tiers[c17.first_gate :] == (1, 1, 2, 2, 3, 3)
-    assert [c17.names[net] for net in c17.history([c17.gate_net("N16")])] == ["N2", "N3", "N6", "N11", "N16"]
+    assert [c17.names[net] for net in c17.fan_in_cone([c17.gate_net("N16")])] == [
+        "N2",
+        "N3",
+        "N6",
+        "N11",
+        "N16",
+    ]
     with pytest.raises(InputError, match="Did you mean 'N16'"):
         c17.gate_net("n16")
     with pytest.raises(InputError, match="an input, not a gate"):

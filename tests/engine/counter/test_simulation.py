@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from engine.counter import Counter, analyse_counter, distribution, simulate
-from engine.counter.simulation import binomial, proportion_intervals
+from engine.counter.simulation import binomial
+from engine.statistics import clopper_pearson_intervals
 
 NEARLY = 1 - Fraction(1, 10**15)
 
@@ -48,7 +49,7 @@ def test_a_seed_fixes_the_runs():
 
 
 def test_intervals_are_clopper_and_pearsons():
-    low, high = proportion_intervals(np.array([0, 3, 50]), 50)
+    low, high = clopper_pearson_intervals(np.array([0, 3, 50]), 50)
     for hits, found in zip((0, 3, 50), zip(low, high, strict=True), strict=True):
         assert found == pytest.approx(tuple(stats.binomtest(hits, 50).proportion_ci()), abs=1e-9)
 

@@ -25,7 +25,7 @@ def read(text):
 def walk_as_printed(circuit, net):
     """A2 word for word, with sets of influencing inputs. Gives the marked nets by tier."""
     influencing = {
-        n: {i for i in circuit.history([n]) if 2 <= i < circuit.first_gate} for n in range(net + 1)
+        n: {i for i in circuit.fan_in_cone([n]) if 2 <= i < circuit.first_gate} for n in range(net + 1)
     }
     links, marked = {net}, {}
     for tier in range(circuit.tiers[net] - 1, -1, -1):

@@ -9,14 +9,14 @@ from engine.circuit import examples
 from engine.sensitivity import chunks
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.vectors import counted
+from engine.sensitivity.kernel.vectors import enumerated
 
 CIRCUIT = examples.multiplier(4)
 
 
 def endless_run():
     spans = ((block, block + 1) for block in count())
-    return chunks.on_threads(Machine(network_of(CIRCUIT)), counted(8)._replace(size=2**60), spans, 3)
+    return chunks.on_threads(Machine(network_of(CIRCUIT)), enumerated(8)._replace(size=2**60), spans, 3)
 
 
 @given(st.integers(0, 1), st.integers(1, 5000), st.floats(1e-7, 10))

@@ -10,8 +10,8 @@ from engine import Budget
 from engine.circuit import Circuit, Gate, Op, Output, examples
 from engine.circuit.random_circuits import random_circuit
 from engine.sensitivity import analyse_circuit, signal_probabilities, simulation
-from engine.sensitivity.intervals import proportion_intervals
 from engine.sensitivity.words import observability_words, random_words
+from engine.statistics import proportion_intervals
 
 MULTIPLIER = examples.multiplier(10)
 

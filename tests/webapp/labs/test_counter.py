@@ -9,10 +9,10 @@ from plotly.graph_objects import Figure
 from engine import Budget, InputError
 from engine.counter import Counter, transition_matrix
 from tests.support.counters import law_by_squaring
+from webapp.checked_request import CheckedRequest
 from webapp.labs.counter.diagram import chain_diagram
 from webapp.labs.counter.formulas import with_numbers
 from webapp.labs.counter.readings import ANALYSIS
-from webapp.orders import Order
 from webapp.results import Keep
 from webapp.views.maths import mathml
 
@@ -20,11 +20,11 @@ BASE = {"kind": "counter", "triggers": 3, "pulses": 7, "p1": 0.9, "p2": 0.8}
 
 
 def result_of(**changes):
-    return Order.of(BASE | changes).compute(Budget()).data
+    return CheckedRequest.of(BASE | changes).compute(Budget()).data
 
 
 def view_of(**changes):
-    return ANALYSIS.view(Order.of(BASE | changes).request, result_of(**changes))
+    return ANALYSIS.view(CheckedRequest.of(BASE | changes).request, result_of(**changes))
 
 
 def test_the_api_and_the_page_give_the_papers_value(analyse, open_page, client):
@@ -57,7 +57,7 @@ def test_typed_text_keeps_its_complement_and_a_number_is_a_double():
 
 @pytest.mark.parametrize("p1", ["0,9; 1; 1/2", "0.9, 100%, 0.5", ["0.9", 1, 0.5], "9/10\n1\n.5;"])
 def test_a_list_gives_each_trigger_its_own(p1):
-    assert Order.of(BASE | {"p1": p1}).request.counter().p1 == (Fraction(9, 10), 1, Fraction(1, 2))
+    assert CheckedRequest.of(BASE | {"p1": p1}).request.counter().p1 == (Fraction(9, 10), 1, Fraction(1, 2))
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_bad_input_names_its_field_and_the_way_out(changes, field, words):
 
 
 def test_a_result_depends_on_the_request_alone():
-    order = Order.of(BASE | {"triggers": 30, "pulses": 10**6, "samples": 500})
+    order = CheckedRequest.of(BASE | {"triggers": 30, "pulses": 10**6, "samples": 500})
     hurried, calm = order.compute(Budget(0)), order.compute(Budget())
     assert hurried.body == calm.body
     assert hurried.keep is not Keep.TIMED

@@ -8,7 +8,7 @@ import sqlalchemy as sql
 
 from tests.support.requests import QUICK
 from webapp.analyses import ANALYSES
-from webapp.orders import Order
+from webapp.checked_request import CheckedRequest
 from webapp.results import Keep, Result
 from webapp.settings import Settings
 from webapp.store import Store, StoreError, schema
@@ -51,13 +51,13 @@ def test_a_full_store_refuses_new_links_by_name(open_store):
     ("keep", "sensitivity"), [(Keep.CACHE, 4.9375), (Keep.COSTLY, 4.9375), (Keep.TIMED, -1)]
 )
 def test_a_corrected_engine_refreshes_all_but_timed_results(open_store, analyse, keep, sensitivity):
-    order = Order.of(QUICK)
+    checked = CheckedRequest.of(QUICK)
     older = Result(b'{"sensitivity": -1}', ANALYSES["circuit"].revision - 1, keep)
     links = open_store().links
-    links.save(order.id, order.canonical, older)
+    links.save(checked.id, checked.canonical, older)
     assert analyse(**QUICK).json["result"]["sensitivity"] == sensitivity
-    links.save_result(order.id, replace(older, body=b"{}"))
-    assert links.result(order.id).data["sensitivity"] == sensitivity
+    links.save_result(checked.id, replace(older, body=b"{}"))
+    assert links.result(checked.id).data["sensitivity"] == sensitivity
 
 
 def test_a_slider_stores_nothing(client, tmp_path):

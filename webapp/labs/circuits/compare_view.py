@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from engine.errors import counted
 from engine.hardening.curve.ranking import Ranking
+from engine.wording import quantity
 from webapp.labs.circuits.netlists import NetlistRequest
 from webapp.labs.circuits.polynomial_charts import (
     FAULT_MODEL,
@@ -53,7 +53,7 @@ def view(_: NetlistRequest, result: Json) -> View:
 
 def _headline(result: Json, ranking: Ranking) -> Headline:
     figures = [
-        alpha_figure(f"α of the {side}", result[side], counted(result[side]["gates"], "gate"))
+        alpha_figure(f"α of the {side}", result[side], quantity(result[side]["gates"], "gate"))
         for side in _SIDES
     ]
     if ranking.crossings:
@@ -74,7 +74,7 @@ def _headline(result: Json, ranking: Ranking) -> Headline:
             sentence, False, f"a longer time budget may settle it; {curves}", figures, "Undecided"
         )
     first, *others = result["differences"]
-    more = f"; {counted(len(others), 'more output differs', 'more outputs differ')}" if others else ""
+    more = f"; {quantity(len(others), 'more output differs', 'more outputs differ')}" if others else ""
     sentence = (
         f"The circuits differ: on the input below, {first['name']} is {first['first']} in the first and "
         f"{first['second']} in the second{more}."

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.labs.circuits import derivation_maths as maths
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.schematic import Shading, with_schematic
@@ -113,7 +113,7 @@ def _digits_apart(true: float, naive: float) -> int:
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {counted(len(names) - _NAMES_SHOWN, 'other')}" if len(names) > _NAMES_SHOWN else ""
+    more = f" and {quantity(len(names) - _NAMES_SHOWN, 'other')}" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(names[:_NAMES_SHOWN]) + more or "none"
 
 

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field
 
 from engine import Budget, InputError
 from engine.circuit import Circuit
-from engine.errors import quoted
 from engine.makarov import FaultAnalysis, analyse_fault
+from engine.wording import quoted
 from webapp.analysis import Analysis, Example, Page
 from webapp.fields import Count, FormValues, Model, Name, Probability, Upload, form_value
 from webapp.labs.circuits.fault_view import view

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.schematic import Shading, with_schematic
 from webapp.results import Json
@@ -40,7 +40,7 @@ def view(_: NetlistRequest, result: Json) -> View:
     plain = View(_headline(result), tables=tables, method=[*_METHOD, *result["notes"]], extra=extra)
     if not survey:
         return with_schematic(plain, [], (), gate=result["gate"])
-    load = f"In how many of {counted(result['runs'], 'run')} the gate is expected to give 1"
+    load = f"In how many of {quantity(result['runs'], 'run')} the gate is expected to give 1"
     shadings = (*_SHADINGS, Shading("load", "Load", load, False))
     return with_schematic(plain, survey["gates"], shadings, gate=result["gate"], exact=survey["exact"])
 
@@ -133,7 +133,7 @@ def _output_table(result: Json) -> Table:
 
 def _gate_table(survey: Json, runs: int) -> Table:
     rates = f"r = {probability(survey['r'])} and s = {probability(survey['s'])}"
-    load = f"in how many of {counted(runs, 'run')} the sound gate is expected to give 1"
+    load = f"in how many of {quantity(runs, 'run')} the sound gate is expected to give 1"
     columns = [
         Column("name", "Gate", str),
         *_estimated(survey["exact"], Column("load", "Load", number, load)),

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from engine import InputError
-from engine.errors import quoted
+from engine.wording import quoted
 from webapp.fields import form_value
 
 _QUOTED = r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u(?![dD][89a-fA-F])[0-9a-fA-F]{4})*+"'

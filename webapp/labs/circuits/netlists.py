@@ -9,10 +9,10 @@ from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter
 
 from engine import Budget, Doubt
 from engine.circuit import Circuit
-from engine.errors import counted
 from engine.netlist import Netlist, read_netlist
 from engine.netlist.assumptions import check_assumptions
 from engine.netlist.equations import Products
+from engine.wording import quantity
 from webapp.fields import (
     Name,
     Number,
@@ -162,7 +162,7 @@ def on_circuit(run: Callable[[R, Circuit, Budget], Any]) -> Callable[[R, Budget]
 def basis_of(result: Json) -> str:
     """How a result with `method` and `samples` is known, for its headline."""
     if result["method"] == "sample":
-        return f"from {counted(result['samples'], 'random input vector')}"
+        return f"from {quantity(result['samples'], 'random input vector')}"
     if result["method"] == "bdd":
         return "by decision diagrams, over every input vector"
     return "by simulating every input vector"

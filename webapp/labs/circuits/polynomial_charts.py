@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Table
 from webapp.views.charts import MUTED, Trace, axis, band, colour, line
@@ -120,7 +120,7 @@ def curves_basis(designs: Sequence[Json]) -> str:
     """How the curves are known."""
     samples = sum(design["samples"] or 0 for design in designs)
     return (
-        f"from {counted(samples, 'trial')} with random faults"
+        f"from {quantity(samples, 'trial')} with random faults"
         if samples
         else "over every vector and set of faults"
     )

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from engine.errors import counted
 from engine.hardening.curve.ranking import Ranking
+from engine.wording import quantity
 from webapp.labs.circuits.generated import offer_of
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.polynomial_charts import (
@@ -82,7 +82,7 @@ def _hardening_headline(result: Json) -> Headline:
             if change.exact
             else "gains no more than the sampling error"
         )
-    sentence = f"Hardening {len(hardening['gates']):,} of the {counted(original['gates'], 'gate')} {effect}."
+    sentence = f"Hardening {len(hardening['gates']):,} of the {quantity(original['gates'], 'gate')} {effect}."
     figures = [
         alpha_figure("α as it is", original),
         alpha_figure("α after hardening", left, "if hardened gates never fail"),
@@ -102,8 +102,8 @@ def _redundancy_headline(result: Json) -> Headline:
         f"{ideal} if they cannot. No gate is hardened."
     )
     figures = [
-        alpha_figure("α as it is", original, counted(original["gates"], "gate")),
-        alpha_figure("α with fallible voters", fallible, counted(fallible["gates"], "gate")),
+        alpha_figure("α as it is", original, quantity(original["gates"], "gate")),
+        alpha_figure("α with fallible voters", fallible, quantity(fallible["gates"], "gate")),
         alpha_figure("α with perfect voters", perfect, "if voters never fail"),
     ]
     exact = all(change.exact for change in changes)

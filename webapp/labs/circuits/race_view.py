@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.labs.circuits.netlists import NetlistRequest
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
@@ -85,7 +85,7 @@ def _headline(result: Json, runs: list[Json]) -> Headline:
     ]
     if fraction := result["sensitivity_fraction"]:
         finished = sum(not run["extrapolated"] for run in runs)
-        by = "all six methods" if finished == len(_TITLES) else counted(max(finished, 1), "method")
+        by = "all six methods" if finished == len(_TITLES) else quantity(max(finished, 1), "method")
         value = fraction if len(fraction) <= _LONGEST_FRACTION else number(result["sensitivity"], 10)
         figures.append(Figure("Sensitivity coefficient α", value, f"exact, by {by}"))
     stopped = any(run["extrapolated"] for run in runs)
@@ -100,7 +100,7 @@ def _warnings(request: NetlistRequest, result: Json, runs: list[Json]) -> Iterat
         yield "In the paper's methods all vectors are equally likely, so the probabilities given were not used."
     if stopped := sum(run["extrapolated"] for run in runs):
         yield (
-            f"{counted(stopped, 'method')} could not try all {number(2.0 ** result['netlist']['inputs'], 3)} input "
+            f"{quantity(stopped, 'method')} could not try all {number(2.0 ** result['netlist']['inputs'], 3)} input "
             "vectors in the time budget. Extrapolated figures are drawn hollow."
         )
 

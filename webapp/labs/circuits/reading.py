@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from engine import Override
-from engine.errors import counted
 from engine.netlist import Netlist
+from engine.wording import quantity
 from webapp.results import Json, doubt_details
 from webapp.views.reading import Reading, doubts_in
 
@@ -39,12 +39,12 @@ def shown_reading(reading: Json, field: str = "netlist", lead: str = "Read") -> 
     """What `reading_of` gave, for the top of a result."""
     top = f", module {reading['top']}" if reading.get("top") else ""
     parts = [
-        f"{counted(reading['gates'], 'gate')} in {counted(reading['depth'], 'tier')}",
+        f"{quantity(reading['gates'], 'gate')} in {quantity(reading['depth'], 'tier')}",
         _ports(reading["inputs"], "input", reading.get("input_names")),
         _ports(reading["outputs"], "output", reading.get("output_names")),
     ]
     if reading["flip_flops"]:
-        parts.append(f"{counted(reading['flip_flops'], 'flip-flop')} cut, each into an input and an output")
+        parts.append(f"{quantity(reading['flip_flops'], 'flip-flop')} cut, each into an input and an output")
     return Reading(
         field,
         f"{lead} as {reading['format']}{top}: {'; '.join(parts)}.",
@@ -61,4 +61,4 @@ def _if_few(names: Sequence[str]) -> Sequence[str] | None:
 
 
 def _ports(count: int, noun: str, names: Sequence[str] | None) -> str:
-    return counted(count, noun) + (f" ({', '.join(names)})" if names else "")
+    return quantity(count, noun) + (f" ({', '.join(names)})" if names else "")

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from engine import Budget
-from engine.errors import counted
 from engine.hardening import Resynthesis, resynthesize, warm_up
+from engine.wording import quantity
 from webapp.analysis import Analysis, Example, Page
 from webapp.fields import Count
 from webapp.labs.circuits.gallery import GALLERY, gallery
@@ -87,7 +87,7 @@ def _view(request: ResynthesizeRequest, result: Json) -> View:
 
 def _headline(result: Json) -> Headline:
     before, converted, after = (result[stage] for stage in _STAGES)
-    exact, size = before["exact"] and after["exact"], counted(after["gates"], "gate")
+    exact, size = before["exact"] and after["exact"], quantity(after["gates"], "gate")
     change = change_of(before, after)
     if change.direction < 0:
         sentence = f"An equivalent circuit of {size} is {change.than('the original')}."
@@ -99,27 +99,27 @@ def _headline(result: Json) -> Headline:
         )
         sentence = f"{verdict}: the result, of {size}, is {change.than('the original')}."
     if not result["max_gates_met"]:
-        sentence += f" It exceeds the limit of {counted(result['max_gates'], 'gate')}."
+        sentence += f" It exceeds the limit of {quantity(result['max_gates'], 'gate')}."
     grew = converted["gates"] > before["gates"]
     figures = [
-        alpha_figure("α before", before, counted(before["gates"], "gate")),
+        alpha_figure("α before", before, quantity(before["gates"], "gate")),
         alpha_figure("α after", after, size),
         *(
-            [alpha_figure("Original in two-input gates", converted, counted(converted["gates"], "gate"))]
+            [alpha_figure("Original in two-input gates", converted, quantity(converted["gates"], "gate"))]
             if grew
             else []
         ),
         Figure("Moves kept", number(result["moves_kept"]), f"of {result['moves_tried']:,} tried"),
     ]
     samples = after["samples"] or before["samples"]
-    measured = "over every input vector" if exact else f"from {counted(samples, 'new random vector')}"
+    measured = "over every input vector" if exact else f"from {quantity(samples, 'new random vector')}"
     return Headline(sentence, exact, f"α {measured}; equivalence proved", figures)
 
 
 def _warnings(result: Json) -> list[str]:
     before, converted, after = (result[stage] for stage in _STAGES)
     if not result["max_gates_met"]:
-        limit = counted(result["max_gates"], "gate")
+        limit = quantity(result["max_gates"], "gate")
         return [
             f"No circuit within the limit of {limit} was found. This is the smallest, with {after['gates']:,}."
         ]

@@ -17,7 +17,7 @@ import numpy as np
 
 from engine import Budget
 from engine.circuit import Circuit
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.analysis import Analysis, Page
 from webapp.fields import FormValues
 from webapp.labs.circuits.netlists import SHARED_FIELDS, NetlistRequest, reading_code
@@ -126,7 +126,7 @@ def _integers(values: Iterable[int]) -> str:
 
 
 def _view(_: SchematicRequest, result: Json) -> View:
-    size = f"{counted(result['gates'], 'gate')} and {counted(result['inputs'], 'input')}"
+    size = f"{quantity(result['gates'], 'gate')} and {quantity(result['inputs'], 'input')}"
     return View(Headline(f"The circuit has {size}.", True, "as read from the netlist"))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from operator import itemgetter
 from statistics import fmean
 
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.results import Json
 from webapp.views import Chart, Column, Figure, Headline, Table, View
@@ -89,7 +89,7 @@ def _leader(result: Json) -> str:
         seen = "are never masked" if result["exact"] else "were never seen masked"
         return f"; faults of {len(leaders):,} inner gates {seen}"
     if len(leaders) > 2:
-        return f"; of the inner gates, {leaders[0]} and {counted(len(leaders) - 1, 'other')} matter most"
+        return f"; of the inner gates, {leaders[0]} and {quantity(len(leaders) - 1, 'other')} matter most"
     return (
         f"; of the inner gates, {' and '.join(leaders)} {'matters' if len(leaders) == 1 else 'matter'} most"
     )
@@ -113,7 +113,7 @@ def _ranking(result: Json) -> Chart:
     which = (
         "Every gate"
         if len(top) == len(gates)
-        else f"The top {len(top)} of {counted(len(pool), 'inner gate')}"
+        else f"The top {len(top)} of {quantity(len(pool), 'inner gate')}"
     )
     return Chart(
         "Ranked gates",

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from engine import Budget
 from engine.circuit import Circuit
-from engine.errors import counted
 from engine.hardening import two_level_form, warm_up
 from engine.sensitivity import analyse_circuit
+from engine.wording import quantity
 from webapp.analysis import Analysis, Page
 from webapp.labs.circuits.gallery import gallery
 from webapp.labs.circuits.generated import offer_of, written
@@ -101,15 +101,15 @@ def _headline(result: Json) -> Headline:
         ", if a wide gate fails no more often than a narrow one" if wide and change.direction <= 0 else ""
     )
     sentence = (
-        f"The function has {counted(primes, 'prime conjuncterm')}, and a cover takes {terms:,}; {fewest}. "
+        f"The function has {quantity(primes, 'prime conjuncterm')}, and a cover takes {terms:,}; {fewest}. "
         f"Its circuit is {change.than('the original')}{proviso}."
     )
     figures = [
-        alpha_figure(label, result[key], counted(result[key]["gates"], "gate"))
+        alpha_figure(label, result[key], quantity(result[key]["gates"], "gate"))
         for key, label in (("before", "α as it is"), ("after", "α in two levels"))
     ]
     return Headline(
-        sentence, True, f"from the truth table of {counted(len(result['inputs']), 'input')}", figures
+        sentence, True, f"from the truth table of {quantity(len(result['inputs']), 'input')}", figures
     )
 
 

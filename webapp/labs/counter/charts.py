@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.results import Json
 from webapp.views import Chart
 from webapp.views.charts import INK, MUTED, SCALE, Trace, axis, band, bars, colour, line, points
@@ -84,7 +84,9 @@ def _correct(curve: Json, pulses: int, drop: Json) -> Chart:
     if drop["pulses"] and drop["pulses"] <= counts[-1]:
         mark = {"size": 11, "symbol": "triangle-down"}
         traces.append(points("First drop", [drop["pulses"]], [drop["p_correct"]], _MARK, marker=mark))
-    basis = "Exact at each dot" if exact else f"From {counted(curve['samples'], 'simulated run')} at each dot"
+    basis = (
+        "Exact at each dot" if exact else f"From {quantity(curve['samples'], 'simulated run')} at each dot"
+    )
     between = "" if counts[0] == 0 else "; between dots it may dip or rise"
     level = _level(drop["below"], percent(drop["below"], 6))
     return Chart(
@@ -150,7 +152,7 @@ def _heat_map_notes(heat: Json, capped: bool) -> Iterator[str]:
     if capped:
         yield "Values above the scale take its last colour."
     if not heat["exact"]:
-        yield f"From {counted(heat['samples'], 'simulated run')} a column."
+        yield f"From {quantity(heat['samples'], 'simulated run')} a column."
 
 
 def _origin(bins: Json, near: int) -> int:
@@ -185,7 +187,7 @@ def _bars(bins: Json, origin: int) -> Trace:
 
 
 def _dots(simulation: Json, origin: int) -> Trace:
-    bins, name = simulation["readings"], counted(simulation["samples"], "simulated run")
+    bins, name = simulation["readings"], quantity(simulation["samples"], "simulated run")
     seen = [
         column
         for column in zip(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from engine.counter import Counter
-from engine.errors import counted
+from engine.wording import quantity
 from webapp.labs.counter import charts
 from webapp.labs.counter.diagram import chain_diagram
 from webapp.labs.counter.formulas import SYMBOLIC, with_numbers
@@ -63,8 +63,8 @@ def view(request: CounterRequest, result: Json) -> View:
 
 
 def _headline(request: CounterRequest, result: Json) -> Headline:
-    should = f"After {counted(request.pulses, 'pulse')} the counter should show {result['true_reading']:,}"
-    runs = result["simulation"] and counted(result["simulation"]["samples"], "simulated run")
+    should = f"After {quantity(request.pulses, 'pulse')} the counter should show {result['true_reading']:,}"
+    runs = result["simulation"] and quantity(result["simulation"]["samples"], "simulated run")
     sentence = f"{should}, and does so {_how_often(result)}."
     basis = _METHODS[result["method"]][0] if result["exact"] else runs
     return Headline(sentence, result["exact"], basis, list(_figures(result)))
@@ -91,7 +91,7 @@ def _figures(result: Json) -> Iterator[Figure]:
         )
         yield Figure("P(correct)", correct, f"P(wrong) is {probability(result['p_wrong'])}")
         yield Figure("Mean counting error", number(result["mean_error"]), "counts behind the true count")
-        limit = f"on its way to {counted(result['entropy_limit'], 'bit')}"
+        limit = f"on its way to {quantity(result['entropy_limit'], 'bit')}"
         yield Figure("Entropy of the reading", f"{number(result['entropy'], 4)} bits", limit)
     else:
         estimates = (("P(correct)", "p_correct", probability), ("Mean counting error", "mean_error", number))

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from engine.errors import counted, quoted
 from engine.phase import law_text
+from engine.wording import quantity, quoted
 from webapp.labs.lifetimes.laws import law_title
 from webapp.labs.lifetimes.systems import AvailabilityRequest, assumed_repair
 from webapp.results import Json
@@ -54,7 +54,7 @@ def _structure(result: Json) -> str:
         if k in (1, parts)
         else f"{k} of {parts} parts"
     )
-    return f"{shape}, {counted(result['crews'], 'crew')}"
+    return f"{shape}, {quantity(result['crews'], 'crew')}"
 
 
 def _headline(result: Json) -> Headline:
@@ -100,13 +100,13 @@ def _warnings(request: AvailabilityRequest, result: Json) -> Iterator[str]:
             yield f"The repair law of {quoted(name)}, {law_text(part.repair)}, is only a placeholder. Give your own."
     missed = [
         f"the {noun} of {quoted(part['name'])} is off by up to {number(part[role]['gap'], 2)} with "
-        f"{counted(part[role]['phases'], 'phase')}"
+        f"{quantity(part[role]['phases'], 'phase')}"
         for part in result["components"]
         for role, noun in (("failure", "life"), ("repair", "repair"))
         if part[role]["gap"] > result["accuracy"]
     ]
     if missed:
-        others = f", and {counted(len(missed) - 3, 'more law')} miss it too" if len(missed) > 3 else ""
+        others = f", and {quantity(len(missed) - 3, 'more law')} miss it too" if len(missed) > 3 else ""
         yield (
             f"The accuracy of {number(result['accuracy'])} in R(t) was not met: {'; '.join(missed[:3])}{others}. No "
             "closer fit was found within the limits on phases and on states, so judge the curve by "
@@ -175,7 +175,7 @@ def _simulated(simulation: Json, shown: Callable[[Sequence[float]], Sequence[flo
 def _about_simulation(result: Json, *, drawn: bool) -> str:
     if not (simulation := result["simulation"]):
         return ""
-    runs = counted(simulation["samples"], "run")
+    runs = quantity(simulation["samples"], "run")
     if not drawn:
         return f"The system is down too rarely for a simulation of {runs} to measure it."
     bands = zip(simulation["low"], result["curve"]["unavailability"], simulation["high"], strict=False)
@@ -261,13 +261,13 @@ def _method(result: Json) -> Iterator[str]:
         )
     else:
         yield (
-            f"The system is one Markov chain of {counted(result['states'], 'state')}. A state says how many parts of "
+            f"The system is one Markov chain of {quantity(result['states'], 'state')}. A state says how many parts of "
             "each kind are in each phase, and which kinds wait for a crew, in order."
         )
     if result["k"] == result["parts"]:
         yield "Repairs cannot delay a series system's first failure, so its mean time comes from the original laws."
     if simulation := result["simulation"]:
         yield (
-            f"The simulation follows {counted(simulation['samples'], 'run')} with seed {simulation['seed']}. Its band "
+            f"The simulation follows {quantity(simulation['samples'], 'run')} with seed {simulation['seed']}. Its band "
             "is Wilson's 95% interval at each time; neighbouring times share their runs, and so stray together."
         )

@@ -7,9 +7,9 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, PlainValidator
 
 from engine import InputError
-from engine.errors import quoted
 from engine.phase import Diagram
 from engine.phase.diagram import name_text
+from engine.wording import quoted
 from webapp.fields import FormValues, Number, Request, Upload, form_value, is_blank
 from webapp.views.snippets import call, literal
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from engine.errors import counted
 from engine.phase import Diagram
 from engine.phase.diagram import Arrow
+from engine.wording import quantity
 from webapp.views.formatting import number, probability
 
 _LETTER = 7.6
@@ -127,7 +127,7 @@ class _Layout:
         told = "; ".join(link.title for link in self.links[:_ARROWS_TOLD])
         more = "; the rest are in the table of transitions" if len(self.links) > _ARROWS_TOLD else ""
         description = (
-            f"{counted(len(self.place), 'phase')} and {counted(len(ends), 'failure mode')}: {told}{more}."
+            f"{quantity(len(self.place), 'phase')} and {quantity(len(ends), 'failure mode')}: {told}{more}."
         )
         boxes = [*self.boxes.values(), *ends]
         return Drawing(width, top, height, boxes, wires, len(self.links) - len(wires), description)

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from engine import Budget, InputError, Override
-from engine.errors import quoted
 from engine.phase import law_text
 from engine.phase.fitting import MAX_ORDER, Family, Fit, fit_data, fit_target, warm_up
 from engine.phase.lifedata import read_life_data
+from engine.wording import quoted
 from webapp.analysis import Analysis, Page
 from webapp.fields import Count, FormValues, Name, Request, Text, Upload, content
 from webapp.labs.lifetimes.fit_examples import EXAMPLES

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from engine.errors import counted
 from engine.phase import PhaseLaw, diagram_text, parse_law
+from engine.wording import quantity
 from webapp.fields import Request
 from webapp.labs.lifetimes.fit_charts import NAMES, charts
 from webapp.labs.lifetimes.laws import availability_values, law_title, synthesis_values
@@ -103,7 +103,7 @@ def _data_headline(result: Json) -> Headline:
         Figure("Median life", number(result["median"], 3), f"half fail by then{beyond['median']}"),
         Figure("Mean life", number(result["mean"], 3), "extrapolated" if outliving > 0.01 else ""),
         Figure(
-            "Log-likelihood", number(result["log_likelihood"], 6), counted(result["parameters"], "parameter")
+            "Log-likelihood", number(result["log_likelihood"], 6), quantity(result["parameters"], "parameter")
         ),
     ]
     sentence = f"{_name(result)} says that {_finding(result)}; {_verdict(result)}."
@@ -135,7 +135,7 @@ def _rivals(result: Json) -> list[Json]:
     rows = [{**row, "name": NAMES[row["name"]], "about": _about(row)} for row in result["references"]]
     erlang = min((row for row in result["erlang"] if row["bic"] is not None), key=lambda row: row["bic"])
     if erlang["order"] > 1 and (result["family"], result["order"]) != ("erlang", erlang["order"]):
-        about = counted(erlang["order"], "phase")
+        about = quantity(erlang["order"], "phase")
         rows.append({**erlang, "name": "Erlang", "about": about, "parameters": len(result["mode_names"])})
     return rows
 
@@ -145,7 +145,7 @@ def _erlang_note(result: Json) -> str:
         return ""
     if result["erlang_order"] is None:
         return f"No Erlang law of up to 20 phases fits as well as these {result['order']}."
-    return f"An Erlang law of {counted(result['erlang_order'], 'phase')} fits as well."
+    return f"An Erlang law of {quantity(result['erlang_order'], 'phase')} fits as well."
 
 
 def _tables(result: Json, law: PhaseLaw) -> Iterator[tuple[str, Table]]:
@@ -167,7 +167,7 @@ def _tables(result: Json, law: PhaseLaw) -> Iterator[tuple[str, Table]]:
 def _ranking(result: Json) -> Table:
     own = "Erlang" if result["family"] == "erlang" else "Phase-type"
     rows = [
-        {**result, "name": f"{own} (this fit)", "about": counted(result["order"], "phase")},
+        {**result, "name": f"{own} (this fit)", "about": quantity(result["order"], "phase")},
         *_rivals(result),
     ]
     least = min(row["bic"] for row in rows if row["bic"] is not None)

@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationError
 
 from engine import InputError
-from engine.errors import counted, did_you_mean, quoted
 from engine.phase import Diagram, Law, PhaseLaw, diagram_text, law_text, parse_law
 from engine.phase.notation import classical_law, diagram_lists
+from engine.wording import did_you_mean, quantity, quoted
 from webapp.fields import Model, Number
 from webapp.views.formatting import number
 
@@ -83,7 +83,7 @@ def law_object(law: Law) -> dict[str, Any]:
 def law_title(law: Law) -> str:
     """A few words for a legend or a table: "Weibull, shape 1.5, scale 100"."""
     if isinstance(law, PhaseLaw):
-        return f"{counted(law.order, 'phase')}, mean {number(law.mean, 4)}"
+        return f"{quantity(law.order, 'phase')}, mean {number(law.mean, 4)}"
     return ", ".join(
         [law.family.title(), *(f"{name} {number(value, 4)}" for name, value in vars(law).items())]
     )

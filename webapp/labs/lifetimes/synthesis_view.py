@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from engine.errors import counted
 from engine.phase import Diagram
 from engine.phase.transitions import listed
+from engine.wording import quantity
 from webapp.fields import form_value
 from webapp.labs.lifetimes.drawing import draw
 from webapp.labs.lifetimes.laws import availability_values
@@ -60,7 +60,7 @@ def _headline(result: Json) -> Headline:
     return Headline(
         f"A unit lasts {number(mean, 4)} on average; {course}.",
         exact=True,
-        basis=f"{counted(len(result['phases']), 'phase')}, {counted(len(result['modes']), 'failure mode')}",
+        basis=f"{quantity(len(result['phases']), 'phase')}, {quantity(len(result['modes']), 'failure mode')}",
         figures=[
             Figure("Mean life", number(mean), "in the rates' unit of time"),
             Figure(

@@ -11,8 +11,8 @@ from engine.circuit import examples
 from engine.netlist import read_netlist, write_netlist
 from tests.support.needs import program
 from webapp.analyses import ANALYSES
+from webapp.checked_request import CheckedRequest
 from webapp.fields import Upload
-from webapp.orders import Order
 
 ADDER = write_netlist(examples.lookahead_adder(2), "bench")
 GENERATORS = ["protect", "two_level", "resynthesize"]
@@ -27,7 +27,7 @@ ODD_NETLISTS = {
 
 
 def shown(kind, **fields):
-    order = Order.of({"kind": kind, **fields})
+    order = CheckedRequest.of({"kind": kind, **fields})
     result = order.compute(Budget(order.seconds)).data
     view = order.analysis.view(order.request, result)
     for chart in view.charts.values():

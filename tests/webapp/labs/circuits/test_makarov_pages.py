@@ -11,16 +11,16 @@ from engine.circuit import examples
 from engine.makarov import derive
 from engine.netlist import write_netlist
 from tests.support.circuits import circuits
+from webapp.checked_request import CheckedRequest
 from webapp.labs.circuits import derivation_maths as maths
 from webapp.labs.circuits.fault import FaultRequest
-from webapp.orders import Order
 from webapp.results import to_json
 
 C17 = write_netlist(examples.c17(), "bench")
 
 
 def shown(**request):
-    order = Order.of(request)
+    order = CheckedRequest.of(request)
     return order.analysis.view(order.request, order.compute(Budget(request.get("seconds", 10))).data)
 
 
@@ -105,7 +105,7 @@ def test_wrong_functions_are_read_from_lines(text, read):
 def test_a_wrong_function_needs_a_probability(text):
     values = FaultRequest.from_form({"netlist": C17, "model": "functions", "replacements": text})
     with pytest.raises(InputError) as caught:
-        Order.of({**values, "kind": "fault"})
+        CheckedRequest.of({**values, "kind": "fault"})
     assert caught.value.problems[0].field.startswith("replacements")
 
 

@@ -10,13 +10,13 @@ from engine.circuit import examples
 from engine.hardening.curve.ranking import Ranking, Stretch
 from engine.netlist import write_netlist
 from webapp.analyses import ANALYSES
+from webapp.checked_request import CheckedRequest
 from webapp.labs.circuits.verdicts import ranges_of
-from webapp.orders import Order
 
 
 @cache
 def computed(kind, **fields):
-    order = Order.of({"kind": kind, **fields})
+    order = CheckedRequest.of({"kind": kind, **fields})
     return order, order.compute(Budget(order.seconds)).data
 
 

@@ -2,8 +2,8 @@ import pytest
 
 from engine import Budget, InputError
 from engine.phase import Lognormal
+from webapp.checked_request import CheckedRequest
 from webapp.labs.lifetimes.systems import AvailabilityRequest
-from webapp.orders import Order
 
 PAIR = {
     "life": "exponential(0.01)",
@@ -15,7 +15,7 @@ PAIR = {
 
 
 def order_of(**values):
-    return Order.of({**AvailabilityRequest.from_form(values), "kind": "availability"})
+    return CheckedRequest.of({**AvailabilityRequest.from_form(values), "kind": "availability"})
 
 
 def view_of(**values):

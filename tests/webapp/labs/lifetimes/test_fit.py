@@ -4,14 +4,14 @@ import pytest
 
 from engine import Budget, InputError
 from engine.phase import Diagram, parse_law
+from webapp.checked_request import CheckedRequest
 from webapp.labs.lifetimes.fit import ANALYSIS, FitRequest
-from webapp.orders import Order
 
 DATA = "hours,cycles,flag\n12,100,0\n30,260,1\n7.5,70,0\n41,300,0\n"
 
 
 def shown(**request):
-    order = Order.of({"kind": "fit", **request})
+    order = CheckedRequest.of({"kind": "fit", **request})
     result = order.compute(Budget()).data
     return result, ANALYSIS.view(order.request, result)
 

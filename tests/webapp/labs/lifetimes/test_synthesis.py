@@ -11,15 +11,15 @@ from engine import Budget, InputError
 from engine.phase import Diagram
 from tests.support.servers import eventually
 from webapp.analyses import ANALYSES
+from webapp.checked_request import CheckedRequest
 from webapp.labs.lifetimes.drawing import draw
 from webapp.labs.lifetimes.presets import PRESETS
 from webapp.labs.lifetimes.synthesis import PhaseRequest
-from webapp.orders import Order
 from webapp.views.maths import mathml
 
 
 def solved(kind, **values):
-    order = Order.of({**ANALYSES[kind].request.from_form(values), "kind": kind})
+    order = CheckedRequest.of({**ANALYSES[kind].request.from_form(values), "kind": kind})
     result = order.compute(Budget()).data
     return result, order.analysis.view(order.request, result)
 
@@ -73,7 +73,7 @@ def test_a_request_of_lists_fills_the_form_with_the_same_law():
 )
 def test_bad_requests_name_their_field(request_, field, words):
     with pytest.raises(InputError, match=words) as caught:
-        Order.of({"kind": "phase", **request_}).compute(Budget())
+        CheckedRequest.of({"kind": "phase", **request_}).compute(Budget())
     assert caught.value.problems[0].field == field
 
 

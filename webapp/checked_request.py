@@ -14,7 +14,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from engine import Budget, InputError, Problem
-from engine.errors import MAX_PROBLEMS, did_you_mean, quoted
+from engine.errors import MAX_PROBLEMS
+from engine.wording import did_you_mean, quoted
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
 from webapp.fields import FormValues, Request
@@ -28,7 +29,7 @@ _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 
 
 @dataclass(frozen=True)
-class Order:
+class CheckedRequest:
     """One request for one analysis."""
 
     analysis: Analysis[Any]

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
-from engine.sensitivity.kernel.vectors import Floats
+from engine.arrays import Floats, Integers
 
 Interval = tuple[float, float]
 
-_Z = 1.959963984540054
+Z_95 = 1.959963984540054
+"""The 97.5% point of the normal distribution."""
+TAIL = 0.025
+"""What a 95% interval leaves out on each side."""
 
 
 def proportion_intervals(shares: Floats, samples: int) -> Floats:
@@ -24,8 +27,25 @@ def proportion_intervals(shares: Floats, samples: int) -> Floats:
 def _lower_end(hits: Floats, samples: int) -> Floats:
     k = np.maximum(hits - 0.5, 0)
     # The smaller root of Wilson's quadratic, written so that nothing cancels.
-    root: Floats = k * k / samples / (k + _Z**2 / 2 + _Z * np.sqrt(k * (1 - k / samples) + _Z**2 / 4))
+    root: Floats = k * k / samples / (k + Z_95**2 / 2 + Z_95 * np.sqrt(k * (1 - k / samples) + Z_95**2 / 4))
     return root
+
+
+def clopper_pearson_intervals(hits: Integers, samples: int) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's 95% limits, which give an outcome never seen an upper bound and not a zero."""
+    from scipy.special import betaincinv
+
+    seen, where = np.unique(hits, return_inverse=True)
+    low = np.where(seen > 0, betaincinv(seen, samples - seen + 1, TAIL), 0.0)
+    high = np.where(seen < samples, betaincinv(seen + 1, samples - seen, 1 - TAIL), 1.0)
+    return low[where], high[where]
+
+
+def wilson_intervals(hits: Floats, samples: int) -> tuple[Floats, Floats]:
+    """Wilson's score interval with no correction: the lower and the upper ends for each count of hits."""
+    centre = (hits + Z_95**2 / 2) / (samples + Z_95**2)
+    margin = Z_95 * np.sqrt(hits * (1 - hits / samples) + Z_95**2 / 4) / (samples + Z_95**2)
+    return np.where(hits > 0, centre - margin, 0.0), np.where(hits < samples, centre + margin, 1.0)
 
 
 def mean_interval(mean: float, bounds: Interval, samples: int, groups: int, squares: float) -> Interval:
@@ -36,13 +56,13 @@ def mean_interval(mean: float, bounds: Interval, samples: int, groups: int, squa
     interval, each candidate mean adds the variance of the vectors at a bound that it would take to get there.
     """
     below, above = max(mean - bounds[0], 0), max(bounds[1] - mean, 0)
-    spread = _Z**2 * below * above  # no quantity within the bounds varies more
+    spread = Z_95**2 * below * above  # no quantity within the bounds varies more
     if groups > 2:
         variance = max(squares - samples * mean**2, 0) / (groups - 1)
         spread = min(spread, _student(groups - 1) ** 2 * variance)
 
     def reach(room: float) -> float:
-        rare = _Z**2 * room / (2 * samples)
+        rare = Z_95**2 * room / (2 * samples)
         return min(rare + math.sqrt(rare**2 + spread / samples), room)
 
     return mean - reach(below), mean + reach(above)
@@ -50,4 +70,4 @@ def mean_interval(mean: float, bounds: Interval, samples: int, groups: int, squa
 
 def _student(freedom: int) -> float:
     """The 97.5% point of Student's t, a little on the safe side, without the wait for SciPy to load."""
-    return _Z + 2.4 / (freedom - 1.1)
+    return Z_95 + 2.4 / (freedom - 1.1)

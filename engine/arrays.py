@@ -1,0 +1,12 @@
+"""The types of NumPy arrays."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Flags = NDArray[np.bool_]
+Integers = NDArray[np.int64]
+Indices = NDArray[np.int32]
+Words = NDArray[np.uint64]
+"""Bits packed 64 to a word."""

@@ -1,0 +1,61 @@
+"""What the results of analyses have in common."""
+
+import dataclasses
+from collections.abc import Mapping
+from numbers import Number
+
+import numpy as np
+
+_MAX_ITEMS = 4
+_MAX_TEXT = 70
+
+
+class Summarised:
+    """A base for dataclasses that may be large. They print their figures, and only the size of their tables.
+
+    >>> @dataclasses.dataclass
+    ... class Ranking(Summarised):
+    ...     total: float
+    ...     gates: tuple[int, ...]
+    >>> Ranking(4.9375, tuple(range(30_000)))
+    Ranking
+      total: 4.9375
+      gates: 30,000 items
+    """
+
+    def __init_subclass__(cls) -> None:
+        # `dataclass` writes its own `__repr__` unless the class itself has one.
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = Summarised.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        lines = [type(self).__name__]
+        for field in dataclasses.fields(self):  # type: ignore[arg-type]
+            value = getattr(self, field.name)
+            if field.name == "doubts":
+                lines += [f"  doubt: {doubt}" for doubt in value]
+            elif field.repr and not field.name.startswith("_") and (shown := _brief(value)):
+                lines.append(f"  {field.name}: {shown}")
+        return "\n".join(lines)
+
+
+def _brief(value: object) -> str:
+    """A value in a few words; nothing for one that is absent or empty."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, str | Number):
+        text = " ".join(str(value).split())
+        return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]}…"
+    if isinstance(value, np.ndarray) and value.ndim > 1:
+        return f"{' × '.join(map(str, value.shape))} matrix"
+    if hasattr(value, "_fields") or not isinstance(value, list | tuple | Mapping | np.ndarray):
+        return type(value).__name__
+    first = next(iter(value), None)
+    if 0 < len(value) <= _MAX_ITEMS and isinstance(first, str | Number) and not isinstance(value, Mapping):
+        return ", ".join(map(_brief, value))
+    columns = getattr(first, "_fields", None) or getattr(first, "__dataclass_fields__", None)
+    if columns:
+        return f"{len(value):,} × {type(first).__name__}({', '.join(columns)})"
+    return f"{len(value):,} items" if len(value) else ""
