@@ -63,6 +63,9 @@ def c17() -> Circuit:
 def ripple_adder(bits: int) -> Circuit:
     """a + b + c0, each carry waiting for the one before.
 
+    Args:
+        bits: The width of a and b.
+
     >>> [output.name for output in ripple_adder(2).outputs]
     ['s0', 's1', 'c2']
     """
@@ -73,7 +76,11 @@ def ripple_adder(bits: int) -> Circuit:
 
 
 def lookahead_adder(bits: int) -> Circuit:
-    """a + b + c0, each carry computed directly from the inputs."""
+    """a + b + c0, each carry computed directly from the inputs.
+
+    Args:
+        bits: The width of a and b.
+    """
     sketch = _Sketch(_bus("a", bits), _bus("b", bits), ["c0"])
     passes, origins = _bus("p", bits), ["c0", *_bus("g", bits)]
     for i in range(bits):
@@ -86,7 +93,11 @@ def lookahead_adder(bits: int) -> Circuit:
 
 
 def multiplier(bits: int) -> Circuit:
-    """a × b for two numbers of at least two bits, adding up the partial products column by column."""
+    """a × b, adding up the partial products column by column.
+
+    Args:
+        bits: The width of a and b, at least 2.
+    """
     sketch = _Sketch(_bus("a", bits), _bus("b", bits))
     columns: list[list[str]] = [[] for _ in range(2 * bits)]
     for i in range(bits):
@@ -104,7 +115,11 @@ def multiplier(bits: int) -> Circuit:
 
 
 def multiplexer(selects: int) -> Circuit:
-    """The data input d<i> that the select inputs spell."""
+    """The data input d<i> that the select inputs spell.
+
+    Args:
+        selects: The number of select inputs.
+    """
     sketch = _Sketch(_bus("d", 2**selects), _bus("s", selects))
     literals = [(sketch.gate(f"not_{s}", Op.NOT, s), s) for s in _bus("s", selects)]
     chosen = [
@@ -115,7 +130,11 @@ def multiplexer(selects: int) -> Circuit:
 
 
 def majority_voter(votes: int) -> Circuit:
-    """1 when more than half of the votes are."""
+    """1 when more than half of the votes are.
+
+    Args:
+        votes: The number of inputs.
+    """
     sketch = _Sketch(_bus("v", votes))
     groups = combinations(_bus("v", votes), votes // 2 + 1)
     agreements = [sketch.gate("_".join(group), Op.AND, *group) for group in groups]
@@ -123,7 +142,11 @@ def majority_voter(votes: int) -> Circuit:
 
 
 def parity(bits: int) -> Circuit:
-    """A tree of XOR gates over at least two bits, which masks nothing."""
+    """A tree of XOR gates, which masks nothing.
+
+    Args:
+        bits: The number of inputs, at least 2.
+    """
     waiting = _bus("x", bits)
     sketch = _Sketch(waiting)
     for count in range(bits - 1):

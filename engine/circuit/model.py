@@ -5,12 +5,14 @@ net for each gate. A gate reads only nets before its own, so one pass in order e
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from engine.circuit.gate import Bits, Gate
+from engine.doubts import Doubt
 from engine.errors import InputError
+from engine.results import Summarised
 from engine.wording import did_you_mean, quoted
 
 ZERO, ONE, FIRST_INPUT = 0, 1, 2
@@ -32,13 +34,15 @@ class FlipFlop(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Circuit:
+class Circuit(Summarised):
     """A combinational circuit. Make one with `CircuitBuilder` or `engine.netlist.read_netlist`."""
 
     inputs: tuple[str, ...]
     gates: tuple[Gate, ...]
     outputs: tuple[Output, ...]
     flip_flops: tuple[FlipFlop, ...] = ()
+    doubts: tuple[Doubt, ...] = field(default=(), compare=False)
+    """Those of the netlist that it was read from."""
 
     @property
     def first_gate(self) -> int:

@@ -11,6 +11,7 @@ from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.doubts import Doubt, Override
 from engine.errors import InputError
 from engine.netlist.assumptions import TOPICS, Assumptions
+from engine.results import Summarised
 from engine.wording import listed, quantity
 
 MAX_NESTING = 200
@@ -31,7 +32,7 @@ class Equation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Netlist:
+class Netlist(Summarised):
     """A circuit, and how its source was read."""
 
     circuit: Circuit

@@ -66,11 +66,12 @@ def read_netlist(
     }
     try:
         with collector_paused():
-            return _read(
+            netlist = _read(
                 source, (top or "").strip().removeprefix("\\") or None, library, assume, flat_readers
             )
     except InputError as error:
         raise InputError.of(replace(p, field=p.field or "netlist") for p in error.problems) from None
+    return replace(netlist, circuit=replace(netlist.circuit, doubts=netlist.doubts))
 
 
 def _read(

@@ -11,7 +11,11 @@ _WRITERS = {"bench": write_bench, "verilog": write_verilog, "blif": write_blif}
 
 
 def write_netlist(circuit: Circuit, format: str) -> str:
-    r"""The circuit in the format "bench", "verilog" or "blif". Flip-flops that were cut are put back.
+    r"""The circuit as text that other tools read. Flip-flops that were cut are put back.
+
+    Args:
+        circuit: What to write.
+        format: "bench", "verilog" or "blif".
 
     >>> from engine.netlist import read_netlist
     >>> write_netlist(read_netlist("y = a NAND b").circuit, "bench")

@@ -1,0 +1,83 @@
+"""faultlab as a library: how likely is this to be wrong, and which part is to blame?
+
+>>> import faultlab
+>>> faultlab.analyse_circuit(faultlab.read_netlist("y = a & b | c").circuit).sensitivity
+1.5
+
+The usual functions are here. The rest are in the subpackages, such as `faultlab.counter`. Each is imported
+when it is first used, since the compiled ones take a moment to load.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from engine import Budget, InputError, circuit, counter, hardening, makarov, netlist, phase, sensitivity
+    from engine.counter import analyse_counter
+    from engine.hardening import compare_circuits, error_curve, protect_circuit
+    from engine.netlist import read_netlist, write_netlist
+    from engine.phase import (
+        analyse_availability,
+        analyse_law,
+        fit_data,
+        fit_target,
+        parse_law,
+        read_life_data,
+    )
+    from engine.sensitivity import analyse_circuit
+    from faultlab.files import DoubtWarning, load
+
+__all__ = [
+    "Budget",
+    "DoubtWarning",
+    "InputError",
+    "analyse_availability",
+    "analyse_circuit",
+    "analyse_counter",
+    "analyse_law",
+    "circuit",
+    "compare_circuits",
+    "counter",
+    "error_curve",
+    "fit_data",
+    "fit_target",
+    "hardening",
+    "load",
+    "makarov",
+    "netlist",
+    "parse_law",
+    "phase",
+    "protect_circuit",
+    "read_life_data",
+    "read_netlist",
+    "sensitivity",
+    "write_netlist",
+]
+
+_NAMES_BY_MODULE = {
+    "engine": ("Budget", "InputError"),
+    "engine.counter": ("analyse_counter",),
+    "engine.hardening": ("compare_circuits", "error_curve", "protect_circuit"),
+    "engine.netlist": ("read_netlist", "write_netlist"),
+    "engine.phase": (
+        "analyse_availability",
+        "analyse_law",
+        "fit_data",
+        "fit_target",
+        "parse_law",
+        "read_life_data",
+    ),
+    "engine.sensitivity": ("analyse_circuit",),
+    "faultlab.files": ("DoubtWarning", "load"),
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'faultlab' has no attribute {name!r}")
+        home = next((module for module, names in _NAMES_BY_MODULE.items() if name in names), None)
+        return getattr(import_module(home), name) if home else import_module(f"engine.{name}")
+
+    def __dir__() -> list[str]:
+        return __all__
