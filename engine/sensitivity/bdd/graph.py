@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from engine.circuit import Circuit, Cover, Gate, Op
 from engine.circuit.gate import INVERTING
-from engine.sensitivity.bdd.chances import Chances, chances_of_input, of_independent, signed
-from engine.sensitivity.bdd.limits import Watch
+from engine.logic.bdd.limits import Monitor
+from engine.logic.bdd.probabilities import Probabilities, from_fraction, of_independent, of_literal
 
 _BYTES_PER_NODE = 1200
 """All that the package's lists and dictionaries hold for one node."""
@@ -29,19 +29,19 @@ class Operation(NamedTuple):
 class Graph:
     """A circuit's operations, and the literal of each of its nets."""
 
-    def __init__(self, circuit: Circuit, ones: Sequence[Fraction], watch: Watch) -> None:
+    def __init__(self, circuit: Circuit, ones: Sequence[Fraction], watch: Monitor) -> None:
         self.watch = watch
         self.operations: dict[int, Operation] = {}
         self.operands: list[tuple[int, ...]] = []
         """For each node, the other nodes that it reads, deepest first. A source has none."""
         self.depths: list[int] = []
-        self.sources: dict[int, Chances] = {}
+        self.sources: dict[int, Probabilities] = {}
         """The nodes whose chances are known without a diagram: inputs, and trees that share nothing."""
         self.literals = [0, 1]
         self.sources[self._new_node()] = (1.0, 0.0)
         for _, one in zip(circuit.inputs, ones, strict=True):
             node = self._new_node()
-            self.sources[node] = chances_of_input(one)
+            self.sources[node] = from_fraction(one)
             self.literals.append(2 * node)
         self._add_gates(circuit)
         self.outputs = {self.literals[output.net] >> 1 for output in circuit.outputs}
@@ -138,7 +138,7 @@ class Graph:
             a, b = left >> 1, right >> 1
             if uses[a] == uses[b] == 1 and a in self.sources and b in self.sources:
                 self.sources[node] = of_independent(
-                    xor, signed(self.sources[a], left), signed(self.sources[b], right)
+                    xor, of_literal(self.sources[a], left), of_literal(self.sources[b], right)
                 )
             else:
                 a, b = (b, a) if self.depths[b] > self.depths[a] else (a, b)

@@ -12,10 +12,10 @@ import numpy as np
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.circuit import Circuit, Gate, Op, Output
-from engine.sensitivity.bdd.chances import Chances, signed
-from engine.sensitivity.bdd.diagrams import Diagrams
+from engine.logic.bdd.limits import BddLimitError, Monitor
+from engine.logic.bdd.manager import Manager
+from engine.logic.bdd.probabilities import Probabilities, of_literal
 from engine.sensitivity.bdd.graph import Graph
-from engine.sensitivity.bdd.limits import BddLimitError, Watch
 from engine.sensitivity.bdd.observability import UNSEEN, Observer
 from engine.sensitivity.bdd.orders import by_influence
 from engine.sensitivity.bdd.values import Values
@@ -64,10 +64,10 @@ def exact_signal_probabilities(
     """
 
     def measure(graph: Graph, values: Values) -> tuple[Floats, Floats]:
-        found: dict[int, Chances] = {}
+        found: dict[int, Probabilities] = {}
         for node in sorted(graph.outputs):
             graph.watch.tick()
-            graph.watch.done = len(found) / len(graph.outputs)
+            graph.watch.progress = len(found) / len(graph.outputs)
             found[node] = values.chances(node)
         literals = (graph.literals[output.net] ^ output.inverted for output in circuit.outputs)
         p_zero, p_one = _columns(graph, literals, found.__getitem__)
@@ -78,21 +78,21 @@ def exact_signal_probabilities(
 
 def warm_up() -> None:
     """Compile every loop, or load it from the cache, so that no deadline has to pay for it."""
-    ones, watch = [Fraction(1, 2)] * 3, Watch(Budget())
+    ones, watch = [Fraction(1, 2)] * 3, Monitor(Budget())
     exact_measures(_MUX, ones, Budget())
     graph = Graph(_MUX, ones, watch)
     by_influence(graph, list(graph.outputs))
-    diagrams = Diagrams([(0.5, 0.5)] * 2, watch, lambda: None)
-    both = diagrams.combine(False, diagrams.variable(0), diagrams.variable(1))
+    diagrams = Manager([(0.5, 0.5)] * 2, watch)
+    both = diagrams.and_(diagrams.variable(0), diagrams.variable(1))
     diagrams.reorder()
-    diagrams.chances(both)
+    diagrams.probabilities(both)
 
 
 def _solve(
     measure: Callable[[Graph, Values], _Result], circuit: Circuit, ones: Sequence[Fraction], budget: Budget
 ) -> _Result:
     try:
-        return _run(measure, Graph(circuit, ones, Watch(budget)))
+        return _run(measure, Graph(circuit, ones, Monitor(budget)))
     except BaseException as error:
         # The traceback would keep the tables alive for as long as the caller keeps the error.
         traceback.clear_frames(error.__traceback__)
@@ -109,13 +109,13 @@ def _run(measure: Callable[[Graph, Values], _Result], graph: Graph) -> _Result:
 
 
 def _columns(
-    graph: Graph, literals: Iterable[int], of_node: Callable[[int], Chances]
+    graph: Graph, literals: Iterable[int], of_node: Callable[[int], Probabilities]
 ) -> tuple[Floats, Floats]:
     """The literals' figures for 0 and for 1, as two arrays."""
     figures: list[float] = []
     for literal in literals:
         graph.watch.tick()
-        figures += signed(of_node(literal >> 1), literal)
+        figures += of_literal(of_node(literal >> 1), literal)
     return np.array(figures[::2]), np.array(figures[1::2])
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from engine.sensitivity.bdd.chances import Chances
-from engine.sensitivity.bdd.diagrams import ALWAYS, NEVER, Diagrams, Function
+from engine.logic.bdd.limits import MemoryLimitError, StepLimitError
+from engine.logic.bdd.manager import ONE, ZERO, Function, Manager
+from engine.logic.bdd.probabilities import Probabilities
 from engine.sensitivity.bdd.graph import Graph
-from engine.sensitivity.bdd.limits import OutOfMemoryError, OutOfPatienceError
 from engine.sensitivity.bdd.orders import ORDERS
 
 _Result = TypeVar("_Result")
@@ -43,12 +43,12 @@ class Values:
         self._reach = reach
         overflows = 0
         while True:
-            self.diagrams.allow(self._patience)
+            self.diagrams.limit_steps(self._patience)
             try:
                 return work()
-            except OutOfPatienceError:
+            except StepLimitError:
                 self._patience *= _PATIENCE_GROWTH
-            except OutOfMemoryError:
+            except MemoryLimitError:
                 overflows += 1
                 if overflows == len(ORDERS):
                     raise
@@ -56,11 +56,11 @@ class Values:
             nodes = reach()
             self._start(nodes & self._graph.outputs or nodes)
 
-    def chances(self, node: int) -> Chances:
+    def chances(self, node: int) -> Probabilities:
         """P(0) and P(1) of a node, as an attempt of its own."""
         if node in self._graph.sources:
             return self._graph.sources[node]
-        return self.attempt(lambda: self.diagrams.chances(self[node]), partial(set, [node]))
+        return self.attempt(lambda: self.diagrams.probabilities(self[node]), partial(set, [node]))
 
     def __getitem__(self, node: int) -> Function:
         graph, known = self._graph, self._known
@@ -74,14 +74,16 @@ class Values:
                 waiting.append(missing[0])
             else:
                 xor, a, b = graph.operations[last]
-                known[waiting.pop()] = self.diagrams.combine(xor, known[a >> 1], known[b >> 1], a & 1, b & 1)
+                known[waiting.pop()] = self.diagrams.apply(
+                    known[a >> 1], known[b >> 1], xor=xor, not_f=a & 1, not_g=b & 1
+                )
         return known[node]
 
     def _source(self, node: int) -> Function:
         zero, one = self._graph.sources[node]
         if zero and one:
             return self.diagrams.variable(self._variables[node])
-        return ALWAYS if one else NEVER
+        return ONE if one else ZERO
 
     def _start(self, focus: set[int]) -> None:
         """Begin with empty diagrams, whose order serves the nodes in `focus` first."""
@@ -90,8 +92,8 @@ class Values:
         for roots in filter(None, (focus, graph.outputs)):
             order += self._orders[0](graph, graph.deepest_first(roots))
         self._variables = {node: index for index, node in enumerate(dict.fromkeys([*order, *graph.sources]))}
-        self._known = {0: NEVER}
-        self.diagrams = Diagrams([graph.sources[node] for node in self._variables], graph.watch, self._forget)
+        self._known = {0: ZERO}
+        self.diagrams = Manager([graph.sources[node] for node in self._variables], graph.watch, self._forget)
 
     def _forget(self) -> None:
         """Keep only what the work in hand reads, or needs in order to make what it reads."""

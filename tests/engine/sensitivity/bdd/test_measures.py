@@ -10,17 +10,18 @@ from oxidd.bcdd import BCDDManager
 
 from engine.budget import Budget
 from engine.circuit import Circuit, CircuitBuilder, Gate, Op, Output
+from engine.logic.bdd import manager as bdd_manager
 from engine.netlist import read_netlist
-from engine.sensitivity.bdd import diagrams, exact_measures, exact_signal_probabilities, values
+from engine.sensitivity.bdd import exact_measures, exact_signal_probabilities, values
 from tests.support.circuits import brute_force, circuits, input_probabilities, output_bits, weighted_vectors
 
 HALF = Fraction(1, 2)
 CRAMPED = [
-    (diagrams, "_FIRST_ROWS", 2),
-    (diagrams, "_USUAL_ROWS", 4),
-    (diagrams, "_ROWS_PER_CALL", 7),
-    (diagrams, "_SPARE_HANDLES", 2),
-    (diagrams, "_SMALL", 1),
+    (bdd_manager, "_FIRST_ROWS", 2),
+    (bdd_manager, "_MIN_COLLECTED_ROWS", 4),
+    (bdd_manager, "_ROWS_PER_CALL", 7),
+    (bdd_manager, "_SPARE_HANDLES", 2),
+    (bdd_manager, "_MIN_BASELINE_SIZE", 1),
 ]
 # Small circuits take the paths of large ones: collecting, forgetting, sifting and starting again.
 CONDITIONS = {"usual": [], "cramped": CRAMPED, "impatient": [*CRAMPED, (values, "_FIRST_PATIENCE", 1)]}

@@ -1,25 +1,29 @@
-"""The compiled loops that exchange neighbouring variables in place.
+"""The compiled loops that swap adjacent variables in place, which is the basic step of sifting.
 
-They work on a copy of the nodes. A *cell* is a node with a reference count and a link to the next cell of
+When x moves below y, only the nodes of x that have a child on y's level change: the *dependent* ones. Each is
+rewritten in its own row, so that edges to it stay valid.
+
+The loops work on a copy of the nodes. A *cell* is a node with a reference count and a link to the next cell of
 its variable, and a row of `levels` is such a list: its first cell, its length and its variable. There is no
-unique table to keep up: each swap builds a small one, which stays in the processor's cache.
+global unique table to keep up: each swap builds one for its level, which stays in the processor's cache.
 """
 
 from engine.arrays import Indices, Integers
 from engine.compiled import lean
-from engine.sensitivity.bdd.nodes import HIGH, LEVEL, LOW
+from engine.logic.bdd.nodes import HIGH, LEVEL, LOW
 
 VARIABLE, REFERENCES, NEXT = LEVEL, 3, 4
 """A cell's columns besides LOW and HIGH. A variable is named by the level that it started on."""
 HEAD, COUNT, NAME = 0, 1, 2
-SIZE, FREE, FRESH, VISITS = 0, 1, 2, 3
+"""The columns of `levels`."""
+SIZE, FREE, UNUSED, VISITS = 0, 1, 2, 3
 """The counters: live cells, the list of freed cells, the first cell never used, and cells visited so far."""
 
 _VISITS_PER_CALL = 1_000_000
 
 
 @lean
-def link(cells: Indices, levels: Indices, used: int) -> None:
+def link_levels(cells: Indices, levels: Indices, used: int) -> None:
     """Count the references between cells, and put each on its level's list."""
     for row in range(used - 1, 0, -1):
         level = cells[row, VARIABLE]
@@ -30,46 +34,50 @@ def link(cells: Indices, levels: Indices, used: int) -> None:
 
 
 @lean
-def unlink(cells: Indices, levels: Indices, places: Indices, nodes: Indices, moved: Indices) -> None:
-    """Write the cells back as nodes, from the bottom up, noting where each went. `places` numbers the levels."""
+def write_nodes(
+    cells: Indices, levels: Indices, level_numbers: Indices, nodes: Indices, forwarding: Indices
+) -> None:
+    """Write the cells back as nodes, bottom up, noting their new rows."""
     used = 1
     for level in range(len(levels) - 1, -1, -1):
         row = levels[level, HEAD]
         while row:
             low, high = cells[row, LOW], cells[row, HIGH]
-            nodes[used, LEVEL] = places[level]
-            nodes[used, LOW], nodes[used, HIGH] = 2 * moved[low >> 1], 2 * moved[high >> 1] + (high & 1)
-            moved[row] = used
+            nodes[used, LEVEL] = level_numbers[level]
+            nodes[used, LOW] = 2 * forwarding[low >> 1]
+            nodes[used, HIGH] = 2 * forwarding[high >> 1] + (high & 1)
+            forwarding[row] = used
             used += 1
             row = cells[row, NEXT]
 
 
 @lean
-def slide(
+def move_variable(
     cells: Indices,
     levels: Indices,
-    table: Indices,
-    tangled: Indices,
+    unique: Indices,
+    dependent: Indices,
     counters: Integers,
     sizes: Integers,
     level: int,
     target: int,
     limit: int,
 ) -> int:
-    """Move a variable toward `target` for a while, or until the size passes `limit`. Returns its new level.
+    """Swap the variable at `level` toward `target`, and return its new level.
 
-    `sizes` gets the size at each level passed; `table` and `tangled` are scratch space.
+    It stops early when the size passes `limit`, or to let the caller check the deadline.
+    `sizes` gets the size at each level passed; `unique` and `dependent` are scratch space.
     """
     pause = counters[VISITS] + _VISITS_PER_CALL
     while level != target and counters[SIZE] <= limit and counters[VISITS] < pause:
         step = 1 if target > level else -1
         upper = min(level, level + step)
         counters[VISITS] += levels[upper, COUNT] + 4
-        count = _take_tangled(cells, levels, tangled, upper)
+        count = _take_dependent(cells, levels, dependent, upper)
         if count:
             counters[VISITS] += levels[upper + 1, COUNT] + 4 * count
-            _untangle(cells, levels, table, tangled, counters, upper, count)
-            _release_and_adopt(cells, levels, tangled, counters, upper + 1, count)
+            _rewrite_dependent(cells, levels, unique, dependent, counters, upper, count)
+            _update_lower_level(cells, levels, dependent, counters, upper + 1, count)
         for column in range(3):
             levels[upper, column], levels[upper + 1, column] = (
                 levels[upper + 1, column],
@@ -81,14 +89,14 @@ def slide(
 
 
 @lean
-def _take_tangled(cells: Indices, levels: Indices, tangled: Indices, upper: int) -> int:
-    """Move to `tangled` the cells that have a child on the next level, and count them."""
+def _take_dependent(cells: Indices, levels: Indices, dependent: Indices, upper: int) -> int:
+    """Move to `dependent` the cells that have a child on the next level, and count them."""
     below = levels[upper + 1, NAME]
     head, count, row = 0, 0, levels[upper, HEAD]
     while row:
         following = cells[row, NEXT]
         if below in (cells[cells[row, LOW] >> 1, VARIABLE], cells[cells[row, HIGH] >> 1, VARIABLE]):
-            tangled[count] = row
+            dependent[count] = row
             count += 1
         else:
             cells[row, NEXT], head = head, row
@@ -104,90 +112,90 @@ def _slot(low: int, high: int, mask: int) -> int:
 
 
 @lean
-def _fill_table(cells: Indices, table: Indices, row: int, room: int) -> int:
-    """Hash the list that starts at `row`, leaving space for `room` cells in all. Returns the table's mask."""
+def _build_unique_table(cells: Indices, unique: Indices, row: int, room: int) -> int:
+    """Hash the list that starts at `row`, with space for `room` cells in all. Returns the table's mask."""
     mask = 15
     while mask < room:
         mask = 2 * mask + 1
     for slot in range(mask + 1):
-        table[slot] = 0
+        unique[slot] = 0
     while row:
         slot = _slot(cells[row, LOW], cells[row, HIGH], mask)
-        while table[slot]:
+        while unique[slot]:
             slot = (slot + 1) & mask
-        table[slot], row = row, cells[row, NEXT]
+        unique[slot], row = row, cells[row, NEXT]
     return mask
 
 
 @lean
-def _untangle(
+def _rewrite_dependent(
     cells: Indices,
     levels: Indices,
-    table: Indices,
-    tangled: Indices,
+    unique: Indices,
+    dependent: Indices,
     counters: Integers,
     upper: int,
     count: int,
 ) -> None:
-    """Rewrite each tangled cell x ? (y ? a : b) : (y ? c : d) as y ? (x ? a : c) : (x ? b : d)."""
+    """Rewrite each dependent cell x ? (y ? a : b) : (y ? c : d) as y ? (x ? a : c) : (x ? b : d)."""
     x, y, head = levels[upper, NAME], levels[upper + 1, NAME], levels[upper, HEAD]
-    mask = _fill_table(cells, table, head, 2 * levels[upper, COUNT] + 3 * count)
+    mask = _build_unique_table(cells, unique, head, 2 * levels[upper, COUNT] + 3 * count)
     for index in range(count):
-        row = tangled[index]
-        when_0, when_1 = cells[row, LOW], cells[row, HIGH]
-        cells[when_0 >> 1, REFERENCES] -= 1
-        cells[when_1 >> 1, REFERENCES] -= 1
-        for side in range(LOW, HIGH + 1):
-            low = cells[when_0 >> 1, side] if cells[when_0 >> 1, VARIABLE] == y else when_0
-            high = cells[when_1 >> 1, side] ^ (when_1 & 1) if cells[when_1 >> 1, VARIABLE] == y else when_1
+        row = dependent[index]
+        x_low, x_high = cells[row, LOW], cells[row, HIGH]
+        cells[x_low >> 1, REFERENCES] -= 1
+        cells[x_high >> 1, REFERENCES] -= 1
+        for side in range(LOW, HIGH + 1):  # y = 0, then y = 1
+            low = cells[x_low >> 1, side] if cells[x_low >> 1, VARIABLE] == y else x_low
+            high = cells[x_high >> 1, side] ^ (x_high & 1) if cells[x_high >> 1, VARIABLE] == y else x_high
             edge = low
-            if low != high:
-                sign = low & 1
-                low, high = low ^ sign, high ^ sign
+            if low != high:  # Find or add the cell x ? high : low.
+                complement = low & 1
+                low, high = low ^ complement, high ^ complement
                 slot = _slot(low, high, mask)
-                child = table[slot]
+                child = unique[slot]
                 while child and (cells[child, LOW] != low or cells[child, HIGH] != high):
                     slot = (slot + 1) & mask
-                    child = table[slot]
+                    child = unique[slot]
                 if not child:
                     child = counters[FREE]
                     if child:
                         counters[FREE] = cells[child, NEXT]
                     else:
-                        child = counters[FRESH]
-                        counters[FRESH] += 1
+                        child = counters[UNUSED]
+                        counters[UNUSED] += 1
                     cells[child, VARIABLE], cells[child, LOW], cells[child, HIGH] = x, low, high
                     cells[child, REFERENCES], cells[child, NEXT] = 0, head
                     cells[low >> 1, REFERENCES] += 1
                     cells[high >> 1, REFERENCES] += 1
-                    table[slot] = head = child
+                    unique[slot] = head = child
                     levels[upper, COUNT] += 1
                     counters[SIZE] += 1
-                edge = 2 * child + sign
+                edge = 2 * child + complement
             cells[row, side] = edge
             cells[edge >> 1, REFERENCES] += 1
     levels[upper, HEAD] = head
 
 
 @lean
-def _release_and_adopt(
-    cells: Indices, levels: Indices, tangled: Indices, counters: Integers, lower: int, count: int
+def _update_lower_level(
+    cells: Indices, levels: Indices, dependent: Indices, counters: Integers, lower: int, count: int
 ) -> None:
-    """Free the lower variable's cells that nothing reads any more, and give it the rewritten ones."""
+    """Free the lower variable's unreferenced cells, and add the rewritten ones to its list."""
     head, freed, row = 0, 0, levels[lower, HEAD]
     while row:
         following = cells[row, NEXT]
         if cells[row, REFERENCES]:
             cells[row, NEXT], head = head, row
         else:
-            # Its children live on: the rewritten cells have taken them over.
+            # No need to recurse: the rewritten cells still refer to its children.
             cells[cells[row, LOW] >> 1, REFERENCES] -= 1
             cells[cells[row, HIGH] >> 1, REFERENCES] -= 1
             cells[row, NEXT], counters[FREE] = counters[FREE], row
             freed += 1
         row = following
     for index in range(count):
-        row = tangled[index]
+        row = dependent[index]
         cells[row, VARIABLE], cells[row, NEXT], head = levels[lower, NAME], head, row
     levels[lower, HEAD] = head
     levels[lower, COUNT] += count - freed

@@ -1,4 +1,4 @@
-"""How the work is kept inside its budget."""
+"""The limits of time, memory and steps under which diagrams are built."""
 
 import time
 
@@ -14,30 +14,30 @@ class BddLimitError(Exception):
     """The diagrams need more time or memory than the budget allows. The message is a sentence for the user."""
 
 
-class OutOfMemoryError(BddLimitError):
+class MemoryLimitError(BddLimitError):
     """The diagrams outgrew the memory in this variable order."""
 
 
-class OutOfPatienceError(Exception):
-    """This variable order has had its share of steps."""
+class StepLimitError(Exception):
+    """The step limit was passed, which suggests a bad variable order."""
 
 
-class Watch:
-    """The budget as the inner loops see it."""
+class Monitor:
+    """Holds inner loops to a budget's deadline and memory allowance, and reports their progress."""
 
     def __init__(self, budget: Budget) -> None:
-        self.done = 0.0
-        """The fraction to report."""
+        self.progress = 0.0
+        """The fraction done, which the caller keeps up to date."""
         self.free_bytes = int(budget.memory_mb * 2**20 * _MEMORY_SHARE)
         self._budget = budget
         self._ticks = 0
         self._next_report = time.monotonic()
 
     def check(self) -> None:
-        """Report progress, and stop if time is up."""
+        """Report progress, and raise `BddLimitError` if time is up."""
         if (now := time.monotonic()) >= self._next_report:
             self._next_report = now + _SECONDS_PER_REPORT
-            self._budget.report(self.done, "Building decision diagrams")
+            self._budget.report(self.progress, "Building decision diagrams")
         if self._budget.expired():
             raise BddLimitError("The decision diagrams were not finished in the time allowed.")
 
@@ -48,13 +48,13 @@ class Watch:
         self._ticks += 1
 
     def reserve(self, size: int) -> None:
-        """Set bytes aside until the work ends."""
+        """Set `size` bytes aside until the work ends."""
         self.free_bytes -= size
         if self.free_bytes < 0:
-            raise self.out_of_memory()
+            raise self.memory_error()
 
-    def out_of_memory(self) -> OutOfMemoryError:
-        """The error to raise when `free_bytes` will not do."""
-        return OutOfMemoryError(
+    def memory_error(self) -> MemoryLimitError:
+        """The error to raise when `free_bytes` is not enough."""
+        return MemoryLimitError(
             f"The decision diagrams need more than the {self._budget.memory_mb:,} MB of memory allowed."
         )

@@ -1,0 +1,1 @@
+"""Boolean logic that the features share."""
