@@ -1,4 +1,4 @@
-"""A hierarchy of modules and cells being flattened: unique names, cells, flip-flops and loose ends."""
+"""A hierarchy of modules and cells being flattened: unique names, cells, flip-flops and undriven nets."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -44,13 +44,13 @@ class Wiring(Draft):
         super().__init__(assume)
         self.work = 0
         self._checkpoint = MAX_WORK
-        self._look_ahead: Callable[[], None] | None = None
+        self._size_check: Callable[[], None] | None = None
         self._registers: list[_Register] = []
         self._state_nets: set[str] = set()
         self._clocks: list[str] = []
         self._supplies: dict[str, bool] = {}
         self._abandoned = 0
-        self._outside: set[str] = set()
+        self._primary_inputs: set[str] = set()
         self._origins: dict[str, tuple[str, bool]] = {}
         self.open_value = self._assume.get("dont_care") == "one"
         """What a value that the source leaves open is read as."""
@@ -62,12 +62,12 @@ class Wiring(Draft):
         if self.work > self._checkpoint:
             check_work(self.work, line)
             self._checkpoint = MAX_WORK
-            if self._look_ahead:
-                self._look_ahead()
+            if self._size_check:
+                self._size_check()
 
-    def look_ahead(self, after: int, check: Callable[[], None]) -> None:
+    def check_size_after(self, after: int, check: Callable[[], None]) -> None:
         """Call `check` once, if the work passes `after`. It may raise `TooLargeError`."""
-        self._checkpoint, self._look_ahead = min(after, MAX_WORK), check
+        self._checkpoint, self._size_check = min(after, MAX_WORK), check
 
     def spend_on_instance(self, name: str, line: int, copies: int = 1) -> None:
         """Count an instance or a generate block, which takes time even if it holds nothing."""
@@ -148,21 +148,21 @@ class Wiring(Draft):
         return net in self or net in self._state_nets
 
     def finish(self, format_name: str) -> Netlist:
-        """Cut the flip-flops, tidy what no output can see, and build."""
+        """Cut the flip-flops, tie off what no output depends on, and build."""
         if self._abandoned:
             raise InputError.of(self._problems)
         self._tie_supplies()
         controls = [self._origin(net)[0] for net in self._clocks]
         held: dict[str, None] = {}
-        self._outside = self._inputs.keys() - self._states.keys() - self._state_nets
+        self._primary_inputs = self._inputs.keys() - self._states.keys() - self._state_nets
         for register in self._registers:
             self._cut_register(register, held)
         if held:
             self.note(
                 f"Flip-flops' scan enables and asynchronous sets and resets are held off: {listed(held)}."
             )
-        self._drop_idle_inputs({*controls, *held})
-        self._tie_unseen()
+        self._drop_unused_controls({*controls, *held})
+        self._tie_unobservable()
         self._doubt_open_values()
         return super().finish(format_name)
 
@@ -190,7 +190,7 @@ class Wiring(Draft):
             origin, flipped = self._origin(nets[pin])
             # Synthesis also uses a scan flip-flop as a multiplexer, with a data input on its scan enable.
             is_data = pin.upper() in SCAN_ENABLE_PINS and not _NAMES_A_TEST_MODE.search(origin)
-            if pin in storage.idle and origin in self._outside and not is_data:
+            if pin in storage.idle and origin in self._primary_inputs and not is_data:
                 fixed[pin], held[origin] = storage.idle[pin], None
             elif origin in self._constants and pin != "D":
                 fixed[pin] = (self._constants[origin] == ONE) != flipped
@@ -206,13 +206,15 @@ class Wiring(Draft):
             if logic.pins:
                 self.note("A flip-flop's enable, reset or scan logic is one gate, named as in 'q.next'.")
 
-    def _drop_idle_inputs(self, controls: set[str]) -> None:
+    def _drop_unused_controls(self, controls: set[str]) -> None:
         """Leave out inputs that only clock, reset or power the circuit, and that no gate reads."""
-        idle = [n for n in self._inputs if n in self._outside and (n in controls or POWER_PIN.fullmatch(n))]
+        idle = [
+            n for n in self._inputs if n in self._primary_inputs and (n in controls or POWER_PIN.fullmatch(n))
+        ]
         if not idle:
             return
         gates = [name for name, driver in self._drivers.items() if driver.op]
-        read = self._cone([*gates, *self._seen()])
+        read = self._fan_in_cone([*gates, *self._observed_nets()])
         if dropped := [name for name in idle if name not in read]:
             self.note(f"Left out, being only clocks, resets or supplies: {listed(dropped)}.")
         for name in dropped:
@@ -232,8 +234,8 @@ class Wiring(Draft):
     def _doubt_open_values(self) -> None:
         if not self._left_open:
             return
-        seen = self._cone(self._seen())
-        if reaching := [place for net, place in self._left_open.items() if net in seen]:
+        observable = self._fan_in_cone(self._observed_nets())
+        if reaching := [place for net, place in self._left_open.items() if net in observable]:
             cause, line = reaching[0]
             doubt = (
                 f"{cause} on line {line} leaves a value open that reaches an output, and was read as 0; "
@@ -243,19 +245,19 @@ class Wiring(Draft):
         else:
             self.note("Values left open, such as an x, reach no output.")
 
-    def _tie_unseen(self) -> None:
+    def _tie_unobservable(self) -> None:
         """Tools leave undriven nets behind. They are harmless as long as no output depends on them."""
         if undriven := self._undriven():
-            seen = self._cone(self._seen())
-            unseen = [name for name in undriven if name not in seen]
-            for name in unseen:
+            observable = self._fan_in_cone(self._observed_nets())
+            unobservable = [name for name in undriven if name not in observable]
+            for name in unobservable:
                 self.add_constant(name, False)
-            if unseen:
+            if unobservable:
                 self.note(
-                    f"Read as 0, since nothing drives them and no output depends on them: {listed(unseen)}."
+                    f"Read as 0, since nothing drives them and no output depends on them: {listed(unobservable)}."
                 )
 
-    def _seen(self) -> list[str]:
+    def _observed_nets(self) -> list[str]:
         return [port.source for port in (*self._outputs.values(), *self._states.values())]
 
     def _origin(self, name: str) -> tuple[str, bool]:
@@ -272,7 +274,7 @@ class Wiring(Draft):
             self._origins[step] = origin, inverted
         return origin, inverted
 
-    def _cone(self, names: Iterable[str]) -> set[str]:
+    def _fan_in_cone(self, names: Iterable[str]) -> set[str]:
         """The given nets and all that they depend on."""
         found = set(names)
         waiting = list(found)

@@ -13,7 +13,7 @@ from webapp.jobs.worker import Task
 from webapp.settings import Settings, variable_of
 
 _TRIES = 2
-_LOOK_SECONDS = 0.05
+_POLL_SECONDS = 0.05
 _UNWATCHED_SECONDS = 5.0
 # An analysis may need this long after its budget to check and write its answer.
 _GRACE_SHARE = 0.1
@@ -30,7 +30,7 @@ class Job:
         self.checked = checked
         self.status = QUEUED
         self.linked = False
-        """Whether a link to it is out. Without one, it is dropped when nobody watches."""
+        """Whether it has a stored link. Without one, it is dropped when nobody polls it."""
         self.finished = threading.Event()
         self._pool, self._lanes, self._settings = pool, lanes, settings
         self._created = self._watched = self._started = time.monotonic()
@@ -49,7 +49,7 @@ class Job:
         self._stop.set()
 
     def run(self) -> Status:
-        """See it through, and return how it ended."""
+        """Run it to its end, once more if its worker dies, and return the final status."""
         for _ in range(_TRIES):
             try:
                 return self._pass_through_lanes()
@@ -65,8 +65,8 @@ class Job:
             if ticket is None:
                 return busy(lane.max_waiting, lane.setting)
             try:
-                if ending := self._wait_for_place(ticket) or self._work(lane):
-                    return ending
+                if outcome := self._wait_for_place(ticket) or self._work(lane):
+                    return outcome
             finally:
                 lane.leave(ticket)
         raise AssertionError("the last lane has no end")
@@ -75,7 +75,7 @@ class Job:
         if not ticket.is_set():
             self._kill_worker()  # it starts again with its whole time budget
             self.status = replace(QUEUED, result=self.status.result)
-        while not ticket.wait(_LOOK_SECONDS):
+        while not ticket.wait(_POLL_SECONDS):
             if cancelled := self._cancellation():
                 return cancelled
         return None
@@ -86,19 +86,17 @@ class Job:
         if lane is self._lanes[-1]:
             worker.demote()
         while True:
-            if message := worker.receive(_LOOK_SECONDS):
+            if message := worker.receive(_POLL_SECONDS):
                 if not message.pending:
                     self._worker = None
                     self._pool.give_back(worker)
                     return message
                 self.status = replace(message, result=message.result or self.status.result)
             elapsed = time.monotonic() - self._started
-            if ending := self._cancellation() or self._past_limit(worker, elapsed):
-                return ending
-            if (
-                max(worker.cpu_seconds() - self._cpu_at_start, elapsed * _CPU_SHARE_OF_WAITING)
-                > lane.cpu_seconds
-            ):
+            if outcome := self._cancellation() or self._past_limit(worker, elapsed):
+                return outcome
+            cpu_seconds = max(worker.cpu_seconds() - self._cpu_at_start, elapsed * _CPU_SHARE_OF_WAITING)
+            if cpu_seconds > lane.cpu_seconds:
                 return None
 
     def _start_worker(self) -> Worker:

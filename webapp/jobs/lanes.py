@@ -59,7 +59,7 @@ def lanes_for(settings: Settings) -> tuple[Lane, Lane, Lane]:
     )
 
 
-def is_plainly_not_quick(checked: CheckedRequest) -> bool:
+def is_large(checked: CheckedRequest) -> bool:
     """Whether to skip the quick lane, which a flood of such requests would fill for a moment each."""
     size, samples = len(checked.canonical), getattr(checked.request, "samples", None) or 0
     return size > _QUICK_BYTES or size * samples > _QUICK_BYTE_SAMPLES

@@ -1,12 +1,11 @@
 """Analyses with stored links, followed and cancelled from any server that shares the database."""
 
 import time
-from contextlib import suppress
 
 from webapp.checked_request import CheckedRequest
+from webapp.jobs.heartbeat import Heartbeat
 from webapp.jobs.job import Job
-from webapp.jobs.keeper import Keeper
-from webapp.jobs.scheduler import PATIENCE, Scheduler
+from webapp.jobs.scheduler import REPLY_WAIT_SECONDS, Scheduler
 from webapp.jobs.status import CRASHED, QUEUED, State, Status
 from webapp.results import Keep
 from webapp.store import Store, StoreError
@@ -22,7 +21,7 @@ class Permalinks:
 
     def __init__(self, store: Store, scheduler: Scheduler) -> None:
         self._store, self._scheduler = store, scheduler
-        self._keeper = Keeper(store)
+        self._heartbeat = Heartbeat(store)
 
     def request_of(self, id: str) -> CheckedRequest | None:
         """The request behind a link."""
@@ -30,11 +29,11 @@ class Permalinks:
         return None if request is None else CheckedRequest.restore(request)
 
     def submit(self, checked: CheckedRequest, viewer: str) -> Status:
-        """Start an analysis at a user's word, which also overrides an earlier failure or their own Cancel."""
+        """Start an analysis that a user submitted. This clears an earlier failure, and that user's own Cancel."""
         if (known := self._scheduler.recent.get(checked.id)) and known.state is State.FAILED:
             self._scheduler.recent.forget(checked.id)
         if self._store.claims.status(checked.id) or self._store.watchers.has_cancelled(checked.id, viewer):
-            self._store.claims.forgive(checked.id)
+            self._store.claims.clear_ended(checked.id)
             self._store.watchers.note(checked.id, viewer, cancelled=False)
         return self.follow(checked, viewer)
 
@@ -46,9 +45,9 @@ class Permalinks:
         claim = self._store.claims.status(checked.id) if stored else None
         if stored and self._store.watchers.has_cancelled(checked.id, viewer):
             return Status(State.CANCELLED, result=claim.status.result if claim else None)
-        if claim and claim.is_live and not self._keeper.holds(checked.id):
+        if claim and claim.is_live and not self._heartbeat.holds(checked.id):
             if claim.status.pending:
-                self._keeper.note_viewer(checked.id, viewer)
+                self._heartbeat.note_viewer(checked.id, viewer)
             return claim.status
         if claim and not claim.is_live and claim.attempts >= MAX_ATTEMPTS:
             return CRASHED
@@ -58,7 +57,7 @@ class Permalinks:
         """Withdraw one viewer's interest. The job stops only if nobody else is waiting for it."""
         if done := self._stored_result(checked):
             return done
-        self._keeper.forget_viewer(checked.id, viewer)
+        self._heartbeat.forget_viewer(checked.id, viewer)
         self._store.watchers.note(checked.id, viewer, cancelled=True)
         deadline = time.monotonic() + _CANCEL_SECONDS
         while time.monotonic() < deadline and self._store.watchers.all_cancelled(checked.id):
@@ -70,7 +69,7 @@ class Permalinks:
 
     def close(self) -> None:
         """Give up this server's jobs, so that they start again when next viewed."""
-        self._keeper.close()
+        self._heartbeat.close()
 
     def _stored_result(self, checked: CheckedRequest) -> Status | None:
         if (known := self._scheduler.recent.get(f"stored {checked.id}")) is None:
@@ -78,7 +77,7 @@ class Permalinks:
             if result is None or (result.revision < checked.revision and result.keep is not Keep.TIMED):
                 return None
             self._scheduler.recent.put(f"stored {checked.id}", known := Status.done(result))
-        self._keeper.note_use(checked.id)
+        self._heartbeat.note_use(checked.id)
         return known
 
     def _compute(self, checked: CheckedRequest, viewer: str, *, stored: bool) -> Status:
@@ -87,13 +86,15 @@ class Permalinks:
         if isinstance(job, Job) and status.state not in (State.DONE, State.FAILED):
             if not stored:
                 self._store.links.save(checked.id, checked.canonical)
-            # First, or an earlier viewer's Cancel would stop this one's job.
-            self._keeper.note_viewer(checked.id, viewer)
-            self._keeper.adopt(job)
-            stored, status = True, job.wait(PATIENCE)
+            # Note the viewer before claiming, or an earlier viewer's Cancel would stop the job.
+            self._heartbeat.note_viewer(checked.id, viewer)
+            self._heartbeat.adopt(job)
+            stored, status = True, job.wait(REPLY_WAIT_SECONDS)
         if status.state is State.DONE:
-            # A link that is already out opens even while nothing can be written.
-            with suppress(*([StoreError] if stored else [])):
+            try:
                 self._store.links.save(checked.id, checked.canonical, status.result)
+            except StoreError:
+                if not stored:  # An existing link must open even while nothing can be written.
+                    raise
         # A job that was stopped just as this viewer came starts again at their next poll.
         return QUEUED if status.state is State.CANCELLED else status

@@ -47,11 +47,11 @@ class Worker:
             context = multiprocessing.get_context("spawn")
         else:
             context = multiprocessing.get_context("forkserver")
-        self._pipe, far_end = context.Pipe()
-        self._process = context.Process(target=serve, args=(far_end,), name="faultlab-worker", daemon=True)
+        self._pipe, worker_end = context.Pipe()
+        self._process = context.Process(target=serve, args=(worker_end,), name="faultlab-worker", daemon=True)
         self._demoted = False
         try:
-            with far_end:
+            with worker_end:
                 self._process.start()
             self._usage = psutil.Process(self._process.pid)
         except (EOFError, OSError, psutil.Error) as error:
@@ -96,7 +96,7 @@ class Worker:
                     os.setpriority(os.PRIO_PROCESS, thread.id, _LOW_PRIORITY)
 
     def is_reusable(self) -> bool:
-        """Whether it is as good as a new one. An idle worker's pipe speaks only when it has died."""
+        """Whether it is as good as a new one. An idle worker's pipe is readable only if the worker has died."""
         return not self._demoted and not self._pipe.poll() and self.memory_mb() < _REUSE_BELOW_MB
 
     def kill(self) -> None:

@@ -1,8 +1,8 @@
-"""A memory of how recent analyses ended, so that a class opening one link costs one computation."""
+"""A cache of how recent analyses ended, so that a class opening one link costs one computation."""
 
 import threading
-import time
-from collections import OrderedDict
+
+from cachetools import TLRUCache
 
 from webapp.jobs.status import Status
 from webapp.settings import MEGABYTE
@@ -12,40 +12,27 @@ _ENTRY_BYTES = 2000
 
 
 class Recent:
-    """Final statuses by id. The least recently used go first."""
+    """Final statuses by id, for any thread. A result stays while there is room, and a failure until it expires."""
 
     def __init__(self) -> None:
-        self._entries: OrderedDict[str, tuple[Status, float]] = OrderedDict()
-        self._bytes = 0
+        self._cache: TLRUCache[str, Status, float] = TLRUCache(
+            _MAX_BYTES, lambda _id, status, now: now + status.seconds_valid, getsizeof=_size
+        )
         self._lock = threading.Lock()
 
     def get(self, id: str) -> Status | None:
-        """The remembered status, if any."""
         with self._lock:
-            status, expires = self._entries.get(id, (None, 0.0))
-            if expires < time.monotonic():
-                return None
-            self._entries.move_to_end(id)
-            return status
+            return self._cache.get(id)
 
     def put(self, id: str, status: Status) -> None:
-        """Remember a result for as long as there is room, or a failure for its lifetime."""
         with self._lock:
-            self._remove(id)
-            self._entries[id] = (status, time.monotonic() + status.lifetime)
-            self._bytes += _size(status)
-            while self._bytes > _MAX_BYTES and len(self._entries) > 1:
-                self._remove(next(iter(self._entries)))
+            self._cache[id] = status
 
     def forget(self, id: str) -> None:
-        """Drop what is remembered of `id`."""
         with self._lock:
-            self._remove(id)
-
-    def _remove(self, id: str) -> None:
-        if entry := self._entries.pop(id, None):
-            self._bytes -= _size(entry[0])
+            self._cache.pop(id, None)
 
 
 def _size(status: Status) -> int:
-    return _ENTRY_BYTES + (len(status.result.body) if status.result else 0)
+    """A result larger than the cache still gets in, and pushes out all others."""
+    return min(_ENTRY_BYTES + (len(status.result.body) if status.result else 0), _MAX_BYTES)

@@ -6,13 +6,13 @@ from contextlib import suppress
 
 from webapp.checked_request import CheckedRequest
 from webapp.jobs.job import Job
-from webapp.jobs.lanes import is_plainly_not_quick, lanes_for
+from webapp.jobs.lanes import is_large, lanes_for
 from webapp.jobs.pool import WorkerDiedError, WorkerPool, start_template_process
 from webapp.jobs.recent import Recent
 from webapp.jobs.status import CRASHED, State, Status
 from webapp.settings import Settings, variable_of
 
-PATIENCE = 1.0
+REPLY_WAIT_SECONDS = 1.0
 """A job that ends within this many seconds answers in the request that started it."""
 
 
@@ -29,12 +29,12 @@ class Scheduler:
         self._jobs: dict[str, Job] = {}
         self._lock = threading.Lock()
         start_template_process()
-        threading.Thread(target=self._get_ready, daemon=True).start()
+        threading.Thread(target=self._start_first_worker, daemon=True).start()
 
     def compute(self, checked: CheckedRequest) -> Status:
         """The status of an analysis that has no stored link, started if need be."""
         job = self.start(checked)
-        return job.wait(PATIENCE) if isinstance(job, Job) else job
+        return job.wait(REPLY_WAIT_SECONDS) if isinstance(job, Job) else job
 
     def start(self, checked: CheckedRequest) -> Job | Status:
         """The job that computes a request, or its final status if that is known already."""
@@ -42,12 +42,12 @@ class Scheduler:
         if "seconds" in checked.request.model_fields_set and checked.seconds > limit:
             message = f"This server allows at most {limit} seconds ({variable_of('max_seconds')})."
             return Status.failed(message, field="seconds")
-        lanes = self._lanes[1:] if is_plainly_not_quick(checked) else self._lanes
+        lanes = self._lanes[1:] if is_large(checked) else self._lanes
         with self._lock:
             if known := self._jobs.get(checked.id) or self.recent.get(checked.id):
                 return known
             job = self._jobs[checked.id] = Job(checked, self._pool, lanes, self._settings)
-        threading.Thread(target=self._see_through, args=(job,), daemon=True).start()
+        threading.Thread(target=self._run_job, args=(job,), daemon=True).start()
         return job
 
     def close(self) -> None:
@@ -57,22 +57,22 @@ class Scheduler:
         for job in jobs:
             job.stop()
         for job in jobs:
-            job.finished.wait(PATIENCE)
+            job.finished.wait(REPLY_WAIT_SECONDS)
 
-    def _get_ready(self) -> None:
+    def _start_first_worker(self) -> None:
         with suppress(WorkerDiedError):
             self._pool.give_back(self._pool.take())
         self.ready.set()
 
-    def _see_through(self, job: Job) -> None:
+    def _run_job(self, job: Job) -> None:
         try:
-            ending = job.run()
+            outcome = job.run()
         except Exception:
             logging.getLogger(__name__).exception("A job could not be run")
-            ending = CRASHED
+            outcome = CRASHED
         with self._lock:
-            if ending.state is not State.CANCELLED:
-                self.recent.put(job.checked.id, ending)
+            if outcome.state is not State.CANCELLED:
+                self.recent.put(job.checked.id, outcome)
             del self._jobs[job.checked.id]
-            job.status = ending
+            job.status = outcome
         job.finished.set()

@@ -53,15 +53,15 @@ class Status:
         return self.state in (State.QUEUED, State.RUNNING)
 
     @property
-    def lifetime(self) -> float:
-        """For how many seconds it is told to whoever asks. After a failure's time, the next viewer tries again."""
+    def seconds_valid(self) -> float:
+        """How long it may be cached. Once a failure expires, the next viewer starts the analysis again."""
         if self.state is not State.FAILED:
             return math.inf
         return _BUSY_SECONDS if self.failure_code == HTTPStatus.SERVICE_UNAVAILABLE else _FAILURE_SECONDS
 
     @property
     def http_code(self) -> int:
-        """The HTTP status that tells of this one."""
+        """The HTTP status code of a reply with this status."""
         if self.pending:
             return HTTPStatus.ACCEPTED
         return {State.DONE: HTTPStatus.OK, State.CANCELLED: HTTPStatus.CONFLICT}.get(

@@ -16,7 +16,7 @@ from webapp.jobs.status import State, Status
 from webapp.results import Keep, Result
 
 _REPORT_SECONDS = 0.1
-# The engine is told of less than the worker may hold, since code and input need room too.
+# The engine's allowance is below the worker's limit, since code and input need memory too.
 _ENGINE_SHARE_OF_MEMORY = 0.85
 
 
@@ -67,7 +67,7 @@ def _compute(task: Task, pipe: Connection) -> Status:
 
 
 class _Reporter:
-    """Sends progress at a measured pace, from any thread."""
+    """Sends progress at most ten times a second, from any thread."""
 
     def __init__(self, pipe: Connection, revision: int) -> None:
         self._pipe = pipe

@@ -20,7 +20,7 @@ class Store:
         self.claims = Claims(self.database)
         self.watchers = Watchers(self.database)
 
-    def tidy(self, used: Collection[str]) -> None:
+    def clean_up(self, used: Collection[str]) -> None:
         """Note which results were used, evict the least used past the cache's limit, and drop stale rows."""
         self.links.evict(used)
         self.claims.drop_old()

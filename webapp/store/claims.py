@@ -1,4 +1,4 @@
-"""Which server is computing which link. A claim lapses unless its owner keeps renewing it."""
+"""Which server is computing which link. A claim is a lease: it lapses unless its owner keeps renewing it."""
 
 import json
 import time
@@ -19,7 +19,7 @@ _FORGET_SECONDS = 3600.0
 
 
 class Claim(NamedTuple):
-    """A job as its owner last told of it. A failure stays live for a while, so that it is not tried again."""
+    """A job's last published status. A failure stays live for a while, so that it is not tried again."""
 
     status: Status
     is_live: bool
@@ -62,14 +62,14 @@ class Claims:
 
     def fail(self, id: str, owner: str, status: Status) -> None:
         """Publish that the job failed."""
-        expires = time.time() + status.lifetime
+        expires = time.time() + status.seconds_valid
         self._update(id, owner, expires=expires, status=_encode(status), interim=None, attempts=0)
 
     def release(self, id: str, owner: str) -> None:
         """Give up a claim."""
         self._database.change(sql.delete(claims).where(claims.c.id == id, claims.c.owner == owner))
 
-    def forgive(self, id: str) -> None:
+    def clear_ended(self, id: str) -> None:
         """Forget failures and interruptions, but leave a running job alone."""
         ended = (claims.c.attempts == 0) | (claims.c.expires < time.time())
         self._database.change(sql.delete(claims).where(claims.c.id == id, ended))

@@ -50,7 +50,7 @@ class Database:
         """A transaction, durable once the block ends."""
         with _plain_errors():
             self._prepare()
-            with self._turn_to_write(), self._engine.begin() as connection:
+            with self._write_turn(), self._engine.begin() as connection:
                 yield connection
 
     def first(self, query: sql.Executable) -> sql.Row[Any] | None:
@@ -68,7 +68,7 @@ class Database:
         self._engine.dispose()
 
     @contextmanager
-    def _turn_to_write(self) -> Iterator[None]:
+    def _write_turn(self) -> Iterator[None]:
         if not self._is_sqlite:
             yield
         elif self._write_lock.acquire(timeout=_WAIT_SECONDS):

@@ -70,7 +70,9 @@ class Links:
 
     def evict(self, used: Collection[str]) -> None:
         """Mark the `used` results, then drop the least recently used until the cache fits."""
-        for batch in _batches(list(used)):
+        ids = list(used)
+        for start in range(0, len(ids), _BATCH):
+            batch = ids[start : start + _BATCH]
             self._database.change(sql.update(results).where(results.c.id.in_(batch)).values(used=time.time()))
         self._count_bytes()
         if not self.is_overfull():
@@ -113,7 +115,3 @@ class Links:
             of_results = sql.select(sql.func.sum(results.c.size))
             self._cached = connection.scalar(of_results.where(_IS_CACHED)) or 0
             self._permanent = of_requests + (connection.scalar(of_results.where(~_IS_CACHED)) or 0)
-
-
-def _batches(ids: list[str]) -> list[list[str]]:
-    return [ids[start : start + _BATCH] for start in range(0, len(ids), _BATCH)]

@@ -35,9 +35,8 @@ class Watchers:
         """Whether someone has just cancelled the job and nobody else is waiting for it."""
         present = (watchers.c.id == id) & (watchers.c.seen > time.time() - _PRESENT_SECONDS)
         with self._database.reading() as connection:
-            return set(connection.scalars(sql.select(watchers.c.cancelled).where(present).distinct())) == {
-                True
-            }
+            votes = set(connection.scalars(sql.select(watchers.c.cancelled).where(present).distinct()))
+        return votes == {True}
 
     def drop_old(self) -> None:
         """Forget viewers who left long ago."""

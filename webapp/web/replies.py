@@ -1,8 +1,10 @@
 """A visit as the browser asked for it: the whole page, one part of it, or a download."""
 
+import threading
 import weakref
 from http import HTTPStatus
 
+from cachetools import LRUCache
 from flask import Response, abort, g, make_response, render_template, request
 
 from webapp.jobs.status import State
@@ -10,9 +12,9 @@ from webapp.results import Result
 from webapp.web.downloads import download
 from webapp.web.visit import Visit
 
-_MAX_RENDERED = 200
 _MAX_RENDERED_LENGTH = 250_000
-_rendered: dict[tuple[object, ...], tuple[weakref.ref[Result], str]] = {}
+_rendered = LRUCache[tuple[object, ...], tuple[weakref.ref[Result], str]](200)
+_rendered_lock = threading.Lock()
 
 
 def is_htmx() -> bool:
@@ -72,11 +74,11 @@ def _markup(template: str, visit: Visit, context: dict[str, object]) -> str:
     if request.method != "GET" or not result:
         return render_template(template, visit=visit, **context)
     key = (request.url, template, visit.stored)
-    source, markup = _rendered.get(key, (None, ""))
+    with _rendered_lock:
+        source, markup = _rendered.get(key, (None, ""))
     if not source or source() is not result:
         markup = render_template(template, visit=visit, **context)
-        if len(_rendered) >= _MAX_RENDERED:
-            _rendered.clear()
         if len(markup) <= _MAX_RENDERED_LENGTH:
-            _rendered[key] = (weakref.ref(result), markup)
+            with _rendered_lock:
+                _rendered[key] = (weakref.ref(result), markup)
     return markup

@@ -8,7 +8,7 @@ from contextlib import suppress
 from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.blif.parser import Instance, Model, parse_models
-from engine.netlist.blif.ports import YOSYS_CONSTANTS, infer_ports, tell_of_ports
+from engine.netlist.blif.ports import YOSYS_CONSTANTS, infer_ports, report_inferred_ports
 from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog import Library
@@ -30,7 +30,7 @@ def read_blif(text: str, top: str | None, library: Library, assume: Assumptions)
     outlines = {name: _outline(model, models, library) for name, model in models.items()}
     chosen = choose_top(outlines, top, wiring)
     model = models[chosen]
-    tell_of_ports(model, inferred.get(chosen, []), wiring)
+    report_inferred_ports(model, inferred.get(chosen, []), wiring)
     ports = {name: wiring.new_net(name, line) for name, line in (model.inputs | model.outputs).items()}
     for name, line in model.inputs.items():
         wiring.add_input(name, line)

@@ -27,7 +27,7 @@ def infer_ports(models: dict[str, Model], library: Library) -> dict[str, list[st
     return added
 
 
-def tell_of_ports(model: Model, added: list[str], draft: Draft) -> None:
+def report_inferred_ports(model: Model, added: list[str], draft: Draft) -> None:
     """BLIF lets a model leave out both lists. To leave out one is more likely a slip."""
     if not model.port_lists:
         draft.note(

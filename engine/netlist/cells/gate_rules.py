@@ -78,7 +78,7 @@ def _and_or(name: re.Match[str], inputs: list[str]) -> str | None:
 
 
 @_one_output
-def _ladder(name: re.Match[str], inputs: list[str]) -> str | None:
+def _and_or_chain(name: re.Match[str], inputs: list[str]) -> str | None:
     """ASAP7's A2O1A1I: each letter and digit joins that many more inputs to what came before."""
     steps = re.findall("([AO])([1-3])", name["steps"])
     if not _literals(inputs, 0) or len(inputs) != sum(int(count) for _, count in steps):
@@ -160,7 +160,7 @@ GATE_RULES: dict[str, Rule] = {
     r"(?P<family>AN|ND|NR|OR|EO|EN)(?P<count>[2-8])?[PI]?": _simple,
     r"(?P<first>A(?=O)|O(?=A))[OA](?P<inverting>I)?(?P<shape>[1-4](?:B{0,2}[1-4]){1,3}B?)": _and_or,
     r"(?P<first>[AO])(?P<shape>[1-4](?:B{0,2}[1-4]){1,3}B?)(?!(?P=first))[OA](?P<inverting>I)?": _and_or,
-    r"(?P<steps>(?:[AO][1-3]){3,4})I": _ladder,
+    r"(?P<steps>(?:[AO][1-3]){3,4})I": _and_or_chain,
     r"MAJ(?P<inverting>I)?(?:3|23)?": _majority,
     r"(?:CL?K)?(?P<before>N)?MU?X(?P<middle>I)?(?:(?P<count>[2348])1?)?(?P<after>[IN])?": _multiplexer,
     r"(?P<full>FA|FA1A?|FAH|FAHCIN|FAHCON|FADD|ADDFH?|ADD_ABC|ADDER|CMPR32|ACHCON)"

@@ -45,10 +45,10 @@ def cell_by_name(name: str, connected: Collection[str]) -> Cell | None:
     for family, rule in GATE_RULES.items():
         if (match := _match(family, name)) and (formulas := rule(match, list(pins))) is not None:
             functions = {pins.get(pin, pin): parse_logic(formula) for pin, formula in formulas.items()}
-            spelt = {
+            respelled = {
                 pin: f._replace(pins=tuple(map(pins.__getitem__, f.pins))) for pin, f in functions.items()
             }
-            return Cell(name, spelt, other_pins=frozenset(signals))
+            return Cell(name, respelled, other_pins=frozenset(signals))
     return None
 
 

@@ -61,14 +61,14 @@ def library_storage(name: re.Match[str], pins: Mapping[str, str], *, is_latch: b
     controls = {role: by_role[role] for role in ("preset", "clear") if role in by_role}
     active = {role: "!" * (pin.upper() not in high) + pin for role, pin in controls.items()}
     idle = {pin: pin.upper() not in high for pin in controls.values()}
-    formula = by_role.get("data") or _either(STATE, f"!{by_role['K']}", by_role["J"])
+    formula = by_role.get("data") or _mux(STATE, f"!{by_role['K']}", by_role["J"])
     if "enable" in by_role:
-        formula = _either(by_role["enable"], formula, STATE)
+        formula = _mux(by_role["enable"], formula, STATE)
     if _SYNCHRONOUS.search(name.string):
         formula = f"({formula} | {active.get('preset', 0)}) & !{active.get('clear', 0)}"
         active, idle = {}, {}
     if "scan enable" in by_role:
-        formula = _either(by_role["scan enable"], by_role.get("scan data", "SI"), formula)
+        formula = _mux(by_role["scan enable"], by_role.get("scan data", "SI"), formula)
         idle[by_role["scan enable"]] = False
     elif "scan data" in by_role:
         return None
@@ -83,23 +83,24 @@ def yosys_storage(name: str) -> Storage | None:
         return None
     kind, signs = match["kind"], match["signs"] or "P"
     reset_value = signs.strip("NP")
-    controls = (
-        "SR" if "SR" in kind else "L" if "AL" in kind else "R" if reset_value else ""
-    ) + "E" * kind.endswith("E")
+    set_or_reset = "SR" if "SR" in kind else "L" if "AL" in kind else "R" if reset_value else ""
+    controls = set_or_reset + ("E" if kind.endswith("E") else "")
     polarities = signs.replace(reset_value, "")[1:]
     if len(polarities) != len(controls) or len(reset_value) > 1:
         return None
     active = {pin: "!" * (sign == "N") + pin for pin, sign in zip(controls, polarities, strict=True)}
-    loads = {"E": "", "S": "1", "R": reset_value or "0", "L": "AD"}
+    loads = {"S": "1", "R": reset_value or "0", "L": "AD"}
     formula = "D"
+    # Each later control overrides those before it. Only $_SDFFCE_ lets its enable override its reset.
     for pin in "RE" if kind == "SDFFCE" else "ESRL":
         if pin in active:
-            formula = _either(active[pin], *((loads[pin], formula) if loads[pin] else (formula, STATE)))
+            when_active, otherwise = (formula, STATE) if pin == "E" else (loads[pin], formula)
+            formula = _mux(active[pin], when_active, otherwise)
     idle = {} if kind.startswith("S") else {pin: active[pin] != pin for pin in active if pin != "E"}
     if "LATCH" in kind:
         return Storage(parse_logic(formula), ("E",), idle, "latch")
     return Storage(parse_logic(formula), ("C",), idle)
 
 
-def _either(select: str, when_1: str, when_0: str) -> str:
+def _mux(select: str, when_1: str, when_0: str) -> str:
     return f"({select} & ({when_1}) | !{select} & ({when_0}))"

@@ -22,7 +22,7 @@ def calculate(symbol: str, left: int, right: int, width: int) -> int:
     if symbol == "**":
         if right >= 0 or abs(left) == 1:
             return pow(left, abs(right), 1 << width)
-        return 0 // left
+        return 0 // left  # 0, unless the base is 0, which must raise
     if symbol in "/%":
         quotient = abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
         return quotient if symbol == "/" else left - quotient * right

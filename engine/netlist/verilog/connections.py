@@ -27,15 +27,15 @@ def copy_names(instance: Instance, evaluator: Evaluator) -> list[str]:
     return [f"{name}[{index}]" for index in indices_of(bounds)]
 
 
-def by_name(given: Connections, names: Sequence[str], lacks: str, line: int) -> dict[str, Expression]:
+def by_name(given: Connections, names: Sequence[str], error_prefix: str, line: int) -> dict[str, Expression]:
     """Connections by name or by position, checked against `names`. Open ones are left out."""
     if isinstance(given, list):
         if any(value is not None for value in given[len(names) :]):
-            raise InputError(f"{lacks} number {len(given)}: it has {len(names)}.", line=line)
+            raise InputError(f"{error_prefix} number {len(given)}: it has {len(names)}.", line=line)
         given = dict(zip(names, given, strict=False))
     known = set(names)
     if unknown := next((name for name in given if name not in known and not POWER_PIN.fullmatch(name)), None):
-        raise InputError(f"{lacks} {quoted(unknown)}.{did_you_mean(unknown, names)}", line=line)
+        raise InputError(f"{error_prefix} {quoted(unknown)}.{did_you_mean(unknown, names)}", line=line)
     return {name: value for name, value in given.items() if value is not None and name in known}
 
 
@@ -53,10 +53,10 @@ def add_primitives(instance: Instance, evaluator: Evaluator) -> None:
         raise InputError(message, line=instance.line)
     count = len(copy_names(instance, evaluator))
     split = len(terminals) - 1 if op in (Op.BUF, Op.NOT) else 1
-    inputs = [_one_each(evaluator.bits(terminal), count, instance) for terminal in terminals[split:]]
+    inputs = [_bit_per_instance(evaluator.bits(terminal), count, instance) for terminal in terminals[split:]]
     for terminal in terminals[:split]:
         for net, *operands in zip(
-            _one_each(evaluator.target(terminal), count, instance), *inputs, strict=True
+            _bit_per_instance(evaluator.target(terminal), count, instance), *inputs, strict=True
         ):
             evaluator.add_gate(str(net), op, operands)
 
@@ -66,11 +66,11 @@ def add_cells(instance: Instance, cell: Cell, evaluator: Evaluator) -> None:
     given = instance.connections
     if isinstance(given, list):
         given = dict(by_name(given, cell.order, f"{quoted(cell.name)} has no pin", instance.line))
-    if instance.by_own_name:
+    if instance.wildcard:
         given = {pin: pin for pin in cell.order} | given
     names = copy_names(instance, evaluator)
     columns = {
-        pin: _one_each(
+        pin: _bit_per_instance(
             evaluator.target(value) if pin in cell.outputs else evaluator.bits(value), len(names), instance
         )
         for pin, value in given.items()
@@ -108,7 +108,7 @@ def connect_ports(
     module = scopes[0].module
     names = [port.name or f"port {number}" for number, port in enumerate(module.ports, 1)]
     given = by_name(instance.connections, names, f"{quoted(module.name)} has no port", instance.line)
-    if instance.by_own_name:
+    if instance.wildcard:
         given = {name: name for name in names if name not in instance.connections} | given
     outer: dict[Bit, str] = {}
     for place, name in enumerate(names):
@@ -153,14 +153,15 @@ def _connect(
 def _join(inner: str, bit: Bit, outer: dict[Bit, str], is_output: bool, evaluator: Evaluator) -> None:
     """A net that is in two ports keeps the first outer name, and passes its value to the second."""
     if inner in outer:
-        evaluator.drive(*((str(bit), outer[inner]) if is_output else (outer[inner], bit)))
+        target, source = (str(bit), outer[inner]) if is_output else (outer[inner], bit)
+        evaluator.drive(target, source)
     elif isinstance(bit, str) and bit not in CONSTANTS:
         outer[inner] = bit
     else:
         evaluator.drive(inner, bit)
 
 
-def _one_each(bits: Sequence[Bit], count: int, instance: Instance) -> Sequence[Bit]:
+def _bit_per_instance(bits: Sequence[Bit], count: int, instance: Instance) -> Sequence[Bit]:
     """One bit of a connection for each instance of an array. A plain 0 or 1 gives its lowest."""
     if len(bits) == count:
         return bits

@@ -38,7 +38,7 @@ from engine.netlist.verilog.syntax import (
 from engine.netlist.wiring import Wiring, check_work
 from engine.wording import listed, quoted
 
-MAX_TURNS = 65_536
+MAX_ITERATIONS = 65_536
 
 
 class Flattener:
@@ -57,12 +57,12 @@ class Flattener:
         """Add the top module's ports and logic."""
         scope = Scope(top, "")
         self._enter(scope, {})
-        two_way = self._add_ports(scope)
+        inouts = self._add_ports(scope)
         while self._waiting:
             self._add_block(*self._waiting.popleft())
-        for net, line in two_way:
+        for net, line in inouts:
             (self._wiring.add_output if self._wiring.drives(net) else self._wiring.add_input)(net, line)
-        if nets := [net for net, _ in two_way if not POWER_PIN.fullmatch(net)]:
+        if nets := [net for net, _ in inouts if not POWER_PIN.fullmatch(net)]:
             self._wiring.note(
                 f"An inout port is an output if it is driven, and else an input: {listed(nets)}."
             )
@@ -70,7 +70,7 @@ class Flattener:
     def _add_ports(self, scope: Scope) -> list[tuple[str, int]]:
         """Declare inputs and outputs. The inout ports come back, to wait until drivers are known."""
         directed = port_nets(Evaluator(self._wiring, scope, scope.module.line))
-        two_way = []
+        inouts = []
         # In the order declared: some tools sort the header alphabetically, which spoils pairing by position.
         places = {
             id(declaration): at for at, declaration in enumerate(scope.module.body.declarations.values())
@@ -83,8 +83,8 @@ class Flattener:
             elif declaration.supply is None and declaration.direction == "input":
                 self._wiring.add_input(net, declaration.line)
             elif declaration.supply is None:
-                two_way.append((net, declaration.line))
-        return two_way
+                inouts.append((net, declaration.line))
+        return inouts
 
     def _enter(self, scope: Scope, overrides: Mapping[str, Value]) -> None:
         if scope.module.problems:
@@ -148,7 +148,7 @@ class Flattener:
                 self._add(item, evaluator)
             except InputError as error:
                 self._failed.add(kind if isinstance(error, UnknownCellError) else id(item))
-                self._wiring.abandon(_placed(error, scope))
+                self._wiring.abandon(_attributed(error, scope))
 
     def _add(self, item: Item, evaluator: Evaluator) -> None:
         match item:
@@ -176,22 +176,22 @@ class Flattener:
     def _add_loop(self, loop: Loop, evaluator: Evaluator) -> None:
         index = evaluator.number(loop.start)
         seen = set()
-        while (following := self._add_turn(loop, index, evaluator)) is not None:
+        while (following := self._add_iteration(loop, index, evaluator)) is not None:
             seen.add(index)
             index = following
-            if index in seen or len(seen) > MAX_TURNS:
-                raise too_many_turns(loop.line)
+            if index in seen or len(seen) > MAX_ITERATIONS:
+                raise too_many_iterations(loop.line)
 
-    def _add_turn(self, loop: Loop, index: int, evaluator: Evaluator) -> int | None:
+    def _add_iteration(self, loop: Loop, index: int, evaluator: Evaluator) -> int | None:
         """The next index, or None if the loop is over."""
-        inside = self._turn(loop, index, evaluator)
+        inside = self._iteration_scope(loop, index, evaluator)
         if not inside.number(loop.condition):
             return None
         following = inside.number(loop.step)
         self._declare(loop.body, inside.scope, {})
         return following
 
-    def _turn(self, loop: Loop, index: int, evaluator: Evaluator) -> Evaluator:
+    def _iteration_scope(self, loop: Loop, index: int, evaluator: Evaluator) -> Evaluator:
         scope = evaluator.scope.inner(f"{loop.body.label}[{index}]")
         scope.signals[loop.variable] = Signal(from_number(index, 32), ((31, 0),), signed=True)
         return Evaluator(self._wiring, scope, loop.line)
@@ -203,9 +203,9 @@ class Flattener:
         names = [parameter.name for parameter in module.body.parameters if not parameter.is_local]
         # With no parameters to take them, values by position are delays.
         given = instance.parameters if names or isinstance(instance.parameters, dict) else []
-        lacks = f"{quoted(module.name)} has no parameter"
-        values = by_name(given, names, lacks, instance.line)
-        values |= by_name(dict(instance.defparams), names, lacks, instance.line)
+        error_prefix = f"{quoted(module.name)} has no parameter"
+        values = by_name(given, names, error_prefix, instance.line)
+        values |= by_name(dict(instance.defparams), names, error_prefix, instance.line)
         overrides = {name: evaluator.value(value) for name, value in values.items()}
         scopes = [Scope(module, f"{name}.", outer.depth + 1) for name in copy_names(instance, evaluator)]
         try:
@@ -213,13 +213,13 @@ class Flattener:
                 self._enter(scope, overrides)
             ports = [port_nets(Evaluator(self._wiring, scope, module.line)) for scope in scopes]
         except InputError as error:
-            raise _placed(error, scopes[0]) from None
+            raise _attributed(error, scopes[0]) from None
         connect_ports(instance, scopes, ports, evaluator)
 
 
-def too_many_turns(line: int) -> InputError:
-    """The refusal of a generate loop beyond `MAX_TURNS`."""
-    return TooLargeError(f"This loop runs more than the limit of {MAX_TURNS:,} times.", line=line)
+def too_many_iterations(line: int) -> InputError:
+    """The refusal of a generate loop beyond `MAX_ITERATIONS`."""
+    return TooLargeError(f"This loop runs more than the limit of {MAX_ITERATIONS:,} times.", line=line)
 
 
 def _parameter(parameter: Parameter, override: Value | None, evaluator: Evaluator) -> Signal:
@@ -233,7 +233,7 @@ def _parameter(parameter: Parameter, override: Value | None, evaluator: Evaluato
     return Signal(bits, dimensions, value.signed if parameter.signed is None else parameter.signed)
 
 
-def _placed(error: InputError, scope: Scope) -> InputError:
+def _attributed(error: InputError, scope: Scope) -> InputError:
     """A problem in a module from the library belongs to that field."""
     if not scope.module.in_library:
         return error

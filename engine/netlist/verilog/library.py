@@ -57,7 +57,7 @@ class Library:
         if isinstance(given, list) and any(value is not None for value in given):
             raise self.catalogue.unordered(kind, [*self.modules, *PRIMITIVES], line)
         pins = list(given) if isinstance(given, dict) else []
-        if instance.by_own_name or instance.defparams or isinstance(instance.parameters, dict):
+        if instance.wildcard or instance.defparams or isinstance(instance.parameters, dict):
             message = f"{quoted(kind)} is not defined. Add its module, or give it as the library."
             raise UnknownCellError(unmapped(kind) or message, line=line)
         if cell := self.catalogue.find(kind, pins):

@@ -60,7 +60,9 @@ class Operators(Gates):
             bits, op = value.bits(), _REDUCTIONS[symbol]
             return self.fixed([self.gate(Op.NOT if symbol == "!" and len(bits) == 1 else op, bits)])
         if symbol == "~":
-            return _joint([value], lambda *context: [self.gate(Op.NOT, (b,)) for b in value.make(*context)])
+            return _in_shared_context(
+                [value], lambda *context: [self.gate(Op.NOT, (b,)) for b in value.make(*context)]
+            )
         if symbol == "$clog2":
             number = self._constant(symbol, value.bits(), signed=False)
             return self.fixed(from_number(max(number - 1, 0).bit_length(), 32), signed=True)
@@ -73,7 +75,7 @@ class Operators(Gates):
         if symbol in _BITWISE:
             # Each XNOR in a chain inverts once more.
             op = Op.XOR if _BITWISE[symbol] is Op.XNOR and len(values) % 2 else _BITWISE[symbol]
-            return _joint(
+            return _in_shared_context(
                 values, lambda *context: [self.gate(op, column) for column in _columns(values, *context)]
             )
         if symbol in _LOGICAL:
@@ -102,7 +104,7 @@ class Operators(Gates):
                 ]
             return bits
 
-        return _joint(values, make)
+        return _in_shared_context(values, make)
 
     def _shift(self, symbol: str, value: Value, distance: list[Bit]) -> Value:
         places = self._constant(symbol, distance, signed=False)
@@ -114,7 +116,7 @@ class Operators(Gates):
                 return ([LOW] * min(places, width) + bits)[:width]
             return bits[places:] + [bits[-1] if signed and symbol == ">>>" else LOW] * min(places, width)
 
-        return _joint([value], make)
+        return _in_shared_context([value], make)
 
     def _arithmetic(self, symbol: str, left: Value, right: Value) -> Value:
         exponent = self._constant(symbol, right.bits(), right.signed) if symbol == "**" else None
@@ -130,7 +132,7 @@ class Operators(Gates):
             except ZeroDivisionError:
                 raise InputError("This divides by zero.", line=self.line) from None
 
-        return _joint([left] if symbol == "**" else [left, right], make)
+        return _in_shared_context([left] if symbol == "**" else [left, right], make)
 
     def _constant(self, symbol: str, bits: list[Bit], signed: bool) -> int:
         number = to_number(bits, signed)
@@ -139,7 +141,7 @@ class Operators(Gates):
         return number
 
 
-def _joint(values: list[Value], make: Callable[[int, bool], list[Bit]]) -> Value:
+def _in_shared_context(values: list[Value], make: Callable[[int, bool], list[Bit]]) -> Value:
     """The operands share one context: the widest's width, and signed only if all are."""
     widths, signs, _, depths = zip(*values, strict=True)
     return Value(max(widths), all(signs), make, max(depths) + 1)

@@ -14,7 +14,7 @@ from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog.flattening import Flattener
 from engine.netlist.verilog.library import Library, is_stub
 from engine.netlist.verilog.parser import parse_modules
-from engine.netlist.verilog.survey import check_size
+from engine.netlist.verilog.size_estimate import check_size
 from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
 from engine.netlist.verilog.tokens import TRANSLATE_OFF, Tokens, tokenise
 from engine.netlist.wiring import Wiring
@@ -59,34 +59,34 @@ def _read(tokens: Tokens, top: str | None, library: Library, wiring: Wiring) -> 
     modules = _parse(tokens, wiring)
     library = library.with_modules(modules)
     designs = {
-        name: module for name, module in modules.items() if not _is_bench(module) or name == top
+        name: module for name, module in modules.items() if not _is_test_bench(module) or name == top
     } or modules
     if benches := [name for name in modules if name not in designs]:
         wiring.note(f"Ignored as test benches, having no inputs: {listed(benches)}.")
     chosen = choose_top({name: _outline(module, designs) for name, module in designs.items()}, top, wiring)
     flattener = Flattener(wiring, library.resolve)
     plain_work = _SMALL_WORK + _WORK_PER_WORD * sum(module.size for module in modules.values())
-    wiring.look_ahead(plain_work, lambda: check_size(modules[chosen], library.resolve))
+    wiring.check_size_after(plain_work, lambda: check_size(modules[chosen], library.resolve))
     try:
         flattener.flatten(modules[chosen])
         if flattener.ignored:
             wiring.note(f"Ignored, as they do not change the logic: {', '.join(sorted(flattener.ignored))}.")
         return wiring.finish("Verilog")
     except InputError as error:
-        raise _fitted_to_file(error, chosen, benches) from None
+        raise _with_specific_advice(error, chosen, benches) from None
 
 
 def _parse(tokens: Tokens, wiring: Wiring) -> dict[str, Module]:
     for note in tokens.notes:
         wiring.note(note)
-    if tokens.unended:
+    if tokens.unclosed_translate_off:
         doubt = (
-            f"The translate_off on line {tokens.unended} has no translate_on, so the rest of the file was "
+            f"The translate_off on line {tokens.unclosed_translate_off} has no translate_on, so the rest of the file was "
             "skipped; to read it, assume translate_off = read."
         )
-        wiring.choose("translate_off", doubt, tokens.unended)
-    if tokens.untold:
-        macro, file, line = tokens.untold
+        wiring.choose("translate_off", doubt, tokens.unclosed_translate_off)
+    if tokens.unknown_macro:
+        macro, file, line = tokens.unknown_macro
         doubt = (
             f"The macro {quoted(macro)} was taken as undefined, but the included file {quoted(file)} was not "
             "read and may define it; paste that file in, or assume include = unneeded."
@@ -97,13 +97,13 @@ def _parse(tokens: Tokens, wiring: Wiring) -> dict[str, Module]:
     raise InputError("There is no module here, outside comments and `ifdef sections.", line=1)
 
 
-def _is_bench(module: Module) -> bool:
+def _is_test_bench(module: Module) -> bool:
     """A test bench has no ports, or makes its own stimuli and only shows them."""
     directions = {declaration.direction for declaration in module.body.declarations.values()}
     return not module.ports or (directions <= {"", "output"} and "initial values" in module.ignored)
 
 
-def _fitted_to_file(error: InputError, top: str, benches: list[str]) -> InputError:
+def _with_specific_advice(error: InputError, top: str, benches: list[str]) -> InputError:
     """The Yosys command must choose the top that we did, and it fails on most test benches."""
     find_top = f"hierarchy -top {top}" if _PLAIN_NAME.fullmatch(top) else FIND_TOP
     advice = f"Take out the test bench {listed(benches)}. Synthesise the rest" if benches else "Synthesise it"

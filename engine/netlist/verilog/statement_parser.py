@@ -106,10 +106,8 @@ class StatementParser(ExpressionParser):
             arrays = self.ranges()
             if self.next != "(" or len(arrays) > 1:
                 raise self.unexpected(f"'(' and the connections of this {quoted(kind)}")
-            connections, by_own_name = self._connections(self.expression)
-            yield Instance(
-                kind, name, arrays[0] if arrays else None, parameters, connections, line, by_own_name
-            )
+            connections, wildcard = self._connections(self.expression)
+            yield Instance(kind, name, arrays[0] if arrays else None, parameters, connections, line, wildcard)
             if not self.accept(","):
                 break
             line = self.line
@@ -157,11 +155,11 @@ class StatementParser(ExpressionParser):
 
     def _named_connections(self, value: Callable[[], Expression]) -> tuple[Connections, bool]:
         values: dict[str, Expression | None] = {}
-        by_own_name = False
+        wildcard = False
         while not self.accept(")"):
             self.expect(".")
             if self.accept("*"):
-                by_own_name = True
+                wildcard = True
             elif (pin := self.name()) in values:
                 raise InputError(f"The pin {quoted(pin)} is connected twice.", line=self.line)
             elif self.accept("("):
@@ -171,7 +169,7 @@ class StatementParser(ExpressionParser):
                 values[pin] = pin
             if self.next != ")":
                 self.expect(",")
-        return values, by_own_name
+        return values, wildcard
 
     def _statement(self) -> list[Statement]:
         self.descend(BLOCK_LEVELS)

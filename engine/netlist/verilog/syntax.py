@@ -133,7 +133,7 @@ Connections = dict[str, Expression | None] | list[Expression | None]
 
 
 class Instance(NamedTuple):
-    """A primitive, module or cell. `by_own_name` is SystemVerilog's `.*`."""
+    """A primitive, module or cell. `wildcard` is SystemVerilog's `.*`."""
 
     kind: str
     name: str
@@ -141,7 +141,7 @@ class Instance(NamedTuple):
     parameters: Connections
     connections: Connections
     line: int
-    by_own_name: bool = False
+    wildcard: bool = False
     defparams: tuple[tuple[str, Expression], ...] = ()
 
 

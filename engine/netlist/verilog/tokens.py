@@ -55,9 +55,9 @@ class Tokens:
     gate_marks: set[int] = field(default_factory=set)
     """The places just after a `ONE_GATE` comment."""
     notes: list[str] = field(default_factory=list)
-    untold: tuple[str, str, int] | None = None
+    unknown_macro: tuple[str, str, int] | None = None
     """The first macro that was tested and not found after an `include, with that file and the line."""
-    unended: int | None = None
+    unclosed_translate_off: int | None = None
     """The line of a translate_off that hid code as far as the end of the file."""
 
 
@@ -81,7 +81,7 @@ class _Preprocessor:
         self._pieces: Iterator[str] = iter(())
         self._lines_in_arguments = 0
         self._conditions: list[tuple[str, int]] = []
-        """For each open `ifdef, its line and whether a branch is "taken", still "wanted", or "over"."""
+        """For each open `ifdef, its line and whether a branch is "taken", still "pending", or "skipped"."""
         self._expanded = 0
 
     def run(self, text: str) -> Tokens:
@@ -123,7 +123,7 @@ class _Preprocessor:
             elif _TRANSLATE_ON.search(piece):
                 hidden_from = 0
         if hidden_from and hid_code:
-            self._tokens.unended = hidden_from
+            self._tokens.unclosed_translate_off = hidden_from
         return kept
 
     def _read_special(self, piece: str, line: int, active: bool) -> None:
@@ -132,7 +132,7 @@ class _Preprocessor:
             if keyword in ("ifdef", "ifndef", "elsif", "else", "endif"):
                 self._branch(keyword, arguments[0] if arguments else "", line, active)
             elif active:
-                self._obey(piece, keyword, arguments[0] if arguments else "", line)
+                self._directive(piece, keyword, arguments[0] if arguments else "", line)
         elif piece[1] == "*" and not piece[2:].endswith("*/" if piece[0] == "/" else "*)"):
             raise InputError(f"This {piece[:2]} is never closed.", line=line)
         elif piece[0] == "(" and _MARKS_TOP.search(piece):
@@ -142,18 +142,20 @@ class _Preprocessor:
 
     def _branch(self, keyword: str, macro: str, line: int, active: bool) -> None:
         if keyword in ("ifdef", "ifndef"):
-            state = "wanted" if active else "over"
+            state = "pending" if active else "skipped"
         elif self._conditions:
             state, line = self._conditions.pop()
         else:
             raise InputError(f"This `{keyword} has no `ifdef before it.", line=line)
-        if self._included and state == "wanted" and macro and macro not in self._macros:
-            self._tokens.untold = self._tokens.untold or (macro, self._included, line)
+        if self._included and state == "pending" and macro and macro not in self._macros:
+            self._tokens.unknown_macro = self._tokens.unknown_macro or (macro, self._included, line)
         if keyword != "endif":
             holds = keyword == "else" or (macro in self._macros) != (keyword == "ifndef")
-            self._conditions.append(("over" if state != "wanted" else "taken" if holds else "wanted", line))
+            self._conditions.append(
+                ("skipped" if state != "pending" else "taken" if holds else "pending", line)
+            )
 
-    def _obey(self, piece: str, keyword: str, argument: str, line: int) -> None:
+    def _directive(self, piece: str, keyword: str, argument: str, line: int) -> None:
         tokens = self._tokens
         if definition := _DEFINITION.fullmatch(piece):
             body = self._split(definition[3].replace("\\\n", " "))

@@ -1,7 +1,7 @@
 """A quick count of what flattening would make, so that a design past a limit is refused at once.
 
 Whatever repeats is worked through once and counted many times: instances of a module with the same
-parameters, an array of instances, and the turns of a long generate loop, of which a few are sampled.
+parameters, an array of instances, and the iterations of a long generate loop, of which a few are sampled.
 """
 
 from bisect import bisect_left
@@ -14,7 +14,7 @@ from engine.netlist.cells import Cell
 from engine.netlist.verilog.arithmetic import ORDERINGS
 from engine.netlist.verilog.connections import copy_names
 from engine.netlist.verilog.evaluation import Evaluator
-from engine.netlist.verilog.flattening import MAX_TURNS, Flattener, too_many_turns
+from engine.netlist.verilog.flattening import MAX_ITERATIONS, Flattener, too_many_iterations
 from engine.netlist.verilog.scope import Scope
 from engine.netlist.verilog.syntax import PRIMITIVES, Block, Branch, Chain, Instance, Item, Loop, Module
 from engine.netlist.wiring import Wiring
@@ -25,10 +25,10 @@ _SAMPLED_AT = (0.17, 0.41, 0.59, 0.83)
 
 def check_size(top: Module, resolve: Callable[[Instance], Module | Cell]) -> None:
     """Raise `TooLargeError` if flattening `top` would pass a limit. Other faults are left to flattening."""
-    _Survey(_Tally(), resolve).flatten(top)
+    _SizeEstimator(_CountingWiring(), resolve).flatten(top)
 
 
-class _Tally(Wiring):
+class _CountingWiring(Wiring):
     """Counts everything `copies` times, and keeps no gates."""
 
     copies = 1
@@ -55,52 +55,54 @@ class _Tally(Wiring):
             raise error
 
 
-class _Survey(Flattener):
-    def __init__(self, tally: _Tally, resolve: Callable[[Instance], Module | Cell]) -> None:
-        super().__init__(tally, resolve)
-        self._tally = tally
+class _SizeEstimator(Flattener):
+    def __init__(self, counter: _CountingWiring, resolve: Callable[[Instance], Module | Cell]) -> None:
+        super().__init__(counter, resolve)
+        self._counter = counter
         self._copies: dict[object, int] = {}
         """How many copies each waiting block stands for."""
 
     def _queue(self, block: Block, scope: Scope) -> None:
-        key = _likeness(scope)
+        key = _equivalence_key(scope)
         if key not in self._copies:
             super()._queue(block, scope)
-        self._copies[key] = self._copies.get(key, 0) + self._tally.copies
+        self._copies[key] = self._copies.get(key, 0) + self._counter.copies
 
     def _add_block(self, block: Block, scope: Scope) -> None:
-        self._tally.copies = self._copies.pop(_likeness(scope))
+        self._counter.copies = self._copies.pop(_equivalence_key(scope))
         super()._add_block(block, scope)
 
     def _add(self, item: Item, evaluator: Evaluator) -> None:
-        copies = self._tally.copies
+        copies = self._counter.copies
         try:
             if isinstance(item, Instance) and item.array:
                 self._add_array(item, evaluator)
-            elif isinstance(item, Loop) and len(turns := self._turns(item, evaluator)) > len(_SAMPLED_AT):
-                self._sample(item, turns, evaluator)
+            elif isinstance(item, Loop) and len(iterations := self._loop_indices(item, evaluator)) > len(
+                _SAMPLED_AT
+            ):
+                self._sample(item, iterations, evaluator)
             else:
                 super()._add(item, evaluator)
         finally:
-            self._tally.copies = copies
+            self._counter.copies = copies
 
     def _add_array(self, array: Instance, evaluator: Evaluator) -> None:
-        self._tally.copies *= len(copy_names(array, evaluator))
+        self._counter.copies *= len(copy_names(array, evaluator))
         if array.kind in PRIMITIVES:
-            self._tally.count_gates(self._tally.copies, array.line)
+            self._counter.count_gates(self._counter.copies, array.line)
         elif isinstance(definition := self._resolve(array), Module):
             self._add_modules(array._replace(array=None, connections=[]), definition, evaluator)
         elif not definition.storage and definition.inputs:
-            self._tally.count_gates(self._tally.copies, array.line)
+            self._counter.count_gates(self._counter.copies, array.line)
 
-    def _sample(self, loop: Loop, turns: range, evaluator: Evaluator) -> None:
-        # Turns that may differ in size count half, so that an unlucky sample refuses nothing that fits.
+    def _sample(self, loop: Loop, iterations: range, evaluator: Evaluator) -> None:
+        # Iterations that may differ in size count half, so that an unlucky sample refuses nothing that fits.
         may_differ = any(isinstance(item, Branch | Loop) for item in loop.body.items)
-        self._tally.copies *= max(1, len(turns) // len(_SAMPLED_AT) // (1 + may_differ))
+        self._counter.copies *= max(1, len(iterations) // len(_SAMPLED_AT) // (1 + may_differ))
         for place in _SAMPLED_AT:
-            self._add_turn(loop, turns[int(place * len(turns))], evaluator)
+            self._add_iteration(loop, iterations[int(place * len(iterations))], evaluator)
 
-    def _turns(self, loop: Loop, evaluator: Evaluator) -> range:
+    def _loop_indices(self, loop: Loop, evaluator: Evaluator) -> range:
         """The indices of a loop that counts evenly toward a bound. Any other loop gives none."""
         match loop.condition, loop.step:
             case (
@@ -110,19 +112,21 @@ class _Survey(Flattener):
                 first = evaluator.number(loop.start)
             case _:
                 return range(0)
-        step = self._turn(loop, first, evaluator).number(loop.step) - first
-        indices = range(first, first + step * (MAX_TURNS + 1), step or 1)
-        copies, self._tally.copies = self._tally.copies, 0
+        step = self._iteration_scope(loop, first, evaluator).number(loop.step) - first
+        indices = range(first, first + step * (MAX_ITERATIONS + 1), step or 1)
+        copies, self._counter.copies = self._counter.copies, 0
         count = bisect_left(
-            indices, True, key=lambda index: not self._turn(loop, index, evaluator).number(loop.condition)
+            indices,
+            True,
+            key=lambda index: not self._iteration_scope(loop, index, evaluator).number(loop.condition),
         )
-        self._tally.copies = copies
-        if count > MAX_TURNS:
-            raise too_many_turns(loop.line)
+        self._counter.copies = copies
+        if count > MAX_ITERATIONS:
+            raise too_many_iterations(loop.line)
         return indices[:count]
 
 
-def _likeness(scope: Scope) -> object:
+def _equivalence_key(scope: Scope) -> object:
     """Instances of a module with the same parameters are alike. A generate block is like no other."""
     if scope.outer:
         return id(scope)

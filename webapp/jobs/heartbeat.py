@@ -13,12 +13,12 @@ from webapp.results import Result
 from webapp.store import Store, StoreError
 
 _BEAT_SECONDS = 0.3
-_TIDY_SECONDS = 30.0
+_CLEANUP_SECONDS = 30.0
 _VIEWER_SECONDS = 10.0
 
 
-class Keeper:
-    """Renews claims, publishes progress, stores results and tidies up. What fails is tried at the next beat."""
+class Heartbeat:
+    """Renews claims, publishes progress, stores results and evicts old ones. What fails is tried at the next beat."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -74,19 +74,19 @@ class Keeper:
                 self._store.claims.release(id, self._name)
 
     def _run(self) -> None:
-        next_tidy = 0.0
+        next_cleanup = 0.0
         while not self._closing.wait(_BEAT_SECONDS):
             self._beat()
-            if time.monotonic() > next_tidy or self._store.links.is_overfull():
-                next_tidy = time.monotonic() + _TIDY_SECONDS
+            if time.monotonic() > next_cleanup or self._store.links.is_overfull():
+                next_cleanup = time.monotonic() + _CLEANUP_SECONDS
                 with suppress(StoreError):
-                    self._tidy()
+                    self._clean_up()
 
     def _beat(self) -> None:
         for id, job in list(self._jobs.items()):
             try:
                 if job.finished.is_set():
-                    self._settle(id, job)
+                    self._store_outcome(id, job)
                 else:
                     self._renew(id, job)
             except StoreError as error:
@@ -108,7 +108,7 @@ class Keeper:
         if self._store.watchers.all_cancelled(id):
             job.stop()
 
-    def _settle(self, id: str, job: Job) -> None:
+    def _store_outcome(self, id: str, job: Job) -> None:
         status = job.status
         if status.result and not (status.state is State.CANCELLED and id in published_ids()):
             self._store.links.save_result(id, status.result)
@@ -124,8 +124,8 @@ class Keeper:
                 del self._jobs[id]
                 self._published.pop(id, None)
 
-    def _tidy(self) -> None:
+    def _clean_up(self) -> None:
         with self._lock:
             used, self._used = self._used, set()
         self._viewers = {}
-        self._store.tidy(used)
+        self._store.clean_up(used)
