@@ -1,7 +1,8 @@
 """The one immutable combinational circuit that every reader builds and every analysis takes."""
 
+from engine.circuit import examples
 from engine.circuit.builder import CircuitBuilder
 from engine.circuit.gate import Cover, Gate, Op
 from engine.circuit.model import Circuit, FlipFlop, Output
 
-__all__ = ["Circuit", "CircuitBuilder", "Cover", "FlipFlop", "Gate", "Op", "Output"]
+__all__ = ["Circuit", "CircuitBuilder", "Cover", "FlipFlop", "Gate", "Op", "Output", "examples"]

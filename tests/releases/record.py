@@ -1,25 +1,20 @@
 """Record what a release promises: `python -m tests.releases.record <folder>`. A record never changes."""
 
 import base64
-import importlib
-import inspect
 import json
 import sqlite3
 import sys
 import tempfile
 from contextlib import closing
-from dataclasses import is_dataclass
 from pathlib import Path
 
+from tests.releases.surface import as_record, outer_surface, python_surface
 from tests.support.requests import QUICK, lasting
 from tests.support.servers import Server
 from webapp.analyses import ANALYSES
 from webapp.checked_request import CheckedRequest
 from webapp.lessons import lessons
 
-PACKAGES = (
-    "circuit circuit.examples netlist sensitivity sensitivity.paper makarov hardening counter phase".split()
-)
 AIGER = base64.b64encode(b"aig 3 2 0 1 1\n6\n\2\2").decode()
 SPECIAL = [
     QUICK | {"input_probabilities": {"N1": 0.1}, "protected": ["N22"], "method": "sample", "samples": 5000},
@@ -55,16 +50,9 @@ def example_ids():
     }
 
 
-def surface():
-    """Each public name with its parameters, and each request's fields."""
-    found = {kind: list(row.request.model_fields) for kind, row in ANALYSES.items() if row.page.listed}
-    for package in ["engine", *(f"engine.{name}" for name in PACKAGES)]:
-        module = importlib.import_module(package)
-        for name in module.__all__:
-            value = getattr(module, name)
-            has_parameters = inspect.isfunction(value) or is_dataclass(value) or hasattr(value, "_fields")
-            found[f"{package}.{name}"] = list(inspect.signature(value).parameters) if has_parameters else []
-    return found
+def request_fields():
+    """Each kind's fields."""
+    return {kind: list(row.request.model_fields) for kind, row in ANALYSES.items() if row.page.listed}
 
 
 def record(folder):
@@ -85,8 +73,9 @@ def record(folder):
     ]
     promises = {"links": links, "queries": QUERIES, "steps": steps, "examples": example_ids()}
     (folder / "urls.json").write_text(json.dumps(promises, indent=1) + "\n")
-    lines = (f"{json.dumps(name)}: {json.dumps(fields)}" for name, fields in surface().items())
-    (folder / "surface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (folder / "surface.json").write_text(as_record(request_fields()))
+    signatures = folder.parent / "signatures" / f"{folder.name}.json"
+    signatures.write_text(as_record(python_surface() | outer_surface()))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.releases.record import example_ids, surface
+from tests.releases.record import example_ids, request_fields
+from tests.releases.surface import breaks, outer_surface, python_surface
 from tests.support.servers import Server, call, eventually
 from webapp.checked_request import CheckedRequest
 
@@ -65,7 +66,36 @@ def test_a_gallery_link_still_means_the_same_request(urls):
     assert urls["examples"].items() <= example_ids().items()
 
 
-def test_no_public_name_parameter_or_field_is_gone(release):
-    now = surface()
-    for name, fields in json.loads((release / "surface.json").read_text()).items():
-        assert set(fields) <= set(now[name]), name
+def test_no_request_field_is_gone(release):
+    now = request_fields()
+    recorded = json.loads((release / "surface.json").read_text())
+    for kind in (name for name in recorded if "." not in name):
+        assert set(recorded[kind]) <= set(now[kind]), kind
+
+
+def test_every_name_method_flag_and_route_takes_the_calls_that_it_took(release):
+    now = python_surface() | outer_surface()
+    recorded = json.loads((release.parent / "signatures" / f"{release.name}.json").read_text())
+    faults = [f"{name} is gone" for name in recorded if name not in now]
+    for name, parameters in recorded.items():
+        if name.endswith("[order]"):  # A named tuple may be unpacked, so it can gain no field.
+            faults += [f"{name} was {parameters}"] * (now.get(name, parameters) != parameters)
+        elif parameters is not None and name in now:
+            faults += [f"{name}: {fault}" for fault in breaks(parameters, now[name] or [])]
+    assert not faults
+
+
+@pytest.mark.parametrize(
+    ("now", "is_broken"),
+    [
+        (["a", "b=1", "d=None", "*", "e=0", "c=2"], False),
+        (["a", "b=1", "c=2"], False),
+        (["b=1", "a", "*", "c=2"], True),
+        (["a", "*", "b=1", "c=2"], True),
+        (["a", "b=2", "*", "c=2"], True),
+        (["a", "b=1"], True),
+        (["a", "b=1", "*", "c=2", "d"], True),
+    ],
+)
+def test_a_broken_signature_is_noticed(now, is_broken):
+    assert any(breaks(["a", "b=1", "*", "c=2"], now)) == is_broken
