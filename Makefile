@@ -3,7 +3,7 @@ HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: run test lint bench pin
+.PHONY: run test lint lint-js bench pin
 
 run: .venv/.compiled
 	$(BIN)/faultlab serve --host $(HOST) --port $(PORT)
@@ -16,6 +16,11 @@ lint: .venv/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# Needs Node. No lock file is kept, as it would record the registry's address.
+lint-js:
+	npm install --silent --no-package-lock --no-audit --no-fund
+	.ci/lint-javascript
 
 bench: .venv/.compiled .venv/.tools
 	$(BIN)/pip install --quiet --constraint requirements-dev.txt --requirement benchmarks/requirements.txt

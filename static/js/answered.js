@@ -14,26 +14,26 @@ let underWay = null;
 
 // htmx reads the form now, even if the request must then wait its turn.
 form?.addEventListener("htmx:config:request", (event) => {
-	if (event.target !== form) return;
-	const { ctx } = /** @type {CustomEvent} */ (event).detail;
-	sent.set(ctx, valuesOf(form));
-	underWay = ctx;
+  if (event.target !== form) return;
+  const { ctx } = /** @type {CustomEvent} */ (event).detail;
+  sent.set(ctx, valuesOf(form));
+  underWay = ctx;
 });
 
 form?.addEventListener("htmx:finally:request", (event) => {
-	const { ctx } = /** @type {CustomEvent} */ (event).detail;
-	if (ctx === underWay) underWay = null;
+  const { ctx } = /** @type {CustomEvent} */ (event).detail;
+  if (ctx === underWay) underWay = null;
 });
 
 /** The names of the fields that no longer hold what the result was computed from. */
 export function changedFields() {
-	return form ? differences(answered, valuesOf(form)) : [];
+  return form ? differences(answered, valuesOf(form)) : [];
 }
 
 /** Whether the form, just as it is now, has been sent and awaits its reply. */
 export function isAwaitingReply() {
-	const values = underWay && sent.get(underWay);
-	return Boolean(form && values && !differences(values, valuesOf(form)).length);
+  const values = underWay && sent.get(underWay);
+  return Boolean(form && values && !differences(values, valuesOf(form)).length);
 }
 
 /**
@@ -42,7 +42,7 @@ export function isAwaitingReply() {
  * @returns {Values}
  */
 export function askedBy(context) {
-	return new Map(sent.get(context) ?? answered);
+  return new Map(sent.get(context) ?? answered);
 }
 
 /**
@@ -51,10 +51,10 @@ export function askedBy(context) {
  * @param {Values} asked
  */
 export function holdsNewInput(part, asked) {
-	const now = valuesOf(part);
-	if (!now.size) return false;
-	const typed = differences(servedValuesOf(part), now);
-	return typed.some((name) => now.get(name) !== asked.get(name));
+  const now = valuesOf(part);
+  if (!now.size) return false;
+  const typed = differences(servedValuesOf(part), now);
+  return typed.some((name) => now.get(name) !== asked.get(name));
 }
 
 /**
@@ -64,13 +64,13 @@ export function holdsNewInput(part, asked) {
  * @param {Element[]} refreshed the parts of the page that the reply has replaced
  */
 export function noteAnswer(asked, reply, refreshed) {
-	if (!form) return;
-	const rewritten = new Map(refreshed.flatMap((part) => [...valuesOf(part)]));
-	// A field that came after the request was sent, such as a new slider, has the server's value.
-	const known = new Map([...valuesOf(reply), ...asked, ...rewritten]);
-	// A chosen file has become its editor's text, unless typing there kept it out.
-	for (const name of rewritten.keys()) known.set(`${name}:file`, "");
-	answered = new Map([...known].filter(([name]) => isFieldOf(form, name)));
+  if (!form) return;
+  const rewritten = new Map(refreshed.flatMap((part) => [...valuesOf(part)]));
+  // A field that came after the request was sent, such as a new slider, has the server's value.
+  const known = new Map([...valuesOf(reply), ...asked, ...rewritten]);
+  // A chosen file has become its editor's text, unless typing there kept it out.
+  for (const name of rewritten.keys()) known.set(`${name}:file`, "");
+  answered = new Map([...known].filter(([name]) => isFieldOf(form, name)));
 }
 
 /**
@@ -78,5 +78,5 @@ export function noteAnswer(asked, reply, refreshed) {
  * @param {string} name
  */
 function isFieldOf(form, name) {
-	return form.querySelector(`[name="${CSS.escape(name)}"]`) !== null;
+  return form.querySelector(`[name="${CSS.escape(name)}"]`) !== null;
 }

@@ -9,17 +9,16 @@
  * @returns {Values}
  */
 export function valuesOf(part) {
-	const values = new Map();
-	/** @type {NodeListOf<HTMLInputElement>} */
-	const fields = part.querySelectorAll(":is(input, select, textarea)[name]");
-	for (const field of fields) {
-		const isChoice = field.type === "checkbox" || field.type === "radio";
-		// A kept file may be huge, and changes only when a reply brings another.
-		if (field.name.endsWith(":upload") || (isChoice && !field.checked))
-			continue;
-		values.set(field.name, field.value);
-	}
-	return values;
+  const values = new Map();
+  /** @type {NodeListOf<HTMLInputElement>} */
+  const fields = part.querySelectorAll(":is(input, select, textarea)[name]");
+  for (const field of fields) {
+    const isChoice = field.type === "checkbox" || field.type === "radio";
+    // A kept file may be huge, and changes only when a reply brings another.
+    if (field.name.endsWith(":upload") || (isChoice && !field.checked)) continue;
+    values.set(field.name, field.value);
+  }
+  return values;
 }
 
 /**
@@ -27,10 +26,10 @@ export function valuesOf(part) {
  * @param {Element} part
  */
 export function servedValuesOf(part) {
-	const scratch = document.createElement("form");
-	scratch.append(...Array.from(part.children, (node) => node.cloneNode(true)));
-	scratch.reset();
-	return valuesOf(scratch);
+  const scratch = document.createElement("form");
+  scratch.append(...Array.from(part.children, (node) => node.cloneNode(true)));
+  scratch.reset();
+  return valuesOf(scratch);
 }
 
 /**
@@ -39,6 +38,6 @@ export function servedValuesOf(part) {
  * @param {Values} second
  */
 export function differences(first, second) {
-	const names = new Set([...first.keys(), ...second.keys()]);
-	return [...names].filter((name) => first.get(name) !== second.get(name));
+  const names = new Set([...first.keys(), ...second.keys()]);
+  return [...names].filter((name) => first.get(name) !== second.get(name));
 }

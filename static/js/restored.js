@@ -6,23 +6,21 @@ import { valuesOf } from "./form-values.js";
 const form = document.querySelector("form#request");
 
 if (form instanceof HTMLFormElement) {
-	addEventListener("pagehide", () => {
-		const hasLink =
-			!changedFields().length &&
-			document.querySelector("#sentence, #progress") &&
-			!document.getElementById("problems");
-		withStorage((storage) => {
-			if (hasLink) storage.setItem(keyOf(form), "");
-			else storage.removeItem(keyOf(form));
-		});
-	});
+  addEventListener("pagehide", () => {
+    const hasLink =
+      !changedFields().length && document.querySelector("#sentence, #progress") && !document.getElementById("problems");
+    withStorage((storage) => {
+      if (hasLink) storage.setItem(keyOf(form), "");
+      else storage.removeItem(keyOf(form));
+    });
+  });
 
-	addEventListener("pageshow", ({ persisted }) => {
-		if (persisted || !changedFields().length) return;
-		withStorage((storage) => {
-			if (storage.getItem(keyOf(form)) !== null) form.reset();
-		});
-	});
+  addEventListener("pageshow", ({ persisted }) => {
+    if (persisted || !changedFields().length) return;
+    withStorage((storage) => {
+      if (storage.getItem(keyOf(form)) !== null) form.reset();
+    });
+  });
 }
 
 /**
@@ -30,18 +28,17 @@ if (form instanceof HTMLFormElement) {
  * @param {HTMLFormElement} form
  */
 function keyOf(form) {
-	const text = JSON.stringify([form.action, ...valuesOf(form)]);
-	let hash = 0x811c9dc5;
-	for (let at = 0; at < text.length; at++)
-		hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-	return `linked-input ${text.length} ${hash}`;
+  const text = JSON.stringify([form.action, ...valuesOf(form)]);
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return `linked-input ${text.length} ${hash}`;
 }
 
 /** @param {(storage: Storage) => void} use */
 function withStorage(use) {
-	try {
-		use(sessionStorage);
-	} catch {
-		// Storage may be blocked or full. Restored input then stays, beside a result marked stale.
-	}
+  try {
+    use(sessionStorage);
+  } catch {
+    // Storage may be blocked or full. Restored input then stays, beside a result marked stale.
+  }
 }
