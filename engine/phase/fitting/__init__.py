@@ -1,4 +1,4 @@
-"""Phase-type laws fitted to a target law or to life data."""
+"""Phase-type distributions fitted to a target distribution or to life data."""
 
 from engine.phase.fitting.orders import MAX_ORDER
 from engine.phase.fitting.results import DataFit, Family, Fit, TargetFit

@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.arrays import Flags, Floats
-from engine.phase.fitting.chain import Chain
+from engine.phase.fitting.coxian import Coxian
 from engine.phase.fitting.sample import Sample
-from engine.phase.fitting.search import Found
+from engine.phase.fitting.search import Candidate
 from engine.phase.laws import Exponential, Gamma, Law, Lognormal, Weibull
 
-_WIDEST_LOG = 230  # a scale beyond exp(±230) is of no use, and overflows when it is given its unit
+_MAX_LOG_SCALE = 230  # a scale beyond exp(±230) is of no use, and overflows when it is given its unit
 
 
 def log_likelihood(law: Law, sample: Sample) -> float:
@@ -21,16 +21,14 @@ def log_likelihood(law: Law, sample: Sample) -> float:
     return sample.total(terms)
 
 
-def obstacle(sample: Sample) -> str:
+def why_no_maximum(sample: Sample) -> str:
     """Why the Weibull and lognormal likelihoods have no maximum, or "" if they have one."""
     first = sample.times[sample.failed][0]
     if first == 0:
         return "It has no best fit to a failure at time zero."
-    return (
-        "It has no best fit when every failure is at the last time."
-        if first >= sample.times[-1] * (1 - 1e-9)
-        else ""
-    )
+    if first >= sample.times[-1] * (1 - 1e-9):
+        return "It has no best fit when every failure is at the last time."
+    return ""
 
 
 def exponential(sample: Sample) -> Exponential:
@@ -38,21 +36,21 @@ def exponential(sample: Sample) -> Exponential:
 
 
 def weibull(sample: Sample) -> Weibull | None:
-    """The scale has a closed form for each shape, which leaves one falling equation in the shape."""
+    """Profile likelihood: the scale has a closed form for each shape, which leaves one score equation."""
     logs, counts, failed = _log_times(sample)
     mean_failure = np.average(logs[failed], weights=counts[failed])
 
-    def slope(log_shape: float) -> float:
+    def score(log_shape: float) -> float:
         weights = counts * np.exp(math.exp(log_shape) * logs)
         return float(math.exp(-log_shape) + mean_failure - np.average(logs, weights=weights))
 
-    shape = math.exp(_root(slope, -12, 60))
+    shape = math.exp(_root(score, -12, 60))
     log_scale = math.log(np.sum(counts * np.exp(shape * logs)) / sample.failures) / shape
-    return Weibull(shape, sample.times[-1] * math.exp(log_scale)) if abs(log_scale) < _WIDEST_LOG else None
+    return Weibull(shape, sample.times[-1] * math.exp(log_scale)) if abs(log_scale) < _MAX_LOG_SCALE else None
 
 
 def lognormal(sample: Sample) -> Lognormal | None:
-    """With scores z = a ln t - b the likelihood is concave in (a, b), so damped Newton steps find its top."""
+    """Damped Newton's method. With z = a ln t - b, the log-likelihood is concave in (a, b)."""
     from scipy.special import erfcx, log_ndtr
 
     logs, counts, failed = _log_times(sample)
@@ -68,55 +66,53 @@ def lognormal(sample: Sample) -> Lognormal | None:
     a, b = 1.0, 0.0
     for _ in range(200):
         z = a * x - b
-        fall = np.where(failed, z, math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2)))
-        bend = counts * np.where(failed, 1, np.clip(fall * (fall - z), 0, 1))
-        slope = np.array([failures / a - np.sum(counts * fall * x), np.sum(counts * fall)])
-        cross = -np.sum(bend * x)
-        step = np.linalg.solve([[failures / a**2 + np.sum(bend * x * x), cross], [cross, bend.sum()]], slope)
-        here = value(a, b)
-        while step @ slope > 1e-13 * failures and not (
-            a + step[0] > 0 and value(a + step[0], b + step[1]) > here
-        ):
+        hazard = np.where(failed, z, math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2)))
+        curvature = counts * np.where(failed, 1, np.clip(hazard * (hazard - z), 0, 1))
+        score = np.array([failures / a - np.sum(counts * hazard * x), np.sum(counts * hazard)])
+        cross = -np.sum(curvature * x)
+        information = [[failures / a**2 + np.sum(curvature * x * x), cross], [cross, curvature.sum()]]
+        step, current = np.linalg.solve(information, score), value(a, b)
+        while step @ score > 1e-13 * failures:
+            if a + step[0] > 0 and value(a + step[0], b + step[1]) > current:
+                break
             step /= 2
-        if not step @ slope > 1e-13 * failures:
-            break
+        else:
+            break  # no step gains any more
         a, b = a + step[0], b + step[1]
     log_median = centre + spread * b / a
-    return (
-        Lognormal(sample.times[-1] * math.exp(log_median), spread / a)
-        if abs(log_median) < _WIDEST_LOG
-        else None
-    )
+    if not abs(log_median) < _MAX_LOG_SCALE:
+        return None
+    return Lognormal(sample.times[-1] * math.exp(log_median), spread / a)
 
 
-def erlang(sample: Sample, short: Sample, order: int) -> Found:
-    """The likeliest Erlang law. Where it has no closed form, the rate is sought on the `short` sample."""
-    survivors = ~short.failed & (short.times > 0)
-    times, counts = short.times[survivors], short.counts[survivors]
-    failure_time = short.total(short.times * short.failed)
+def erlang(sample: Sample, condensed: Sample, order: int) -> Candidate:
+    """The maximum-likelihood Erlang fit. With censoring, its rate is solved for on the `condensed` sample."""
+    survivors = ~condensed.failed & (condensed.times > 0)
+    times, counts = condensed.times[survivors], condensed.counts[survivors]
+    failure_time = condensed.total(condensed.times * condensed.failed)
 
-    def slope(log_rate: float) -> float:
+    def score(log_rate: float) -> float:
         rate = math.exp(log_rate)
-        lasting = np.sum(counts * times * Gamma(order, 1 / rate).hazard(times))
-        return float(order * short.failures - rate * failure_time - lasting)
+        survivor_term = np.sum(counts * times * Gamma(order, 1 / rate).hazard(times))
+        return float(order * condensed.failures - rate * failure_time - survivor_term)
 
     # The hazard never exceeds the rate, so the root is at least this.
     rate = order * sample.failures / sample.exposure
     if order > 1 and len(times):
-        rate = math.exp(_root(slope, math.log(rate) - 1, math.log(rate) + 40))
+        rate = math.exp(_root(score, math.log(rate) - 1, math.log(rate) + 40))
     shares = sample.mode_shares()
-    chain = Chain(np.full(order, rate), np.outer(np.eye(order)[-1], shares), len(shares))
-    of_modes = sample.failures * float(np.sum(shares * np.log(shares)))
-    return Found(chain, log_likelihood(Gamma(order, 1 / rate), sample) + of_modes)
+    coxian = Coxian(np.full(order, rate), np.outer(np.eye(order)[-1], shares), len(shares))
+    mode_term = sample.failures * float(np.sum(shares * np.log(shares)))
+    return Candidate(coxian, log_likelihood(Gamma(order, 1 / rate), sample) + mode_term)
 
 
 def _log_times(sample: Sample) -> tuple[Floats, Floats, Flags]:
-    """Logarithms of the times over the last, with counts and statuses. Survivors at zero tell nothing."""
+    """ln(time / last time), counts and failure flags. Survivors at time zero add nothing, and are left out."""
     kept = sample.times > 0
     return np.log(sample.times[kept] / sample.times[-1]), sample.counts[kept], sample.failed[kept]
 
 
-def _root(falling: Callable[[float], float], low: float, high: float) -> float:
+def _root(decreasing: Callable[[float], float], low: float, high: float) -> float:
     from scipy.optimize import brentq
 
-    return float(brentq(falling, low, high, xtol=1e-13))
+    return float(brentq(decreasing, low, high, xtol=1e-13))

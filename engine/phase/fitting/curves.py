@@ -1,4 +1,4 @@
-"""The curves that a fit is judged by eye on."""
+"""The curves of a fit, for its charts."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ def chart_times(first: float, last: float) -> Floats:
 
 
 def curve(name: str, risks: Sequence[Law], times: Floats) -> Curve:
-    """The life that ends with the first of some independent risks; usually there is one."""
+    """The curves of the minimum of independent competing risks. Usually there is just one."""
     cumulative = -np.sum([risk.log_reliability(times) for risk in risks], axis=0)
     hazard = np.sum([risk.hazard(times) for risk in risks], axis=0)
     reliability = np.exp(-cumulative)

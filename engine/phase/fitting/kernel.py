@@ -1,11 +1,16 @@
-"""The likelihood of a chain of phases, its gradient, and a quasi-Newton climb, compiled.
+"""The log-likelihood of a `Coxian` distribution, its exact gradient, and BFGS to maximise it, compiled.
 
-`rates` and `weights` are those of `Chain`. Where a unit stands at time t is the first row of exp(Tt).
-A *ladder* holds exp(T 2^j) for consecutive j, so the *walk* from one observed time to the next takes one
-*rung* for each binary digit of the gap. Every term is non-negative: nothing cancels, however stiff or close
-the rates. A *pull* is the derivative of the log-likelihood by the thing it is named after.
+Likelihood. With T the sub-generator, the *state* at time t is the first row of exp(Tt). An observation's
+likelihood is its state times a *closing vector*: the exit rates of its mode for a failure, ones for a survivor.
+Scaling and squaring (Moler and Van Loan, "Nineteen dubious ways to compute the exponential of a matrix", 1978)
+gives exp(T 2^j) for consecutive j. The state then moves from one observed time to the next by one of these
+matrices for each 1 bit of the gap. No term is negative, so nothing cancels, however stiff or close the rates.
 
-The parts share one file because Numba's cache does not notice a change to a function in another.
+Gradient. Reverse-mode differentiation runs the same steps backward. The *adjoint* of a quantity is the
+derivative of the log-likelihood with respect to it.
+
+Indices are cast to unsigned so that Numba omits its check for negative ones. The parts share one file because
+Numba's cache does not notice a change to a function in another.
 """
 
 import math
@@ -17,201 +22,227 @@ from engine.arrays import Floats, Integers
 from engine.compiled import compiled
 
 SURVIVED = -1
-"""The outcome of a unit that was still working. Failures have their mode's index."""
+"""The outcome of a right-censored unit, which indexes the last closing vector. A failure's is its mode."""
 
-_BASE_DIGITS = 20  # the lowest rung is 2^-20 of the fastest phase, where two terms of the series suffice
-_NEGLIGIBLE = 1e-150  # a product of two larger numbers is never subnormal, which would be slow
-_TINY = 1e-290
-_LONGEST_STEP = 1.0
-_SUFFICIENT_RISE = 1e-4
+_SCALING_BITS = 20  # over 2^-20 of the fastest phase's mean, a second-order Taylor series is enough
+_NEGLIGIBLE = 1e-150  # flushed to zero: a product of two larger numbers is never subnormal, which is slow
+_NEGLIGIBLE_DECAY = 340  # exp(-340) is about that small
+_LIKELIHOOD_FLOOR = 1e-290  # added to each likelihood, so that its logarithm is finite
+_NEGLIGIBLE_COUNT = 1e-10
+_MAX_STEP = 1.0  # in any one parameter
+_ARMIJO = 1e-4  # the share of the predicted gain that a step must achieve
+_MAX_STALLS = 4
 
 
-class Walk(NamedTuple):
-    """Observations in time order. The way to number i is `rungs[stops[i]:stops[i + 1]]`, as powers of two."""
+class Timeline(NamedTuple):
+    """Observations in time order, with the gaps between them split into steps that are powers of two.
+
+    The steps that lead to observation i last 2^e, for e in `exponents[first_step[i]:first_step[i + 1]]`.
+    """
 
     times: Floats
     counts: Floats
     outcomes: Integers
-    stops: Integers
-    rungs: Integers
-    lowest: int
-    highest: int
+    first_step: Integers
+    exponents: Integers
+    min_exponent: int
+    max_exponent: int
 
 
-class Space(NamedTuple):
-    """The laws among which a climb moves. `low` and `high` bound the logarithms of their rates."""
+class SearchSpace(NamedTuple):
+    """The distributions over which the likelihood is maximised."""
 
     order: int
     modes: int
-    low: float
-    high: float
+    min_log_rate: float
+    max_log_rate: float
 
 
 class _Model(NamedTuple):
-    """A law laid out for walking. Without loops its matrices are triangular, and `back` is 0."""
+    """A distribution in matrix form."""
 
-    flows: Floats  # the rates from phase to phase
-    readouts: Floats  # rows that turn a place into each mode's density and, last, the survival
-    reach: Floats
-    back: int  # how many phases a unit can go back
-    shift: float  # exp(shift t) is kept out of every value, so that the far tail does not underflow
-    lowest: int
+    transitions: Floats  # the rates from phase to phase: T without its diagonal
+    closing: Floats  # the closing vector of each outcome
+    reach: Floats  # as `Coxian.reach`
+    lower_band: int  # how far below the diagonal T may have entries: 0 without loops, else the order
+    shift: float  # T + shift I stands in for T, so that the far tail does not underflow
+    min_exponent: int  # squaring starts from exp(T 2^min_exponent)
 
 
 @compiled
-def _model(rates: Floats, weights: Floats, modes: int, walk: Walk) -> _Model:
-    size, columns = weights.shape
-    flows, readouts, reach = np.zeros((size, size)), np.zeros((modes + 1, size)), np.zeros(size)
-    slowest, fastest, beyond = rates[0], rates[0], 0.0
-    for k in range(size - 1, -1, -1):
+def _model(rates: Floats, weights: Floats, modes: int, timeline: Timeline) -> _Model:
+    order, columns = weights.shape
+    transitions, closing, reach = np.zeros((order, order)), np.zeros((modes + 1, order)), np.zeros(order)
+    slowest, fastest, next_reach = rates[0], rates[0], 0.0
+    for k in range(order - 1, -1, -1):
         slowest, fastest = min(slowest, rates[k]), max(fastest, rates[k])
-        reach[k] = beyond + _NEGLIGIBLE
+        reach[k] = next_reach + _NEGLIGIBLE
         for column in range(columns):
             reach[k] += weights[k, column]
-        pace = rates[k] / reach[k]
+        rate_per_weight = rates[k] / reach[k]
         for column in range(modes):
-            readouts[column, k] = pace * weights[k, column]
+            closing[column, k] = rate_per_weight * weights[k, column]
         for column in range(modes, columns):
-            flows[k, column - modes] = pace * weights[k, column]
-        if k + 1 < size:
-            flows[k, k + 1] = pace * beyond
-        readouts[modes, k], beyond = 1.0, reach[k]
-    back = columns - modes
-    lowest = min(walk.lowest, -math.frexp(fastest)[1] - _BASE_DIGITS)
-    return _Model(flows, readouts, reach, back, 0.0 if back else slowest, lowest)
+            transitions[k, column - modes] = rate_per_weight * weights[k, column]
+        if k + 1 < order:
+            transitions[k, k + 1] = rate_per_weight * next_reach
+        closing[SURVIVED, k], next_reach = 1.0, reach[k]
+    lower_band = columns - modes
+    min_exponent = min(timeline.min_exponent, -math.frexp(fastest)[1] - _SCALING_BITS)
+    return _Model(transitions, closing, reach, lower_band, 0.0 if lower_band else slowest, min_exponent)
 
 
 @compiled
-def _ladder(rates: Floats, model: _Model, highest: int) -> Floats:
-    """Square upward. Staying in a phase is kept apart from returning to it: squared, its error would grow."""
-    size, flows, step = len(rates), model.flows, 2.0**model.lowest
-    ladder, returns = np.zeros((highest - model.lowest + 1, size, size)), np.zeros(size)
-    for level in range(len(ladder)):
-        for i in range(size):
-            first = max(i - model.back, 0)
+def _exponentials(rates: Floats, model: _Model, max_exponent: int) -> Floats:
+    """`powers[level]` is exp(T 2^(min_exponent + level)): a Taylor series at level 0, then repeated squares.
+
+    A diagonal entry is the probability of never leaving the phase, plus that of leaving and returning. The
+    first is computed afresh at each level, since squaring a number so near 1 would double its error each time.
+    """
+    order, transitions, step = len(rates), model.transitions, 2.0**model.min_exponent
+    powers, returned = np.zeros((max_exponent - model.min_exponent + 1, order, order)), np.zeros(order)
+    for level in range(len(powers)):
+        for i in range(order):
+            first = max(i - model.lower_band, 0)
             decay = (rates[i] - model.shift) * step
-            stay = math.exp(-decay) if decay < 340 else 0.0
-            for j in range(np.uint64(first), np.uint64(size)):
+            never_left = math.exp(-decay) if decay < _NEGLIGIBLE_DECAY else 0.0
+            for j in range(np.uint64(first), np.uint64(order)):
                 entry = 0.0
                 if level == 0:
-                    for k in range(size):
-                        entry += flows[i, k] * step * flows[k, j] * step / 2
-                    entry += flows[i, j] * step * (1 - (decay + (rates[j] - model.shift) * step) / 2)
+                    for k in range(order):
+                        entry += transitions[i, k] * step * transitions[k, j] * step / 2
+                    entry += transitions[i, j] * step * (1 - (decay + (rates[j] - model.shift) * step) / 2)
                 elif np.int64(j) != i:
-                    for k in range(np.uint64(first), np.uint64(min(int(np.int64(j)) + 1 + model.back, size))):
-                        entry += ladder[level - 1, i, k] * ladder[level - 1, k, j]
-                elif model.back:
-                    entry = returns[i] * (2 * ladder[level - 1, i, i] - returns[i])
-                    for k in range(size):
-                        entry += (k != i) * ladder[level - 1, i, k] * ladder[level - 1, k, i]
-                ladder[level, i, j] = entry if entry > _NEGLIGIBLE else 0.0
-            returns[i] = ladder[level, i, i]
-            ladder[level, i, i] += stay
+                    stop = min(int(np.int64(j)) + 1 + model.lower_band, order)
+                    for k in range(np.uint64(first), np.uint64(stop)):
+                        entry += powers[level - 1, i, k] * powers[level - 1, k, j]
+                elif model.lower_band:
+                    entry = returned[i] * (2 * powers[level - 1, i, i] - returned[i])
+                    for k in range(order):
+                        entry += (k != i) * powers[level - 1, i, k] * powers[level - 1, k, i]
+                powers[level, i, j] = entry if entry > _NEGLIGIBLE else 0.0
+            returned[i] = powers[level, i, i]
+            powers[level, i, i] += never_left
         step *= 2
-    return ladder
+    return powers
 
 
 @compiled
-def _descend(ladder: Floats, pull: Floats, back: int) -> None:
-    """Carry the pull on every rung down to the lowest."""
-    size = ladder.shape[1]
-    for level in range(len(ladder) - 1, 0, -1):
-        for i in range(size):
-            first = max(i - back, 0)
-            for j in range(first, size):
-                force = pull[level, i, np.uint64(j)] if ladder[level, i, np.uint64(j)] > 0 else 0.0
-                for k in range(np.uint64(first), np.uint64(min(j + 1 + back, size))):
-                    pull[level - 1, i, k] += force * ladder[level - 1, k, np.uint64(j)]
-                    pull[level - 1, k, np.uint64(j)] += force * ladder[level - 1, i, k]
+def _reverse_squaring(powers: Floats, adjoints: Floats, lower_band: int) -> None:
+    """Propagate the adjoint of each matrix to the one that it is the square of, down to level 0."""
+    order = powers.shape[1]
+    for level in range(len(powers) - 1, 0, -1):
+        for i in range(order):
+            first = max(i - lower_band, 0)
+            for j in range(first, order):
+                adjoint = adjoints[level, i, np.uint64(j)] if powers[level, i, np.uint64(j)] > 0 else 0.0
+                for k in range(np.uint64(first), np.uint64(min(j + 1 + lower_band, order))):
+                    adjoints[level - 1, i, k] += adjoint * powers[level - 1, k, np.uint64(j)]
+                    adjoints[level - 1, k, np.uint64(j)] += adjoint * powers[level - 1, i, k]
 
 
 @compiled
-def _forward(walk: Walk, ladder: Floats, model: _Model, places: Floats) -> Floats:
-    """Each observation's shifted likelihood. `places` is a ring, of a power of two rows, for the path."""
-    size, ring = places.shape[1], len(places) - 1
-    for k in range(size):
-        places[0, k] = k == 0
-    values = np.empty(len(walk.times))
-    for point in range(len(values)):
-        for step in range(walk.stops[point], walk.stops[point + 1]):
-            level = np.uint64(walk.rungs[step] - model.lowest)
-            here, there = np.uint64(step & ring), np.uint64((step + 1) & ring)
-            for j in range(size):
+def _forward(timeline: Timeline, powers: Floats, model: _Model, states: Floats) -> Floats:
+    """Each observation's likelihood, times exp(shift t).
+
+    `states` is a ring buffer whose length is a power of two. Two rows will do, but `_backward` needs every step.
+    """
+    order, ring_mask = states.shape[1], len(states) - 1
+    for k in range(order):
+        states[0, k] = k == 0
+    likelihoods = np.empty(len(timeline.times))
+    for row in range(len(likelihoods)):
+        stop = timeline.first_step[row + 1]
+        for step in range(timeline.first_step[row], stop):
+            level = np.uint64(timeline.exponents[step] - model.min_exponent)
+            before, after = np.uint64(step & ring_mask), np.uint64((step + 1) & ring_mask)
+            for j in range(order):
                 entry = 0.0
-                for i in range(min(j + 1 + model.back, size)):
-                    entry += places[here, i] * ladder[level, i, j]
-                places[there, j] = entry if entry > _NEGLIGIBLE else 0.0
-        value = _TINY
-        for k in range(size):
-            value += places[walk.stops[point + 1] & ring, k] * model.readouts[walk.outcomes[point], k]
-        values[point] = value
-    return values
+                for i in range(min(j + 1 + model.lower_band, order)):
+                    entry += states[before, i] * powers[level, i, j]
+                states[after, j] = entry if entry > _NEGLIGIBLE else 0.0
+        likelihood = _LIKELIHOOD_FLOOR
+        for k in range(order):
+            likelihood += states[stop & ring_mask, k] * model.closing[timeline.outcomes[row], k]
+        likelihoods[row] = likelihood
+    return likelihoods
 
 
 @compiled
 def _backward(
-    walk: Walk, ladder: Floats, model: _Model, places: Floats, values: Floats
+    timeline: Timeline, powers: Floats, model: _Model, states: Floats, likelihoods: Floats
 ) -> tuple[Floats, Floats]:
-    """Retrace the walk. Returns the pulls on the lowest rung and on the readouts."""
-    size = places.shape[1]
-    pull, readout_pull, place_pull = (
-        np.zeros(ladder.shape),
-        np.zeros(model.readouts.shape),
-        np.zeros((2, size)),
-    )
-    for point in range(len(values) - 1, -1, -1):
-        force, outcome, stop = walk.counts[point] / values[point], walk.outcomes[point], walk.stops[point + 1]
-        if values[point] > 2 * _TINY:
-            for k in range(size):
-                place_pull[stop & 1, k] += force * model.readouts[outcome, k]
-                readout_pull[outcome, k] += force * places[stop, k]
-        for step in range(stop - 1, walk.stops[point] - 1, -1):
-            level, after = np.uint64(walk.rungs[step] - model.lowest), (step + 1) & 1
-            for i in range(size):
-                entry, place = 0.0, places[np.uint64(step), i]
-                for j in range(np.uint64(max(i - model.back, 0)), np.uint64(size)):
-                    entry += ladder[level, i, j] * place_pull[after, j]
-                    pull[level, i, j] += place * place_pull[after, j]
-                place_pull[step & 1, i] = entry if place > 0 else 0.0
-    _descend(ladder, pull, model.back)
-    return pull[0], readout_pull
+    """`_forward` in reverse. Returns the adjoints of the level 0 matrix and of the closing vectors."""
+    order = states.shape[1]
+    power_adjoints, closing_adjoint = np.zeros(powers.shape), np.zeros(model.closing.shape)
+    state_adjoints = np.zeros((2, order))  # even and odd steps use the two rows in turn
+    for row in range(len(likelihoods) - 1, -1, -1):
+        outcome, stop = timeline.outcomes[row], timeline.first_step[row + 1]
+        if not _underflowed(likelihoods[row]):
+            adjoint = timeline.counts[row] / likelihoods[row]
+            for k in range(order):
+                state_adjoints[stop & 1, k] += adjoint * model.closing[outcome, k]
+                closing_adjoint[outcome, k] += adjoint * states[stop, k]
+        for step in range(stop - 1, timeline.first_step[row] - 1, -1):
+            level = np.uint64(timeline.exponents[step] - model.min_exponent)
+            before, after = step & 1, (step + 1) & 1
+            for i in range(order):
+                entry, state = 0.0, states[np.uint64(step), i]
+                for j in range(np.uint64(max(i - model.lower_band, 0)), np.uint64(order)):
+                    entry += powers[level, i, j] * state_adjoints[after, j]
+                    power_adjoints[level, i, j] += state * state_adjoints[after, j]
+                state_adjoints[before, i] = entry if state > 0 else 0.0
+    _reverse_squaring(powers, power_adjoints, model.lower_band)
+    return power_adjoints[0], closing_adjoint
 
 
 @compiled
-def log_terms(rates: Floats, weights: Floats, modes: int, walk: Walk) -> Floats:
-    """The log density of each failure and the log survival of each survivor."""
-    model = _model(rates, weights, modes, walk)
-    values = _forward(walk, _ladder(rates, model, walk.highest), model, np.empty((2, len(rates))))
-    for point in range(len(values)):
-        # A climb may stand on the floor under the values, but a verdict may not.
-        lost = values[point] <= 2 * _TINY and walk.counts[point] > 1e-10
-        values[point] = -math.inf if lost else math.log(values[point]) - model.shift * walk.times[point]
-    return values
+def _underflowed(likelihood: float) -> bool:
+    return likelihood <= 2 * _LIKELIHOOD_FLOOR
 
 
 @compiled
-def _slopes(rates: Floats, model: _Model, pull: Floats, readout_pull: Floats, slopes: Floats) -> None:
-    """From the pulls, the derivatives by the log rates and then by the weights."""
-    size, modes, step = len(rates), len(readout_pull) - 1, 2.0**model.lowest
-    columns, upstream = modes + model.back, 0.0
-    for k in range(size):
-        departures = 0.0  # the expected number of them from this phase, given the observations
-        for j in range(size):
-            departures += pull[k, j] * step * model.flows[k, j]
+def log_likelihoods(rates: Floats, weights: Floats, modes: int, timeline: Timeline) -> Floats:
+    """The log density of each failure and the log reliability of each survivor."""
+    model = _model(rates, weights, modes, timeline)
+    powers = _exponentials(rates, model, timeline.max_exponent)
+    terms = _forward(timeline, powers, model, np.empty((2, len(rates))))
+    for row in range(len(terms)):
+        # The floor keeps the optimiser's objective finite, but it would overstate a reported likelihood.
+        if _underflowed(terms[row]) and timeline.counts[row] > _NEGLIGIBLE_COUNT:
+            terms[row] = -math.inf
+        else:
+            terms[row] = math.log(terms[row]) - model.shift * timeline.times[row]
+    return terms
+
+
+@compiled
+def _reverse_model(
+    rates: Floats, model: _Model, adjoint: Floats, closing_adjoint: Floats, gradient: Floats
+) -> None:
+    """Turn the two results of `_backward` into the gradient by the log rates, and then by the weights."""
+    order, modes, step = len(rates), len(closing_adjoint) - 1, 2.0**model.min_exponent
+    columns = modes + model.lower_band
+    through_reach = 0.0  # a weight of phase k is also part of the reach of phases 0 to k
+    for k in range(order):
+        departures = 0.0  # the expected number from this phase, given the observations
+        for j in range(order):
+            departures += adjoint[k, j] * step * model.transitions[k, j]
         for mode in range(modes):
-            departures += readout_pull[mode, k] * model.readouts[mode, k]
-        slopes[k] = departures - pull[k, k] * step * rates[k]
-        pace = rates[k] / model.reach[k]
-        upstream -= departures / model.reach[k]
+            departures += closing_adjoint[mode, k] * model.closing[mode, k]
+        gradient[k] = departures - adjoint[k, k] * step * rates[k]
+        rate_per_weight = rates[k] / model.reach[k]
+        through_reach -= departures / model.reach[k]
         for column in range(columns):
-            direct = readout_pull[column, k] if column < modes else pull[k, column - modes] * step
-            slopes[size + k * columns + column] = upstream + direct * pace
-        if k + 1 < size:
-            upstream += pull[k, k + 1] * step * pace
+            direct = closing_adjoint[column, k] if column < modes else adjoint[k, column - modes] * step
+            gradient[order + k * columns + column] = through_reach + direct * rate_per_weight
+        if k + 1 < order:
+            through_reach += adjoint[k, k + 1] * step * rate_per_weight
 
 
 @compiled
 def _dot(first: Floats, second: Floats) -> float:
+    """Unlike BLAS, this adds in the same order on every machine."""
     total = 0.0
     for k in range(len(first)):
         total += first[k] * second[k]
@@ -219,84 +250,96 @@ def _dot(first: Floats, second: Floats) -> float:
 
 
 @compiled
-def objective(point: Floats, space: Space, walk: Walk, places: Floats, slopes: Floats) -> float:
-    """The log-likelihood at `point`, which holds log rates and then roots of weights. Fills in `slopes`.
+def objective(
+    point: Floats, space: SearchSpace, timeline: Timeline, states: Floats, gradient: Floats
+) -> float:
+    """The log-likelihood at `point`. Fills in `gradient`, and uses `states` as working space.
 
-    Squares let a weight reach zero, as most do at an optimum. A log rate out of bounds is held and fined.
+    `point` holds the log rates, then the square roots of the weights: unlike logarithms, these let a weight
+    reach zero, as most do at an optimum. A log rate out of bounds is clipped, with a quadratic penalty.
     """
-    size = space.order
-    columns = len(point) // size - 1
-    rates, weights = np.empty(size), np.empty((size, columns))
-    for k in range(size):
-        rates[k] = math.exp(min(max(point[k], space.low), space.high))
+    order = space.order
+    columns = len(point) // order - 1
+    rates, weights = np.empty(order), np.empty((order, columns))
+    for k in range(order):
+        rates[k] = math.exp(min(max(point[k], space.min_log_rate), space.max_log_rate))
         for column in range(columns):
-            root = point[size + k * columns + column]
+            root = point[order + k * columns + column]
             weights[k, column] = root * root
-    model = _model(rates, weights, space.modes, walk)
-    ladder = _ladder(rates, model, walk.highest)
-    values = _forward(walk, ladder, model, places)
-    pull, readout_pull = _backward(walk, ladder, model, places, values)
-    _slopes(rates, model, pull, readout_pull, slopes)
+    model = _model(rates, weights, space.modes, timeline)
+    powers = _exponentials(rates, model, timeline.max_exponent)
+    likelihoods = _forward(timeline, powers, model, states)
+    adjoint, closing_adjoint = _backward(timeline, powers, model, states, likelihoods)
+    _reverse_model(rates, model, adjoint, closing_adjoint, gradient)
     total = 0.0
-    for i in range(len(values)):
-        total += walk.counts[i] * (math.log(values[i]) - model.shift * walk.times[i])
-    for k in range(size, len(point)):
-        slopes[k] *= 2 * point[k]
-    for k in range(size):
-        excess = point[k] - min(max(point[k], space.low), space.high)
+    for row in range(len(likelihoods)):
+        total += timeline.counts[row] * (math.log(likelihoods[row]) - model.shift * timeline.times[row])
+    for k in range(order, len(point)):
+        gradient[k] *= 2 * point[k]
+    for k in range(order):
+        excess = point[k] - min(max(point[k], space.min_log_rate), space.max_log_rate)
         if excess != 0:
             total -= excess * excess
-            slopes[k] = -2 * excess
+            gradient[k] = -2 * excess
     return total
 
 
 @compiled
-def _learn_curvature(inverse: Floats, move: Floats, change: Floats) -> None:
-    """The BFGS update of the inverse Hessian. Where the surface does not bend, longer steps are tried."""
-    bend, size = _dot(move, change), len(move)
-    image = np.empty(size)
+def _bfgs_update(inverse_hessian: Floats, s: Floats, y: Floats) -> None:
+    """Update H for a step s, over which the gradient fell by y. Without positive curvature, just enlarge H."""
+    size = len(s)
+    hy = np.empty(size)
     for i in range(size):
-        image[i] = _dot(inverse[i], change)
-    stretch = _dot(change, image)
+        hy[i] = _dot(inverse_hessian[i], y)
+    curvature, yhy = _dot(s, y), _dot(y, hy)
     for i in range(size):
         for j in range(size):
-            if bend > 1e-12 * stretch and bend > _NEGLIGIBLE:
-                outer = (1 + stretch / bend) * move[i] * move[j]
-                inverse[i, j] += (outer - move[i] * image[j] - image[i] * move[j]) / bend
+            if curvature > 1e-12 * yhy and curvature > _NEGLIGIBLE:
+                outer = (1 + yhy / curvature) * s[i] * s[j]
+                inverse_hessian[i, j] += (outer - s[i] * hy[j] - hy[i] * s[j]) / curvature
             else:
-                inverse[i, j] *= 1.5
+                inverse_hessian[i, j] *= 1.5
 
 
 @compiled
-def climb(point: Floats, inverse: Floats, space: Space, walk: Walk, evaluations: int) -> tuple[float, bool]:
-    """Move `point` uphill in place, updating `inverse`. Returns its value, and whether it is at the top."""
-    count = len(point)
-    places = np.empty((1 << math.frexp(len(walk.rungs) + 1.0)[1], space.order))
-    slopes, trial, trial_slopes = np.empty(count), np.empty(count), np.empty(count)
-    move, change = np.empty(count), np.empty(count)
-    value = objective(point, space, walk, places, slopes)
+def bfgs(
+    point: Floats, inverse_hessian: Floats, space: SearchSpace, timeline: Timeline, evaluations: int
+) -> tuple[float, bool]:
+    """Maximise `objective` by BFGS with a backtracking line search (Nocedal and Wright, Numerical Optimization).
+
+    `point` and `inverse_hessian` change in place, so another call resumes the run after its `evaluations`.
+    Returns the value reached, and whether the run has converged.
+    """
+    size = len(point)
+    ring_length = (
+        1 << math.frexp(len(timeline.exponents) + 1.0)[1]
+    )  # a power of two above the number of states
+    states = np.empty((ring_length, space.order))
+    gradient, trial, trial_gradient = np.empty(size), np.empty(size), np.empty(size)
+    direction, step, gradient_fall = np.empty(size), np.empty(size), np.empty(size)
+    value = objective(point, space, timeline, states, gradient)
     stalls = 0
-    while evaluations > 0 and stalls < 4:
-        longest = _LONGEST_STEP
-        for k in range(count):
-            move[k] = _dot(inverse[k], slopes)
-            longest = max(longest, abs(move[k]))
-        length, rise = _LONGEST_STEP / longest, _dot(move, slopes)
+    while evaluations > 0 and stalls < _MAX_STALLS:
+        largest = _MAX_STEP
+        for k in range(size):
+            direction[k] = _dot(inverse_hessian[k], gradient)
+            largest = max(largest, abs(direction[k]))
+        length, slope = _MAX_STEP / largest, _dot(direction, gradient)
         while True:
-            if not length * rise > 1e-15:
+            if not length * slope > 1e-15:  # also if it is NaN
                 return value, True
-            for k in range(count):
-                trial[k] = point[k] + length * move[k]
-            gain = objective(trial, space, walk, places, trial_slopes) - value
+            for k in range(size):
+                trial[k] = point[k] + length * direction[k]
+            gain = objective(trial, space, timeline, states, trial_gradient) - value
             evaluations -= 1
-            if gain >= _SUFFICIENT_RISE * length * rise:
+            if gain >= _ARMIJO * length * slope:
                 break
-            peak = 0.5 * length * rise / (length * rise - gain)
-            length *= peak if peak > 0.1 else 0.1
-        for k in range(count):
-            move[k], change[k] = trial[k] - point[k], slopes[k] - trial_slopes[k]
-            point[k], slopes[k] = trial[k], trial_slopes[k]
-        _learn_curvature(inverse, move, change)
+            parabola_peak = 0.5 * length * slope / (length * slope - gain)
+            length *= parabola_peak if parabola_peak > 0.1 else 0.1
+        for k in range(size):
+            step[k], gradient_fall[k] = trial[k] - point[k], gradient[k] - trial_gradient[k]
+            point[k], gradient[k] = trial[k], trial_gradient[k]
+        _bfgs_update(inverse_hessian, step, gradient_fall)
         value += gain
         stalls = stalls + 1 if gain < 1e-12 else 0
-    return value, stalls >= 4
+    return value, stalls >= _MAX_STALLS

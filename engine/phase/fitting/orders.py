@@ -5,7 +5,7 @@ from typing import get_args
 from engine.budget import Budget
 from engine.errors import InputError
 from engine.phase.fitting.results import Family
-from engine.phase.fitting.search import Found, Search
+from engine.phase.fitting.search import Candidate, Search
 
 MAX_ORDER = 20
 
@@ -15,7 +15,7 @@ def check_order(order: int) -> None:
         raise InputError(f"The order is a whole number from 1 to {MAX_ORDER}, but this is {order}.", "order")
 
 
-def settled_order(order: int | None, family: Family) -> int | None:
+def fixed_order(order: int | None, family: Family) -> int | None:
     """The order that a request fixes, if it fixes one."""
     if family not in get_args(Family):
         raise InputError(f"The family is one of {', '.join(get_args(Family))}.", "family")
@@ -28,22 +28,22 @@ def settled_order(order: int | None, family: Family) -> int | None:
     return 2 if family == "two_phase" else order
 
 
-class Orders:
-    """Keeps what it has fitted. Threads may share it: two that race compute the same stage."""
+class FitsByOrder:
+    """Caches each order's fit. Threads may share it: at worst, two compute the same stage."""
 
     def __init__(self, search: Search, *, loops: bool) -> None:
         self.search, self._loops = search, loops
-        self._stages = {1: search.first()}
+        self._stages = {1: search.first_stage()}
 
-    def up_to(self, order: int, budget: Budget, *, of: int | None = None) -> list[Found]:
-        """The fits of orders 1 to `order`. Progress is told as if the work ended at order `of`."""
+    def up_to(self, order: int, budget: Budget, *, final_order: int | None = None) -> list[Candidate]:
+        """The fits of orders 1 to `order`. Progress is reported as a share of the work up to `final_order`."""
         for reached in range(1, order):
             if reached + 1 not in self._stages:
-                self._grow(reached, budget, of or order)
+                self._grow(reached, budget, final_order or order)
         return [self._stages[reached].best for reached in range(1, order + 1)]
 
     def _grow(self, order: int, budget: Budget, last: int) -> None:
         def report(done: float) -> None:
             budget.report(((order - 1 + done) / (last - 1)) ** 2, f"Fitting {order + 1} phases")
 
-        self._stages[order + 1] = self.search.after(self._stages[order], report, loops=self._loops)
+        self._stages[order + 1] = self.search.next_stage(self._stages[order], report, loops=self._loops)

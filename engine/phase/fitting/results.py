@@ -4,17 +4,18 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from engine.arrays import Floats
-from engine.phase.fitting.chain import Chain
+from engine.phase.fitting.coxian import Coxian
 from engine.phase.laws import PhaseLaw
 from engine.phase.lifedata import KaplanMeier, Reading
 from engine.phase.notation import law_text
+from engine.results import Summarised
 
 Family = Literal["general", "acyclic", "two_phase", "erlang"]
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
-    """A law's functions at the result's `times`."""
+class Curve(Summarised):
+    """A distribution's functions at the result's `times`."""
 
     name: str
     reliability: Floats
@@ -24,11 +25,11 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """A fitted law. `exits[k, m]` is the rate from phase k to failure mode m.
+class Fit(Summarised):
+    """A fitted distribution. `exits[k, m]` is the rate from phase k to failure mode m.
 
-    `order_rule` says what chose the order. `erlang_order` is the fewest phases with which an Erlang law fits
-    as well, or None if 20 are not enough.
+    `order_rule` says what chose the order. `erlang_order` is the fewest phases with which an Erlang
+    distribution fits as well, or None if 20 are not enough.
     """
 
     family: Family
@@ -65,7 +66,7 @@ class Divergence:
 
 @dataclass(frozen=True, eq=False)
 class TargetFit(Fit):
-    """`orders` holds the family's best at each order that was tried, `erlang` the Erlang law's up to 20."""
+    """`orders` holds the family's best at each order that was tried, `erlang` the Erlang distribution's up to 20."""
 
     kl: float
     largest_gap: float
@@ -83,7 +84,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Reference:
-    """A classical law's fit. When it has none, the numbers are None and `note` says why."""
+    """A classical distribution's fit. When it has none, the numbers are None and `note` says why."""
 
     name: str
     parameters: int
@@ -94,7 +95,7 @@ class Reference:
 
 
 @dataclass(frozen=True, eq=False)
-class ModeFit:
+class ModeFit(Summarised):
     """One failure mode: its share of all lives, and the share failed in it by each of the fit's `times`."""
 
     name: str
@@ -124,8 +125,8 @@ class DataFit(Fit):
     reading: Reading | None
 
 
-def law_fields(chain: Chain, law: PhaseLaw) -> dict[str, Any]:
-    """The fields of `Fit` that depend on the law alone."""
+def law_fields(coxian: Coxian, law: PhaseLaw) -> dict[str, Any]:
+    """The fields of `Fit` that depend on the distribution alone."""
     b10, median = law.quantile([0.1, 0.5]).tolist()
     return {
         "order": law.order,
@@ -134,7 +135,7 @@ def law_fields(chain: Chain, law: PhaseLaw) -> dict[str, Any]:
         "exits": law.exits,
         "phases": law.phases,
         "mode_names": law.modes,
-        "has_loops": chain.has_loops,
+        "has_loops": coxian.has_loops,
         "law_text": law_text(law),
         "mean": law.mean,
         "standard_deviation": law.variance**0.5,

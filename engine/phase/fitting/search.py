@@ -1,197 +1,218 @@
-"""The most likely chain of each order in turn. The effort is counted in evaluations, never in time."""
+"""The maximum-likelihood `Coxian` of each order in turn, by multistart BFGS.
+
+The likelihood has many local maxima. Every start gets a few evaluations, and after each round only the best
+runs go on, with more. The runs use a condensed sample, and the winner is scored on the whole one. Effort is
+counted in evaluations, never in time, so a fit is reproducible.
+"""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.phase.fitting import kernel
-from engine.phase.fitting.chain import Chain
+from engine.phase.fitting import kernel, starts
+from engine.phase.fitting.coxian import Coxian
 from engine.phase.fitting.sample import Sample
-from engine.phase.fitting.starts import grown, looped, regrown, scrambled, sketches
 
 MAX_LOOPED_ORDER = 8
 MAX_STIFFNESS = 1e10
 """The fastest rate times the mean time. Beyond it, squaring exp(Tt) in doubles loses the slow phases."""
 
 Report = Callable[[float], None]
-Heats = tuple[tuple[int, int], ...]  # for each heat: the evaluations a climber gets, and how many go on
 
-_SEARCH_DIGITS = 13  # rounding the times moves the optimum's likelihood only by the square of 2^-13
-_EXACT_DIGITS = 44
+
+class _Round(NamedTuple):
+    evaluations: int  # for each run
+    runs_kept: int
+
+
+_ROUNDS = (_Round(25, 12), _Round(50, 6), _Round(150, 3), _Round(300, 3))
+_LOOPED_ROUNDS = (_Round(40, 5), _Round(80, 2), _Round(300, 1))
+_SEARCH_BITS = 13  # rounding the times moves the optimum's likelihood only by the square of 2^-13
+_SCORING_BITS = 44
 _PARENTS = 3
-_SKETCHES = 24
-_SCRAMBLES = 200  # divided by the square of the order
-_THOROUGH_ORDER = 10  # above it a climb is dear and a new peak gains little, so there are fewer starts
-_HEATS: Heats = ((25, 12), (50, 6), (150, 3), (300, 3))
-_LOOPED_HEATS: Heats = ((40, 5), (80, 2), (300, 1))
-_BLUR = 0.02
-_SAME_PEAK = 1e-9
-_ROUNDING = 1e-12  # this and the next two are log-likelihoods per failure
-_WORTH_A_LOOP = 1e-6
-_WORTH_AN_ARROW = 1e-7
-_ARROW_TRIES = 14
-_FAINT = 1e-4  # weights below this share of the failures are tried all at once
+_ERLANG_STARTS = 24
+_RANDOM_STARTS = 200  # divided by the square of the order
+_THOROUGH_ORDER = 10  # above it runs are slow and a better maximum gains little, so there are fewer starts
+_START_PERTURBATION, _RESTART_PERTURBATION = 0.02, 1e-4
+_MAX_REMOVAL_TRIES = 14
+_TINY_WEIGHT = 1e-4  # as a share of the failures
+# Differences in log-likelihood per failure.
+_SAME_MAXIMUM = 1e-9
+_ROUNDING = 1e-12
+_MIN_LOOP_GAIN = 1e-6
+_MIN_TRANSITION_GAIN = 1e-7
 
 
-class Found(NamedTuple):
-    chain: Chain
+class Candidate(NamedTuple):
+    coxian: Coxian
     log_likelihood: float
 
 
 class Stage(NamedTuple):
-    """One order's answer, and the laws from which the next order starts."""
+    """The best fit of one order, and the local maxima from which the next order's starts are made."""
 
-    best: Found
-    parents: tuple[Chain, ...]
-    looped_parents: tuple[Chain, ...] = ()
+    best: Candidate
+    parents: tuple[Coxian, ...]
+    looped_parents: tuple[Coxian, ...] = ()
 
 
-class _Climber:
-    """One start on its way up, able to go on from where it stopped."""
+class _Run:
+    """BFGS from one start, which can be paused and resumed."""
 
-    def __init__(self, chain: Chain, search: "Search") -> None:
-        self._walk = search.walk
-        self._space = kernel.Space(chain.order, chain.modes, *search.bounds)
-        # This length gives the weights about the curvature of the log rates, however few units failed.
-        roots = np.sqrt(chain.weights.ravel() / chain.weights.sum() / search.failed_share)
-        self._point = np.concatenate([np.clip(np.log(chain.rates), *search.bounds), roots])
-        self._inverse = np.eye(len(self._point))
-        self._arrived = False
+    def __init__(self, start: Coxian, search: "Search") -> None:
+        self._timeline, self._bounds = search.timeline, search.log_rate_bounds
+        self._space = kernel.SearchSpace(start.order, start.modes, *self._bounds)
+        # This scale gives the weights about the curvature of the log rates, however few units failed.
+        roots = np.sqrt(start.weights.ravel() / start.weights.sum() / search.failed_share)
+        self._point = np.concatenate([np.clip(np.log(start.rates), *self._bounds), roots])
+        self._inverse_hessian = np.eye(len(self._point))
+        self._converged = False
         self.value = -math.inf
 
     def advance(self, evaluations: int) -> None:
-        if not self._arrived:
-            value, self._arrived = kernel.climb(
-                self._point, self._inverse, self._space, self._walk, evaluations
+        if not self._converged:
+            value, self._converged = kernel.bfgs(
+                self._point, self._inverse_hessian, self._space, self._timeline, evaluations
             )
             self.value = value if math.isfinite(value) else -math.inf
 
-    def chain(self) -> Chain:
-        order, modes, low, high = self._space
-        squares = self._point[order:].reshape(order, -1) ** 2
-        return Chain(np.exp(np.clip(self._point[:order], low, high)), squares / squares.sum(), modes).sorted()
+    def coxian(self) -> Coxian:
+        order = self._space.order
+        rates = np.exp(np.clip(self._point[:order], *self._bounds))
+        weights = self._point[order:].reshape(order, -1) ** 2
+        return Coxian(rates, weights / weights.sum(), self._space.modes).sorted()
 
 
 class Search:
-    """Fits to one sample, whose times should be near 1. With `mean`, every answer has exactly that mean."""
+    """Fits to one sample, whose times should be near 1. With `mean`, every fit has exactly that mean."""
 
     def __init__(
         self, sample: Sample, *, panels: int, slowest: float, fastest: float, mean: float | None = None
     ) -> None:
         self.sample, self._mean = sample, mean
-        self._exact_walk = sample.walk(_EXACT_DIGITS)
-        self.short = sample.condensed(panels)
-        self.walk = self.short.walk(_SEARCH_DIGITS)._replace(counts=self.short.counts / sample.failures)
-        self.bounds = (math.log(slowest), math.log(fastest))
+        self._scoring_timeline = sample.timeline(_SCORING_BITS)
+        self.condensed = sample.condensed(panels)
+        counts_per_failure = self.condensed.counts / sample.failures
+        self.timeline = self.condensed.timeline(_SEARCH_BITS)._replace(counts=counts_per_failure)
+        self.log_rate_bounds = (math.log(slowest), math.log(fastest))
         self.failed_share = sample.failures / sample.units
 
-    def first(self) -> Stage:
-        """Order 1, the exponential law, which has a closed form."""
+    def first_stage(self) -> Stage:
+        """Order 1, the exponential distribution, which has a closed form."""
         rate, shares = self.sample.failures / self.sample.exposure, self.sample.mode_shares()
-        best = self._scored(Chain(np.array([rate]), shares[None, :], len(shares)))
-        return Stage(best, (best.chain,))
+        best = self._scored(Coxian(np.array([rate]), shares[None, :], len(shares)))
+        return Stage(best, (best.coxian,))
 
-    def after(self, stage: Stage, report: Report, *, loops: bool) -> Stage:
-        """The next order, which is never less likely than `stage`."""
-        order = stage.best.chain.order + 1
-        thrift = 1 if order <= _THOROUGH_ORDER else 3
-        starts = [chain for parent in stage.parents[: _PARENTS // thrift] for chain in grown(parent)]
-        starts += sketches(self.short, order, _SKETCHES // thrift)
-        leaders = self._race(starts, _HEATS, lambda done: report(done / 2))
-        # A weight at zero has no slope, and unsorted rates hide some laws: a nudge frees both.
-        again = _Climber(self._blurred(leaders[0].chain(), 1e-4), self)
-        for _ in range(3):
-            report(0.5)
-            again.advance(200)
-        leaders[0] = max(leaders[0], again, key=lambda climber: climber.value)
-        parents = tuple(climber.chain() for climber in leaders[:_PARENTS])
-        best = self._better(stage.best._replace(chain=stage.best.chain.padded(order)), parents[0], _ROUNDING)
-        # Two phases with a loop make no law that two without one cannot.
+    def next_stage(self, stage: Stage, report: Report, *, loops: bool) -> Stage:
+        """The next order, whose likelihood is never lower than that of `stage`."""
+        order = stage.best.coxian.order + 1
+        runs = self._acyclic_runs(stage, order, lambda done: report(done / 2))
+        parents = tuple(run.coxian() for run in runs[:_PARENTS])
+        previous = stage.best._replace(coxian=stage.best.coxian.padded(order))
+        best = self._better(previous, parents[0], _ROUNDING)
+        # Every distribution of order 2 has an acyclic form.
         if not loops or not 3 <= order <= MAX_LOOPED_ORDER:
             return Stage(best, parents)
-        starts = [
-            *looped(parents[0]),
-            *scrambled(parents[0], _SCRAMBLES // order**2),
-            *(chain for parent in stage.looped_parents for chain in regrown(parent)),
+        looped = [
+            *starts.with_one_loop(parents[0]),
+            *starts.with_random_loops(parents[0], _RANDOM_STARTS // order**2),
+            *(start for parent in stage.looped_parents for start in starts.extended_looped(parent)),
         ]
-        winner = self._race(starts, _LOOPED_HEATS, lambda done: report((1 + done) / 2))[0]
-        if winner.value < leaders[0].value + _WORTH_A_LOOP:
+        winner = self._multistart(looped, _LOOPED_ROUNDS, lambda done: report((1 + done) / 2))[0]
+        if winner.value < runs[0].value + _MIN_LOOP_GAIN:
             return Stage(best, parents)
-        plain = self._simplified(winner, lambda: report(1.0))
-        return Stage(self._better(best, plain, _WORTH_A_LOOP), parents, (plain,))
+        sparse = self._sparsified(winner, lambda: report(1.0))
+        return Stage(self._better(best, sparse, _MIN_LOOP_GAIN), parents, (sparse,))
 
-    def _simplified(self, winner: _Climber, report: Callable[[], None]) -> Chain:
-        """Loops give a law many equal diagrams. Take out the lightest arrows while that costs nothing."""
-        chain, floor, needed = winner.chain(), winner.value - _WORTH_AN_ARROW, 0
-        for _ in range(_ARROW_TRIES):
+    def _acyclic_runs(self, stage: Stage, order: int, report: Report) -> list[_Run]:
+        """The best runs without loops, best first."""
+        fewer = 1 if order <= _THOROUGH_ORDER else 3
+        points = [start for parent in stage.parents[: _PARENTS // fewer] for start in starts.extended(parent)]
+        points += starts.erlang_blocks(self.condensed, order, _ERLANG_STARTS // fewer)
+        best, *others = self._multistart(points, _ROUNDS, report)
+        # A run can stall on a zero weight, which has no gradient, or on unsorted rates. A restart cures both.
+        restart = _Run(self._perturbed(best.coxian(), _RESTART_PERTURBATION), self)
+        for _ in range(3):
+            report(1.0)
+            restart.advance(200)
+        return [max(best, restart, key=lambda run: run.value), *others]
+
+    def _multistart(self, points: Iterable[Coxian], rounds: Sequence[_Round], report: Report) -> list[_Run]:
+        """The runs that last all rounds, best first. Of those at the same maximum only one is kept."""
+        runs = [_Run(self._perturbed(start, _START_PERTURBATION), self) for start in points]
+        for number, (evaluations, runs_kept) in enumerate(rounds):
+            for done, run in enumerate(runs):
+                report((number + done / len(runs)) / len(rounds))
+                run.advance(evaluations)
+            runs.sort(key=lambda run: -run.value)
+            distinct = (run for better, run in pairwise(runs) if better.value - run.value > _SAME_MAXIMUM)
+            runs = [runs[0], *distinct][:runs_kept]
+        return runs
+
+    def _sparsified(self, winner: _Run, report: Callable[[], None]) -> Coxian:
+        """Remove transitions, smallest weight first, if refitting without them loses no likelihood.
+
+        With loops, many diagrams have the same distribution, and the sparsest is the easiest to read.
+        """
+        coxian, needed = winner.coxian(), 0
+        for _ in range(_MAX_REMOVAL_TRIES):
             report()
-            weights = np.sort(chain.weights[chain.weights > 0])
+            weights = np.sort(coxian.weights[coxian.weights > 0])
             if needed >= len(weights) - 1:
                 break
-            # A weight at zero has no slope, so the climb cannot bring the arrow back.
-            cut = (chain.weights == weights[needed]) | (
-                chain.weights < _FAINT * self.failed_share * (not needed)
-            )
-            trial = _Climber(Chain(chain.rates, np.where(cut, 0.0, chain.weights), chain.modes), self)
+            removed = coxian.weights == weights[needed]
+            if not needed:
+                removed |= coxian.weights < _TINY_WEIGHT * self.failed_share
+            # A zero weight has no gradient, so BFGS cannot bring the transition back.
+            trial = _Run(Coxian(coxian.rates, np.where(removed, 0.0, coxian.weights), coxian.modes), self)
             trial.advance(50)
-            if trial.value >= floor:
-                chain = trial.chain()
+            if trial.value >= winner.value - _MIN_TRANSITION_GAIN:
+                coxian = trial.coxian()
             else:
                 needed += 1
-        return chain
+        return coxian
 
-    def _race(self, starts: Iterable[Chain], heats: Heats, report: Report) -> list[_Climber]:
-        """Climb in heats, dropping the laggards and all but one of those on the same peak."""
-        climbers = [_Climber(self._blurred(chain, _BLUR), self) for chain in starts]
-        for heat, (evaluations, survivors) in enumerate(heats):
-            for done, climber in enumerate(climbers):
-                report((heat + done / len(climbers)) / len(heats))
-                climber.advance(evaluations)
-            climbers.sort(key=lambda climber: -climber.value)
-            above = [math.inf, *(climber.value for climber in climbers)]
-            climbers = [c for c, value in zip(climbers, above, strict=False) if value - c.value > _SAME_PEAK]
-            del climbers[survivors:]
-        return climbers
+    def _perturbed(self, coxian: Coxian, amount: float) -> Coxian:
+        """With no zero weights and no equal rates, since BFGS could not move away from either."""
+        coxian = coxian.sorted()
+        extra, weights = amount * self.failed_share / coxian.order, coxian.weights.copy()
+        weights[:, : coxian.modes] += extra * self.condensed.mode_shares()
+        rates = coxian.rates * np.exp(np.linspace(amount, -amount, coxian.order))
+        perturbed = Coxian(rates, weights, coxian.modes)
+        return perturbed.with_loops(np.full((coxian.order,) * 2, extra)) if coxian.has_loops else perturbed
 
-    def _blurred(self, chain: Chain, amount: float) -> Chain:
-        """A little weight on every way out, and no two rates equal, so that a climb can leave the start."""
-        chain = chain.sorted()
-        spread, weights = amount * self.failed_share / chain.order, chain.weights.copy()
-        weights[:, : chain.modes] += spread * self.short.mode_shares()
-        rates = chain.rates * np.exp(np.linspace(amount, -amount, chain.order))
-        blurred = Chain(rates, weights, chain.modes)
-        return blurred.with_loops(np.full((chain.order,) * 2, spread)) if chain.has_loops else blurred
-
-    def _better(self, best: Found, chain: Chain, margin: float) -> Found:
-        """`chain`, tidied, if on the whole sample it beats `best` by more than `margin` a failure."""
-        tidy = self._pruned(chain).padded(chain.order)
-        if tidy.has_loops and not _leaves_its_loops(tidy):
+    def _better(self, best: Candidate, coxian: Coxian, margin: float) -> Candidate:
+        """`coxian`, pruned, if on the whole sample it beats `best` by over `margin` per failure; else `best`."""
+        pruned = self._pruned(coxian).padded(coxian.order)
+        if pruned.has_loops and not _is_well_conditioned(pruned):
             return best
-        rival = self._scored(tidy)
+        rival = self._scored(pruned)
         return rival if rival.log_likelihood > best.log_likelihood + margin * self.sample.failures else best
 
-    def _pruned(self, chain: Chain) -> Chain:
-        """Without the weights that were on their way to zero, but with small ones that a tail needs."""
-        coarse, fine = (chain.pruned(least * self.failed_share) for least in (1e-6, 1e-11))
-        bare, full = (
-            np.sum(self.walk.counts * kernel.log_terms(each.rates, each.weights, each.modes, self.walk))
-            for each in (coarse, fine)
-        )
-        return coarse if bare > full - _ROUNDING else fine
+    def _pruned(self, coxian: Coxian) -> Coxian:
+        """Without the weights that were converging to zero. Small ones stay if the likelihood needs them."""
 
-    def _scored(self, chain: Chain) -> Found:
+        def value(pruned: Coxian) -> float:
+            terms = kernel.log_likelihoods(pruned.rates, pruned.weights, pruned.modes, self.timeline)
+            return float(np.sum(self.timeline.counts * terms))
+
+        coarse, fine = (coxian.pruned(least * self.failed_share) for least in (1e-6, 1e-11))
+        return coarse if value(coarse) > value(fine) - _ROUNDING else fine
+
+    def _scored(self, coxian: Coxian) -> Candidate:
         if self._mean is not None:
-            chain = chain.stretched(self._mean / chain.mean)
-        terms = kernel.log_terms(chain.rates, chain.weights, chain.modes, self._exact_walk)
-        return Found(chain, self.sample.total(terms))
+            coxian = coxian.scaled(self._mean / coxian.mean)
+        terms = kernel.log_likelihoods(coxian.rates, coxian.weights, coxian.modes, self._scoring_timeline)
+        return Candidate(coxian, self.sample.total(terms))
 
 
-def _leaves_its_loops(chain: Chain) -> bool:
-    """Whether the way out is wide enough to survive rounding in the generator's row sums."""
+def _is_well_conditioned(coxian: Coxian) -> bool:
+    """Whether loops are left often enough for the exit rates to survive rounding in the generator's row sums."""
     try:
-        visits = chain.visits
+        visits = coxian.visits
     except np.linalg.LinAlgError:
         return False
     return bool(np.all((visits > 0) & (visits < 1e6)))

@@ -1,4 +1,4 @@
-"""Fitting to a given law: the least KL divergence is the greatest likelihood of its quadrature."""
+"""Fitting to a given distribution: minimising KL divergence is maximum likelihood on its quadrature nodes."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.errors import InputError
-from engine.phase.fitting.orders import Orders, check_order
+from engine.phase.fitting.orders import FitsByOrder, check_order
 from engine.phase.fitting.sample import Sample
 from engine.phase.fitting.search import MAX_STIFFNESS, Search
 from engine.phase.laws import Law, PhaseLaw
@@ -24,16 +24,21 @@ _TOO_EXTREME = "This law is too narrow or too spread out to be fitted. Choose a 
 
 @dataclass(frozen=True)
 class Approximation:
-    """A phase-type law, and its Kullback-Leibler divergence from the law it stands for, in nats."""
+    """A phase-type distribution, and its Kullback-Leibler divergence from the target, in nats."""
 
     law: PhaseLaw
     kl: float
 
 
 def fit_to_law(target: Law, order: int, *, budget: Budget | None = None) -> Approximation:
-    """The closest acyclic law of `order` phases that is found, with the target's mean.
+    """The closest acyclic distribution of `order` phases that is found, with the target's mean.
 
     Lower orders are fitted on the way and remembered, so asking for several costs as much as the highest.
+
+    Args:
+        target: The distribution to approximate.
+        order: The number of phases, from 1 to `MAX_ORDER`.
+        budget: Receives progress. Its deadline is not used.
 
     >>> from engine.phase import Weibull
     >>> target = Weibull(shape=1.5, scale=1000)
@@ -43,15 +48,15 @@ def fit_to_law(target: Law, order: int, *, budget: Budget | None = None) -> Appr
     """
     check_order(order)
     problem = target_problem(target, False)
-    found = problem.orders.up_to(order, budget or Budget())[-1]
-    return Approximation(found.chain.stretched(target.mean).law(), problem.kl(found.log_likelihood))
+    best = problem.orders.up_to(order, budget or Budget())[-1]
+    return Approximation(best.coxian.scaled(target.mean).law(), problem.kl(best.log_likelihood))
 
 
 @dataclass(frozen=True)
 class TargetProblem:
-    """A target measured in its own mean, and the fits made to it so far."""
+    """A target rescaled to a mean of 1, and the fits made to it so far."""
 
-    orders: Orders
+    orders: FitsByOrder
     entropy: float
 
     def kl(self, log_likelihood: float) -> float:
@@ -70,7 +75,8 @@ def target_problem(target: Law, loops: bool) -> TargetProblem:
     search = Search(
         sample, panels=_SEARCH_PANELS, slowest=0.01 / sample.times[-1], fastest=MAX_STIFFNESS, mean=1.0
     )
-    return TargetProblem(Orders(search, loops=loops), -float(np.sum(masses * log_density)) - math.log(mean))
+    entropy = -float(np.sum(masses * log_density)) - math.log(mean)
+    return TargetProblem(FitsByOrder(search, loops=loops), entropy)
 
 
 def _quadrature(target: Law) -> tuple[Floats, Floats, Floats]:
@@ -97,7 +103,7 @@ def _log_range(target: Law) -> tuple[float, float]:
     if math.isfinite(end):
         return low, math.log(end)
     further = math.log(last) + min(math.log(last) - low, 80) * np.linspace(0, 1, 200)
-    left = target.log_reliability(np.exp(further)) + further - math.log(target.mean)
-    if not left[-1] < math.log(_TAIL):
+    log_tail = target.log_reliability(np.exp(further)) + further - math.log(target.mean)
+    if not log_tail[-1] < math.log(_TAIL):
         raise InputError(_TOO_EXTREME, "target")
-    return low, float(further[np.argmax(left < math.log(_TAIL))])
+    return low, float(further[np.argmax(log_tail < math.log(_TAIL))])

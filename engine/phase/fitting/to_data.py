@@ -11,10 +11,10 @@ from engine.errors import InputError
 from engine.phase.fitting import classical
 from engine.phase.fitting.curves import chart_times, curve
 from engine.phase.fitting.kernel import SURVIVED
-from engine.phase.fitting.orders import MAX_ORDER, Orders, settled_order
+from engine.phase.fitting.orders import MAX_ORDER, FitsByOrder, fixed_order
 from engine.phase.fitting.results import DataFit, Family, ModeFit, Reference, Score, law_fields
 from engine.phase.fitting.sample import Sample
-from engine.phase.fitting.search import MAX_STIFFNESS, Found, Search
+from engine.phase.fitting.search import MAX_STIFFNESS, Candidate, Search
 from engine.phase.laws import Law, PhaseLaw
 from engine.phase.lifedata import KaplanMeier, LifeData, kaplan_meier
 from engine.phase.notation import law_text
@@ -23,7 +23,7 @@ from engine.wording import quantity
 MAX_MODES = 10
 
 _PANELS = 64  # shared between the failures and the survivors
-_PATIENCE = 3  # orders in a row that do not lower the BIC
+_MAX_ORDERS_WITHOUT_GAIN = 3
 _FEW_FAILURES = 10
 _FAILURES_PER_PARAMETER = 3
 _MAX_STEPS_SHOWN = 600
@@ -38,45 +38,54 @@ def fit_data(
     by_mode: bool = False,
     budget: Budget | None = None,
 ) -> DataFit:
-    """The likeliest law of the family that is found. With no `order`, the one with the least BIC.
+    """The phase-type distribution with the greatest likelihood that is found.
 
-    With `by_mode`, each failure mode gets an absorbing state, and the likelihood covers the modes too.
+    Args:
+        data: Failure times and right-censored times.
+        order: The number of phases, from 1 to `MAX_ORDER`. By default, the one with the least BIC.
+        family: "general" (loops allowed), "acyclic", "two_phase" or "erlang".
+        by_mode: Whether each failure mode gets an absorbing state. The likelihood then covers the modes too.
+        budget: Receives progress. Its deadline is not used.
+
+    Raises:
+        InputError: If the data has no failure, or the options do not suit it.
 
     >>> fit = fit_data(LifeData.of([12, 30, 7.5, 41, 19], [1, 0, 1, 1, 1]), order=2)
     >>> round(fit.log_likelihood, 3), round(fit.references[0].log_likelihood, 3)
     (-16.584, -17.239)
     """
-    order, recorded = settled_order(order, family), _recorded_modes(data)
+    order, recorded = fixed_order(order, family), _recorded_modes(data)
     names = _checked_modes(data, recorded, by_mode)
     sample = _sample(data, names if by_mode else ())
-    scorer = _Scorer(sample, family, len(names))
-    erlangs = [classical.erlang(scorer.search.sample, scorer.search.short, k + 1) for k in range(MAX_ORDER)]
-    erlang_scores = tuple(scorer.score(found, parameters=len(names)) for found in erlangs)
-    fits = erlangs if family == "erlang" else scorer.grown(order, budget or Budget())
-    scores = tuple(map(scorer.score, fits))
+    problem = _DataProblem(sample, family, len(names))
+    search, last_time = problem.search, problem.time_unit
+    erlangs = [classical.erlang(search.sample, search.condensed, k + 1) for k in range(MAX_ORDER)]
+    erlang_scores = tuple(problem.score(erlang, parameters=len(names)) for erlang in erlangs)
+    fits = erlangs if family == "erlang" else problem.fits_by_order(order, budget or Budget())
+    scores = tuple(map(problem.score, fits))
     score = scores[order - 1] if order else min(scores, key=lambda score: score.bic)
     if not math.isfinite(score.log_likelihood):
         advice = "Choose another family, or order 1."
         raise InputError(f"An Erlang law of {order} phases cannot fail at time zero. {advice}", "family")
-    chain = fits[score.order - 1].chain.stretched(scorer.unit)
-    law, references = chain.law(names), _references(sample, len(names))
-    times = chart_times(min(sample.times[sample.times > 0][0], scorer.unit / 4) / 2, 1.05 * scorer.unit)
+    coxian = fits[score.order - 1].coxian.scaled(last_time)
+    law, references = coxian.law(names), _references(sample, len(names))
+    times = chart_times(min(sample.times[sample.times > 0][0], last_time / 4) / 2, 1.05 * last_time)
     as_good = (row.order for row in erlang_scores if row.log_likelihood >= score.log_likelihood - 1e-6)
     return DataFit(
-        **law_fields(chain, law),
+        **law_fields(coxian, law),
         family=family,
         order_rule="given" if order else "bic",
         erlang_order=next(as_good, None),
-        warnings=_warnings(sample, law, scorer.parameters(law.order)),
+        warnings=_warnings(sample, law, problem.parameters(law.order)),
         times=times,
         curves=(curve("fit", [law], times), *(curve(r.name, laws, times) for r, laws in references if laws)),
         log_likelihood=score.log_likelihood,
-        parameters=scorer.parameters(law.order),
+        parameters=problem.parameters(law.order),
         bic=score.bic,
         units=data.units,
         failures=data.failures,
-        last_time=scorer.unit,
-        failed_by_last_time=float(law.unreliability(scorer.unit)),
+        last_time=last_time,
+        failed_by_last_time=float(law.unreliability(last_time)),
         references=tuple(reference for reference, _ in references),
         orders=scores,
         erlang=erlang_scores,
@@ -92,13 +101,13 @@ def warm_up() -> None:
     fit_data(LifeData.of([1, 2, 3], [True, False, True]), order=2)
 
 
-class _Scorer:
-    """Searches with the last time as the unit, and scores the findings in the data's own unit."""
+class _DataProblem:
+    """A sample rescaled so that its last time is 1. Scores are given in the data's own unit of time."""
 
     def __init__(self, sample: Sample, family: Family, modes: int) -> None:
-        self._family, self._modes, self.unit = family, modes, float(sample.times[-1])
-        scaled = replace(sample, times=sample.times / self.unit)
-        # Only a failure at time zero gains from a rate far above 1/first, and it would gain without end.
+        self._family, self._modes, self.time_unit = family, modes, float(sample.times[-1])
+        scaled = replace(sample, times=sample.times / self.time_unit)
+        # Only a failure at time zero gains from a rate far above 1/first, and it would gain without bound.
         fastest = min(50 / scaled.times[scaled.times > 0][0], MAX_STIFFNESS * scaled.units / scaled.exposure)
         self.search = Search(
             scaled,
@@ -108,21 +117,22 @@ class _Scorer:
         )
 
     def parameters(self, order: int) -> int:
-        """Loops add none to a law with one mode: n phases have only 2n - 1 degrees of freedom."""
+        """The number of free parameters. Loops add none: with one mode, n phases have at most 2n - 1."""
         return self._modes if self._family == "erlang" else order * (self._modes + 1) - 1
 
-    def score(self, found: Found, parameters: int | None = None) -> Score:
-        sample, order = self.search.sample, found.chain.order
-        value = found.log_likelihood - sample.failures * math.log(self.unit)
+    def score(self, candidate: Candidate, parameters: int | None = None) -> Score:
+        sample, order = self.search.sample, candidate.coxian.order
+        value = candidate.log_likelihood - sample.failures * math.log(self.time_unit)
         return Score(order, value, _bic(value, parameters or self.parameters(order), sample))
 
-    def grown(self, order: int | None, budget: Budget) -> list[Found]:
-        orders = Orders(self.search, loops=self._family == "general")
+    def fits_by_order(self, order: int | None, budget: Budget) -> list[Candidate]:
+        orders = FitsByOrder(self.search, loops=self._family == "general")
         fits = orders.up_to(order or 1, budget)
         while not order and len(fits) < MAX_ORDER:
-            if len(fits) - min(map(self.score, fits), key=lambda score: score.bic).order >= _PATIENCE:
+            best = min(map(self.score, fits), key=lambda score: score.bic)
+            if len(fits) - best.order >= _MAX_ORDERS_WITHOUT_GAIN:
                 break
-            fits = orders.up_to(len(fits) + 1, budget, of=MAX_ORDER)
+            fits = orders.up_to(len(fits) + 1, budget, final_order=MAX_ORDER)
         return fits
 
 
@@ -159,24 +169,24 @@ def _sample(data: LifeData, modes: tuple[str, ...]) -> Sample:
 
 
 def _references(sample: Sample, modes: int) -> list[tuple[Reference, list[Law]]]:
-    """Each classical fit with its laws. Several modes are independent risks, each with a law of its own."""
+    """Each classical family's fit, and its distribution for each mode. Modes are independent competing risks."""
     risks = [replace(sample, outcomes=np.where(sample.outcomes == m, 0, SURVIVED)) for m in range(modes)]
-    obstacle = next(filter(None, map(classical.obstacle, risks)), "")
+    why_no_maximum = next(filter(None, map(classical.why_no_maximum, risks)), "")
     found: list[tuple[Reference, list[Law]]] = []
-    for fit, each in ((classical.exponential, 1), (classical.weibull, 2), (classical.lognormal, 2)):
-        reference, note = Reference(fit.__name__, each * modes), obstacle if each > 1 else ""
+    for fit, per_mode in ((classical.exponential, 1), (classical.weibull, 2), (classical.lognormal, 2)):
+        reference, note = Reference(fit.__name__, per_mode * modes), why_no_maximum if per_mode > 1 else ""
         laws: list[Law] = [] if note else [law for risk in risks if (law := fit(risk))]
         if len(laws) < modes:
             found.append((replace(reference, note=note or "Its scale would be too extreme to compute."), []))
             continue
         value = sum(map(classical.log_likelihood, laws, risks))
-        bic, text = _bic(value, each * modes, sample), law_text(laws[0]) if modes == 1 else None
+        bic, text = _bic(value, per_mode * modes, sample), law_text(laws[0]) if modes == 1 else None
         found.append((replace(reference, log_likelihood=value, bic=bic, law_text=text), laws))
     return found
 
 
 def _mode_fits(sample: Sample, law: PhaseLaw, times: Floats) -> tuple[ModeFit, ...]:
-    """The observed share is Aalen and Johansen's: each drop of the Kaplan-Meier curve goes to its mode."""
+    """The observed share is the Aalen-Johansen estimate: each drop of the Kaplan-Meier curve goes to its mode."""
     masses, fitted = sample.failure_masses(), law.course(times).modes
     passed = np.searchsorted(sample.times, times, side="right")
     return tuple(
