@@ -17,11 +17,11 @@ from benchmarks.corpus import corpus_circuit
 from benchmarks.measuring import print_table
 from engine.circuit import Circuit
 from engine.cores import available_cores
+from engine.logic.vectors import enumerated
 from engine.sensitivity.chunks import on_threads
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import SEEN_AT_0, SEEN_AT_1
-from engine.sensitivity.kernel.vectors import enumerated
 
 BLOCKS_A_CHUNK = 2**11
 

@@ -26,13 +26,14 @@ from engine.circuit import Circuit
 from engine.circuit.examples import lookahead_adder, multiplier, ripple_adder
 from engine.circuit.random_circuits import random_circuit
 from engine.compiled import lean
+from engine.logic.rows import store
+from engine.logic.rows.wide import WORDS, load, new_rows
+from engine.logic.vectors import sampled
 from engine.sensitivity import analyse_circuit, warm_up
-from engine.sensitivity.kernel.lanes import WORDS, empty_rows, load, store
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.nodes import AND
 from engine.sensitivity.kernel.tally import STEPS
-from engine.sensitivity.kernel.vectors import sampled
 
 VECTORS = 2**22
 BARE_ROWS = (48, 1536)
@@ -58,7 +59,7 @@ def bare_and(rows: Words, rounds: int) -> None:
 
 def bare_loop(size: int) -> Work:
     """`BARE_STEPS` operations on rows, among this many."""
-    rows = empty_rows(size)
+    rows = new_rows(size)
     rows[:] = 1
     return partial(bare_and, rows, BARE_STEPS // (size // 3))
 

@@ -12,12 +12,13 @@ from benchmarks.kernel import BARE_ROWS, BARE_STEPS, VECTORS, bare_loop
 from benchmarks.measuring import best_time, cpu_time, in_turns, print_table
 from engine.arrays import Words
 from engine.compiled import lean
+from engine.logic.rows import store
+from engine.logic.rows.wide import broadcast, new_rows
+from engine.logic.vectors import BLOCK, sampled
 from engine.sensitivity import analyse_circuit, warm_up
-from engine.sensitivity.kernel.lanes import BLOCK, empty_rows, repeat, store
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import STEPS
-from engine.sensitivity.kernel.vectors import sampled
 
 BLOCKS = 16
 ROUNDS = 300
@@ -27,7 +28,7 @@ ROUNDS = 300
 def bare_stores(rows: Words) -> None:
     """Write every row, and read none."""
     for row in range(len(rows)):
-        store(rows, row, repeat(row))
+        store(rows, row, broadcast(row))
 
 
 def rows() -> Iterator[tuple[str, ...]]:
@@ -55,7 +56,7 @@ def machine_rows() -> Iterator[tuple[str, ...]]:
     """What the processor needs for a row with nothing else to do."""
     for level, size in zip(("L1", "L2"), BARE_ROWS, strict=True):
         yield f"AND in {level}", f"{cpu_time(bare_loop(size), 40) / BARE_STEPS * 1e9:.1f} ns"
-    memory = empty_rows(BARE_ROWS[1])
+    memory = new_rows(BARE_ROWS[1])
     yield "Store in L2", f"{best_time(partial(bare_stores, memory), 10_000) / len(memory) * 1e9:.1f} ns"
 
 

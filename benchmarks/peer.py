@@ -19,8 +19,8 @@ from kyupy.logic_sim import LogicSim
 from benchmarks.corpus import SYNTHESISED, corpus_circuit
 from benchmarks.measuring import cpu_time, in_turns, print_table
 from engine.circuit import Circuit
+from engine.logic.vectors import random_words
 from engine.sensitivity import analyse_circuit, warm_up
-from engine.sensitivity.words import random_words
 
 VECTORS = 2**22
 CHECKED_VECTORS = 2**12

@@ -1,5 +1,7 @@
 """The types of NumPy arrays."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,3 +12,5 @@ Integers = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Words = NDArray[np.uint64]
 """Bits packed 64 to a word."""
+Records = Any
+"""An array of records, whose fields compiled code reads as attributes."""

@@ -1,11 +1,15 @@
 """How hot loops are compiled: cached on disk, and free of the GIL so that plain threads use all cores."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
+
+widen: Any = np.int64
+"""Casts an argument that is a constant or a narrow integer, either of which would compile its callee once more."""
 
 
 def compiled(function: _Function) -> _Function:

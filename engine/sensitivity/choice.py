@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.budget import Budget
 from engine.errors import InputError
+from engine.logic.vectors import BLOCK
 from engine.sensitivity import bdd
-from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.simulation import Measures, OutOfTimeError, Simulation
 from engine.wording import did_you_mean, quoted
 

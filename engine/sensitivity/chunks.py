@@ -12,9 +12,9 @@ from itertools import islice
 from threading import Lock
 
 from engine.arrays import Floats, Indices
+from engine.logic.vectors import Vectors
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import Network
-from engine.sensitivity.kernel.vectors import Vectors
 
 Span = tuple[int, int]
 Results = Generator[tuple[Span, Floats] | None, None, None]
@@ -107,7 +107,7 @@ def run_chunk(
     """One task of `on_executor`."""
     # Arrays may arrive read-only, which compiled code takes for another type and compiles again for.
     network = network._replace(**_own_copies(network, "nodes", "readers", "nets", "outputs"))  # type: ignore[arg-type]
-    vectors = vectors._replace(**_own_copies(vectors, "feeds", "scales", "tables", "words"))  # type: ignore[arg-type]
+    vectors = vectors._replace(**_own_copies(vectors, "sources", "scales", "tables", "words"))  # type: ignore[arg-type]
     return Machine(network, observe=observe, limits=limits).run(vectors, first, stop)
 
 

@@ -11,13 +11,12 @@ from typing import NamedTuple
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.errors import InputError
+from engine.logic.vectors import BLOCK, enumerated, sampled
 from engine.sensitivity import paper
 from engine.sensitivity.analysis import warm_up
-from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import SEEN_AT_0, STEPS
-from engine.sensitivity.kernel.vectors import enumerated, sampled
 
 MAX_RACE_GATES = 2500
 MAX_RACE_INPUTS = 500

@@ -16,13 +16,12 @@ from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.cores import available_cores
 from engine.errors import InputError
+from engine.logic.vectors import BLOCK, Vectors, sampled
 from engine.sensitivity import chunks
 from engine.sensitivity.kernel.enumeration import Enumeration
-from engine.sensitivity.kernel.lanes import BLOCK
 from engine.sensitivity.kernel.machine import Machine, megabytes_needed
 from engine.sensitivity.kernel.network import network_of
 from engine.sensitivity.kernel.tally import GROUP_COUNT, GROUP_SQUARES, IS_0, SEEN_AT_0, STEPS, VISITS
-from engine.sensitivity.kernel.vectors import Vectors, sampled
 from engine.statistics import Interval, mean_interval
 
 # A model of one core, in seconds a block. Choices made by it are the same on every machine and every day.

@@ -12,22 +12,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Integers, Words
+from engine.arrays import Integers, Records, Words
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.model import FIRST_INPUT
-from engine.compiled import lean
+from engine.compiled import lean, widen
 from engine.errors import InputError
-from engine.hardening.graph import FALSE, TRUE, XOR, Graph, output_literals, simulate
-from engine.hardening.rows import LANES, WIDTH, Records, is_zero, new_rows, read, widen, write
-from engine.sensitivity.words import random_words
+from engine.logic.graph import FALSE, TRUE, XOR, Graph, output_literals, simulate
+from engine.logic.rows import is_zero, store
+from engine.logic.rows.narrow import VECTORS, WORDS, load_literal, new_rows
+from engine.logic.splitmix import GAMMA, mix
+from engine.logic.vectors import random_words
 
 _MOST_BLOCKS, _LEAST_BLOCKS = 4096, 16
 # A model of one core, so that the size of the sample does not depend on the machine.
 _NODE_SECONDS, _BLOCK_SECONDS = 30e-9, 30e-6
 _CHUNK_SECONDS = 0.05
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_GAMMA, _MIX_1, _MIX_2 = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
 
 
 class Strata(NamedTuple):
@@ -61,7 +62,7 @@ def sample_strata(
     blocks = int(min(max(seconds / block_seconds, _LEAST_BLOCKS), _MOST_BLOCKS))
     rates = np.array([_binary(rate, gates) for rate in _rates(gates, wanted, blocks)])
     rows, counter, stream = new_rows(len(miter.nodes)), new_rows(gates.bit_length()), new_rows(1)
-    stream[0] = np.random.default_rng(seed).integers(2**64, size=WIDTH, dtype=np.uint64)
+    stream[0] = np.random.default_rng(seed).integers(2**64, size=WORDS, dtype=np.uint64)
     strata = Strata(*np.zeros((2, gates + 1), np.int64))
     chunk = math.ceil(_CHUNK_SECONDS / block_seconds)
     for first in range(0, blocks, chunk):
@@ -69,9 +70,9 @@ def sample_strata(
         if first >= _LEAST_BLOCKS and budget.expired():
             break
         part = rates[first : first + chunk]
-        inputs = random_words(ones, WIDTH * len(part), seed=seed, first=WIDTH * first)
+        inputs = random_words(ones, WORDS * len(part), seed=seed, first=WORDS * first)
         for block, (numerator, digits) in enumerate(part):
-            rows[1 : miter.first_switch] = inputs[:, block * WIDTH : (block + 1) * WIDTH]
+            rows[1 : miter.first_switch] = inputs[:, block * WORDS : (block + 1) * WORDS]
             _set_switches(miter, numerator, digits, stream, rows, counter)
             simulate(miter.nodes, miter.first_gate, len(miter.nodes), rows)
             _file(miter.wrong, rows, counter, strata)
@@ -90,7 +91,7 @@ def _miter(circuit: Circuit, fallible: Collection[int], budget: Budget) -> _Mite
         faulty.append(graph.node(XOR, graph.gate(gate, faulty), switches.get(net, FALSE)))
     pairs = zip(output_literals(circuit, good), output_literals(circuit, faulty), strict=True)
     wrong = graph.any_of([graph.node(XOR, *pair) for pair in pairs])
-    if len(graph.nodes) * 8 * WIDTH > budget.memory_mb << 19:
+    if len(graph.nodes) * 8 * WORDS > budget.memory_mb << 19:
         message = (
             f"Sampling this circuit's faults needs more than {budget.memory_mb:,} MB. Analyse it in parts."
         )
@@ -121,30 +122,28 @@ def _set_switches(
     miter: _Miter, numerator: int, digits: int, stream: Words, rows: Words, counter: Words
 ) -> None:
     """Turn each switch on with probability numerator / 2^digits, and count them in binary, a row a digit."""
-    state, nothing = read(stream, 0), read(rows, FALSE)
+    state, nothing = load_literal(stream, 0), load_literal(rows, FALSE)
     for digit in range(len(counter)):
-        write(counter, digit, nothing)
+        store(counter, digit, nothing)
     for switch in range(miter.first_switch, miter.first_gate):
-        on = read(rows, numerator >> digits)
+        on = load_literal(rows, numerator >> digits)
         for digit in range(digits):
-            state += _GAMMA  # SplitMix64
-            bits = (state ^ state >> 30) * _MIX_1
-            bits = (bits ^ bits >> 27) * _MIX_2
-            bits ^= bits >> 31
+            state += GAMMA
+            bits = mix(state)
             on = on | bits if numerator >> digit & 1 else on & bits
-        write(rows, switch, on)
+        store(rows, switch, on)
         digit = 0
         while not is_zero(on):
-            before = read(counter, 2 * digit)
-            write(counter, digit, before ^ on)
+            before = load_literal(counter, 2 * digit)
+            store(counter, digit, before ^ on)
             on &= before
             digit += 1
-    write(stream, 0, state)
+    store(stream, 0, state)
 
 
 @lean
 def _file(wrong: int, rows: Words, counter: Words, strata: Strata) -> None:
-    for lane in range(LANES):
+    for lane in range(VECTORS):
         word, bit, faults = lane >> 6, lane & 63, 0
         for digit in range(len(counter)):
             faults |= (widen(counter[digit, word]) >> bit & 1) << digit

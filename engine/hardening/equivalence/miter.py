@@ -6,18 +6,19 @@ from typing import Self
 
 import numpy as np
 
-from engine.arrays import Integers, Words
+from engine.arrays import Integers, Records, Words
 from engine.budget import Budget
 from engine.circuit import Circuit, Cover, Gate, Op, Output
 from engine.compiled import compiled, lean
-from engine.hardening.graph import AND, FALSE, LEAF, XOR, Graph, combine, output_literals, simulate
-from engine.hardening.rows import LANES, WIDTH, Records, is_zero, new_rows, read, write
-from engine.sensitivity.words import all_words, random_words
+from engine.logic.graph import AND, FALSE, LEAF, XOR, Graph, evaluate, output_literals, simulate
+from engine.logic.rows import is_zero, store
+from engine.logic.rows.narrow import VECTORS, WORDS, load_literal, new_rows
+from engine.logic.splitmix import GAMMA
+from engine.logic.vectors import all_words, random_words
 
 _ONES = np.uint64(2**64 - 1)
-_MIX = np.uint64(0x9E3779B97F4A7C15)
 _BIASES = [Fraction(1, 2)] * 5 + [Fraction(n, 32) for n in (1, 4, 8, 24, 28, 31)]
-_LANE_BITS = LANES.bit_length() - 1
+_LANE_BITS = VECTORS.bit_length() - 1
 _NODE_SECONDS = 3e-9
 _NODES_PER_CHUNK = 20_000_000
 
@@ -38,7 +39,7 @@ class Miter:
 
     def __init__(self, graph: Graph, differences: Sequence[int], places: Sequence[int]) -> None:
         unproved = [literal for literal in dict.fromkeys(differences) if literal != FALSE]
-        used = [node for node in graph.cone(unproved) if node and graph.nodes[node][0] == LEAF]
+        used = [node for node in graph.fan_in_cone(unproved) if node and graph.nodes[node][0] == LEAF]
         self.graph = Graph(len(used))
         self.differences = self.graph.copy(graph, unproved, dict(zip(used, self.graph.inputs, strict=True)))
         self.places = [places[node - 1] for node in used]
@@ -67,7 +68,7 @@ class Miter:
         _simulate_word(self._nodes, self._first, at_zero)
         rows = new_rows(len(self._nodes))
         for block, bias in enumerate(_BIASES):
-            rows[1 : self._first] = random_words([bias] * len(self.places), WIDTH, seed=seed + block)
+            rows[1 : self._first] = random_words([bias] * len(self.places), WORDS, seed=seed + block)
             if _search_blocks(self._nodes, self._first, self._differences, rows, self._first, 0, 1):
                 self._check(rows)
             for column in rows.T:
@@ -120,7 +121,7 @@ class Miter:
 
 def _mix(hashes: Words, values: Words) -> None:
     hashes ^= values
-    hashes *= _MIX
+    hashes *= GAMMA
     hashes ^= hashes >> 32
 
 
@@ -129,7 +130,7 @@ def _simulate_word(nodes: Records, first: int, values: Words) -> None:
     for number in range(first, len(nodes)):
         node = nodes[number]
         left = values[node.left >> 1] ^ np.uint64(-(node.left & 1))
-        values[number] = combine(node.kind, left, values[node.right >> 1] ^ np.uint64(-(node.right & 1)))
+        values[number] = evaluate(node.kind, left, values[node.right >> 1] ^ np.uint64(-(node.right & 1)))
 
 
 @lean
@@ -145,9 +146,9 @@ def _search_blocks(
     """Simulate until a difference shows. Inputs from `counted` on spell the block's number."""
     for block in range(start, stop):
         for node in range(counted, first):
-            write(rows, node, read(rows, block >> (node - counted) & 1))
+            store(rows, node, load_literal(rows, block >> (node - counted) & 1))
         simulate(nodes, first, len(nodes), rows)
         for literal in differences:
-            if not is_zero(read(rows, literal)):
+            if not is_zero(load_literal(rows, literal)):
                 return True
     return False

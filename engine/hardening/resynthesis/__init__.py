@@ -3,7 +3,6 @@
 logic       a circuit as AND and XOR nodes with phases, and the way back to gates
 scoring     α and the gate count of such logic, on a row of vectors
 moves       new logic for one node, found from simulated values
-solver      a small SAT solver that compiled code can call
 proof       the proof that a move keeps every output, or a vector on which it does not
 editing     the logic after a move
 reuse       the observabilities that a move leaves as they were

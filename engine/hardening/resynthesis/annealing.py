@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Words
+from engine.arrays import Records, Words
 from engine.compiled import lean
 from engine.hardening.resynthesis.editing import rebuild, settle_phases, share_inverters
 from engine.hardening.resynthesis.logic import Logic
@@ -21,8 +21,9 @@ from engine.hardening.resynthesis.moves import (
 from engine.hardening.resynthesis.proof import VARIABLES_PER_NODE, find_difference, keep_vector
 from engine.hardening.resynthesis.reuse import NOISE_ROWS, find_origins, mark_disturbed
 from engine.hardening.resynthesis.scoring import SEEN, Sheet, lay_out, new_sheet, score
-from engine.hardening.resynthesis.solver import SATISFIABLE, UNSATISFIABLE, Solver, new_solver
-from engine.hardening.rows import LANES, WIDTH, Records, is_zero, new_rows, read, write
+from engine.logic.cdcl import SATISFIABLE, UNSATISFIABLE, Solver, new_solver
+from engine.logic.rows import is_zero, store
+from engine.logic.rows.narrow import VECTORS, WORDS, load_literal, new_rows
 
 _REPHASE, _DUPLICATE = 0.06, 0.02
 _GROWTH_CHANCE = 0.35
@@ -32,7 +33,7 @@ _WALL = 0.5
 _DOUBT = 0.03
 """By how much a move may miss on one row of vectors and still be scored on the next."""
 _RANDOM_LANES = 256
-_NOISE = np.random.default_rng(0).integers(2**64, size=(NOISE_ROWS, WIDTH), dtype=np.uint64)
+_NOISE = np.random.default_rng(0).integers(2**64, size=(NOISE_ROWS, WORDS), dtype=np.uint64)
 _TALLY = np.dtype([(name, np.int64) for name in "nodes gates side scored accepted".split()])
 
 
@@ -113,10 +114,10 @@ class Annealer:
 
 def new_bank(leaves: int, rng: np.random.Generator) -> Words:
     """Random rows, some words of which are mostly zeros or mostly ones, to stir wide gates."""
-    bank, *others = rng.integers(2**64, size=(3, leaves, WIDTH), dtype=np.uint64)
+    bank, *others = rng.integers(2**64, size=(3, leaves, WORDS), dtype=np.uint64)
     for shift, other in enumerate(others, 1):
-        bank[:, WIDTH - (WIDTH >> shift) :: 2] &= other[:, WIDTH - (WIDTH >> shift) :: 2]
-        bank[:, WIDTH - (WIDTH >> shift) + 1 :: 2] |= other[:, WIDTH - (WIDTH >> shift) + 1 :: 2]
+        bank[:, WORDS - (WORDS >> shift) :: 2] &= other[:, WORDS - (WORDS >> shift) :: 2]
+        bank[:, WORDS - (WORDS >> shift) + 1 :: 2] |= other[:, WORDS - (WORDS >> shift) + 1 :: 2]
     bank[0] = 0
     rows: Words = bank
     return rows
@@ -169,7 +170,9 @@ def _make_trial(memory: _Memory, stop: int, target: int, literal: int, way: floa
     settle_phases(trial, new_size, fresh, moved[target] >> 1 if way < _REPHASE else NONE)
     share_inverters(trial, new_size, fresh)
     reach, bank = memory.scratch[2], memory.bank.rows
-    same_values = way < _REPHASE + _DUPLICATE or is_zero(read(bank, 2 * target) ^ read(bank, literal))
+    same_values = way < _REPHASE + _DUPLICATE or is_zero(
+        load_literal(bank, 2 * target) ^ load_literal(bank, literal)
+    )
     mark_disturbed(
         memory.logic, size, stop, target, literal, same_values, memory.noise, memory.sheet.rows, reach
     )
@@ -188,7 +191,7 @@ def _judge(memory: _Memory, stimulus: Stimulus, terms: Terms, size: int) -> int:
         gates = _score(memory, memory.trial, size, stimulus, block, 1 - tally.side)
         added += memory.hits[1 - tally.side, block] - memory.hits[tally.side, block]
         doubt = _DOUBT * math.sqrt(1 / (block + 1) - 1 / blocks)
-        if added / (LANES * (block + 1)) + gate_cost(gates, terms) > allowance + doubt:
+        if added / (VECTORS * (block + 1)) + gate_cost(gates, terms) > allowance + doubt:
             return NONE
     return gates
 
@@ -202,7 +205,7 @@ def _score(memory: _Memory, logic: Logic, size: int, stimulus: Stimulus, block: 
     )
     memory.hits[side, block] = hits
     for number in range(logic.first, size):
-        write(kept, number, read(sheet.rows, 2 * (SEEN * len(sheet.marks) + number)))
+        store(kept, number, load_literal(sheet.rows, 2 * (SEEN * len(sheet.marks) + number)))
     return gates
 
 
@@ -218,7 +221,7 @@ def _proved(memory: _Memory, stop: int, target: int, literal: int) -> bool:
     answer = find_difference(logic, tally.nodes, stop, target, literal, bank, memory.solver, roles)
     if answer == SATISFIABLE:
         keep_vector(
-            memory.solver, roles, logic.first, _RANDOM_LANES + below(LANES - _RANDOM_LANES), bank.rows
+            memory.solver, roles, logic.first, _RANDOM_LANES + below(VECTORS - _RANDOM_LANES), bank.rows
         )
         lay_out(logic, tally.nodes, memory.everywhere, bank)
     return answer == UNSATISFIABLE

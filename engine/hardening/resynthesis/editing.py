@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import Records
 from engine.compiled import lean
-from engine.hardening.graph import AND, FALSE, TRUE, XOR
 from engine.hardening.resynthesis.logic import (
     EITHER_PHASE,
     Logic,
@@ -14,7 +14,7 @@ from engine.hardening.resynthesis.logic import (
     port_needs_inverter,
 )
 from engine.hardening.resynthesis.moves import NONE, chance
-from engine.hardening.rows import Records
+from engine.logic.graph import AND, FALSE, TRUE, XOR
 
 
 @lean

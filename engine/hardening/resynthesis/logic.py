@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Records
 from engine.circuit import Circuit, Gate, Op
 from engine.compiled import lean
-from engine.hardening.graph import AND, FALSE, TRUE, Graph, output_literals
 from engine.hardening.naming import named_circuit, needs_own_net
-from engine.hardening.rows import Records
+from engine.logic.graph import AND, FALSE, TRUE, Graph, Mode, output_literals
 
+NODE = np.dtype([("kind", np.int32), ("left", np.int32), ("right", np.int32), ("phase", np.int32)])
+"""A node of the graph, with its phase."""
 EITHER_PHASE, TRUE_PHASE, OWN_NET = range(3)
 PORT = np.dtype([("literal", np.int32), ("need", np.int32)])
 """An output, and how it must be delivered."""
@@ -53,7 +55,7 @@ def port_needs_inverter(nodes: Records, port: Records) -> bool:
 
 def logic_of(circuit: Circuit) -> Logic:
     """The circuit's own structure, with its duplicates and as far as possible its phases and inverters."""
-    graph = Graph(len(circuit.inputs), shared=False)
+    graph = Graph(len(circuit.inputs), Mode.SIMPLIFIED)
     nets, phases, inverted_right = [FALSE, TRUE, *graph.inputs], {}, []
     for gate in circuit.gates:
         size = len(graph.nodes)
@@ -63,7 +65,7 @@ def logic_of(circuit: Circuit) -> Logic:
             last = max(gate.fanin, key=nets.__getitem__)
             if last >= circuit.first_gate and circuit.gate_at(last).op is Op.NOT:
                 inverted_right.append(literal >> 1)
-    nodes = graph.records()
+    nodes = np.array([(*node, 0) for node in graph.nodes], NODE)
     nodes["phase"][list(phases)] = list(phases.values())
     left, right = nodes["left"], nodes["right"]
     left[inverted_right], right[inverted_right] = right[inverted_right], left[inverted_right]

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Words
-from engine.compiled import lean
-from engine.hardening.graph import AND, FALSE, XOR, combine
+from engine.arrays import Records, Words
+from engine.compiled import lean, widen
 from engine.hardening.resynthesis.logic import Logic
 from engine.hardening.resynthesis.scoring import FAULTY, SEEN, Sheet, follow
-from engine.hardening.rows import Records, count, is_zero, read, widen, write
+from engine.logic.graph import AND, FALSE, XOR, evaluate
+from engine.logic.rows import count_ones, is_zero, store
+from engine.logic.rows.narrow import load_literal
 
 NONE = -1
 MAX_NEW_NODES = 16
@@ -63,7 +64,7 @@ def duplicate(logic: Logic, size: int, target: int, rows: Words, twins: Any) -> 
             _copy(nodes, number, stop)
             node, twins[number], stop = nodes[stop], 2 * (stop - number), stop + 1
             node.left, node.right = node.left + twins[node.left >> 1], node.right + twins[node.right >> 1]
-    usual = int(count(read(rows, 2 * target)) > count(read(rows, 2 * target + 1)))
+    usual = int(count_ones(load_literal(rows, 2 * target)) > count_ones(load_literal(rows, 2 * target + 1)))
     node = nodes[stop]
     node.kind, node.left, node.right, node.phase = (
         AND,
@@ -78,15 +79,15 @@ def duplicate(logic: Logic, size: int, target: int, rows: Words, twins: Any) -> 
 def resubstitute(logic: Logic, size: int, target: int, bank: Sheet, scratch: Any) -> tuple[int, int]:
     """Other logic that agrees with the target on the bank's vectors wherever it matters, or NONE."""
     rows, capacity = bank.rows, len(bank.marks)
-    write(rows, FAULTY * capacity + target, read(rows, 2 * target + 1))
+    store(rows, FAULTY * capacity + target, load_literal(rows, 2 * target + 1))
     follow(logic.nodes, target, bank, widen(False))
-    care = read(rows, 2 * (SEEN * capacity + target))
+    care = load_literal(rows, 2 * (SEEN * capacity + target))
     for value in range(2):
-        if is_zero(read(rows, 2 * target + value) & care):
+        if is_zero(load_literal(rows, 2 * target + value) & care):
             return FALSE + value, size
     barred, listed = scratch[0], scratch[1]
     divisors = listed[: _list_divisors(logic, size, target, barred, listed)]
-    literal = _match(rows, divisors, read(rows, 2 * target), care, widen(0)) if chance(0.5) else NONE
+    literal = _match(rows, divisors, load_literal(rows, 2 * target), care, widen(0)) if chance(0.5) else NONE
     if literal != NONE:
         return literal, size
     for _ in range(_ATTEMPTS):
@@ -117,7 +118,11 @@ def _chain(
 ) -> tuple[int, int]:
     """Peel random gates off the target, each leaving something `wanted` of its other input, until a node fits."""
     nodes, rows = logic.nodes, bank.rows
-    wanted, care, stop = read(rows, 2 * target), read(rows, 2 * (SEEN * len(bank.marks) + target)), size
+    wanted, care, stop = (
+        load_literal(rows, 2 * target),
+        load_literal(rows, 2 * (SEEN * len(bank.marks) + target)),
+        size,
+    )
     for link in range(_LINKS):
         kind, operand, flip = _link(logic, stop, target, bank, barred, divisors, wanted, care)
         if operand == NONE:
@@ -125,8 +130,8 @@ def _chain(
         stop += operand >> 1 == stop
         links[3 * link], links[3 * link + 1], links[3 * link + 2] = kind, operand, flip
         if kind == AND:
-            care &= read(rows, operand)
-        wanted ^= read(rows, flip if kind == AND else operand)
+            care &= load_literal(rows, operand)
+        wanted ^= load_literal(rows, flip if kind == AND else operand)
         left, right = nodes[target].left >> 1, nodes[target].right >> 1
         partner = left + right - (operand >> 1) if not link and operand >> 1 in (left, right) else 0
         if not link and kind == AND and not partner and chance(_KEEP_TARGET):
@@ -173,7 +178,7 @@ def _link(
                     >> 1
                 )
         for literal in (2 * node, 2 * node + 1):
-            decided = care & read(rows, literal ^ 1)  # where an AND with it is 0 whatever else
+            decided = care & load_literal(rows, literal ^ 1)  # where an AND with it is 0 whatever else
             never_one, never_zero = is_zero(decided & wanted), is_zero(decided & ~wanted)
             if never_one != never_zero and (tries > 1 or chance(0.9)):
                 return AND, literal, int(never_zero)
@@ -198,7 +203,7 @@ def _match(rows: Words, divisors: Any, wanted: Any, care: Any, unwanted: int) ->
     start = below(len(divisors))
     for step in range(len(divisors)):
         node: int = divisors[start - step]
-        wrong = (read(rows, 2 * node) ^ wanted) & care
+        wrong = (load_literal(rows, 2 * node) ^ wanted) & care
         if (is_zero(wrong) or is_zero(wrong ^ care)) and node != unwanted:
             return 2 * node + (not is_zero(wrong))
     return NONE
@@ -208,7 +213,7 @@ def _match(rows: Words, divisors: Any, wanted: Any, care: Any, unwanted: int) ->
 def _add(nodes: Records, number: int, kind: int, left: int, right: int, rows: Words) -> int:
     node = nodes[number]
     node.kind, node.left, node.right, node.phase = kind, left, right, below(2)
-    write(rows, number, combine(kind, read(rows, left), read(rows, right)))
+    store(rows, number, evaluate(kind, load_literal(rows, left), load_literal(rows, right)))
     return 2 * number
 
 

@@ -8,22 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Words
-from engine.compiled import lean
-from engine.hardening.graph import AND, XOR
+from engine.arrays import Records, Words
+from engine.compiled import lean, widen
 from engine.hardening.resynthesis.logic import Logic
 from engine.hardening.resynthesis.scoring import FAULTY, SEEN, Sheet, follow
-from engine.hardening.resynthesis.solver import (
+from engine.logic.cdcl import (
     UNKNOWN,
     Solver,
+    add_clause,
     add_literal,
+    add_node,
     add_variable,
     begin_clause,
     end_clause,
     reset,
     solve,
 )
-from engine.hardening.rows import Records, is_zero, read, widen, write
+from engine.logic.graph import XOR
+from engine.logic.rows import is_zero, store
+from engine.logic.rows.narrow import load_literal
 
 VARIABLES_PER_NODE = 3
 """Its value before the move, its value after, and whether those differ."""
@@ -37,9 +40,9 @@ def find_difference(
 ) -> int:
     """The solver's answer; UNSATISFIABLE is the proof. Nodes `size` to `stop` - 1 are the literal's new logic."""
     nodes, marks, capacity = logic.nodes, bank.marks, len(bank.marks)
-    write(bank.rows, FAULTY * capacity + target, read(bank.rows, literal))
+    store(bank.rows, FAULTY * capacity + target, load_literal(bank.rows, literal))
     follow(nodes, target, bank, widen(False))
-    if not is_zero(read(bank.rows, 2 * (SEEN * capacity + target))):
+    if not is_zero(load_literal(bank.rows, 2 * (SEEN * capacity + target))):
         return UNKNOWN
     _find_roles(logic, size, stop, target, literal, marks, roles)
     reset(solver)
@@ -47,9 +50,9 @@ def find_difference(
         if roles[number]:
             add_variable(solver, number)
             if number >= logic.first:
-                _add_node(solver, nodes[number].kind, number, nodes[number].left, nodes[number].right)
-    _add_clause(solver, 2 * target, literal, 0)
-    _add_clause(solver, 2 * target + 1, literal ^ 1, 0)
+                add_node(solver, nodes[number].kind, number, nodes[number].left, nodes[number].right)
+    add_clause(solver, 2 * target, literal, 0)
+    add_clause(solver, 2 * target + 1, literal ^ 1, 0)
     if marks[target].fault == marks[0].fault:
         _require_escape(logic, size, target, marks, solver, roles)
     return solve(solver, _CONFLICTS)
@@ -93,10 +96,10 @@ def _require_escape(logic: Logic, size: int, target: int, marks: Records, solver
         if roles[number] == _REACHED:
             node = nodes[number]
             left, right = _after(node.left, target, marks), _after(node.right, target, marks)
-            _add_node(solver, node.kind, capacity + number, left, right)
+            add_node(solver, node.kind, capacity + number, left, right)
             if marks[number].fault != fault:
                 add_variable(solver, 2 * capacity + number)
-                _add_node(solver, XOR, 2 * capacity + number, 2 * number, 2 * (capacity + number))
+                add_node(solver, XOR, 2 * capacity + number, 2 * number, 2 * (capacity + number))
     begin_clause(solver)
     for number in range(target + 1, size):
         if roles[number] == _REACHED and marks[number].fault != fault:
@@ -110,25 +113,3 @@ def _after(literal: int, target: int, marks: Records) -> int:
     if literal >> 1 == target:
         return literal ^ 1
     return literal + 2 * len(marks) if marks[literal >> 1].fault == marks[0].fault else literal
-
-
-@lean
-def _add_node(solver: Solver, kind: int, variable: int, a: int, b: int) -> None:
-    y = 2 * variable
-    if kind == AND:
-        _add_clause(solver, y + 1, a, 0)
-        _add_clause(solver, y + 1, b, 0)
-        _add_clause(solver, y, a ^ 1, b ^ 1)
-    else:
-        for signs in range(4):
-            _add_clause(solver, y + (signs in (0, 3)), a ^ (signs & 1), b ^ (signs >> 1))
-
-
-@lean
-def _add_clause(solver: Solver, first: int, second: int, third: int) -> None:
-    """Literal 0 is false, and is left out."""
-    begin_clause(solver)
-    for literal in (widen(first), widen(second), widen(third)):
-        if literal:
-            add_literal(solver, literal)
-    end_clause(solver)

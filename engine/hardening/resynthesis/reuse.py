@@ -9,10 +9,11 @@ from typing import Any
 
 from engine.arrays import Words
 from engine.compiled import lean
-from engine.hardening.graph import combine
 from engine.hardening.resynthesis.logic import Logic
 from engine.hardening.resynthesis.moves import NONE
-from engine.hardening.rows import is_zero, read, write
+from engine.logic.graph import evaluate
+from engine.logic.rows import is_zero, store
+from engine.logic.rows.narrow import load_literal
 
 NOISE_ROWS = 32
 _LEAF, _DEEPEST = 1, 5
@@ -96,10 +97,14 @@ def _equal_on_noise(
     for number in range(1, stop):
         if reach[number] > _LEAF and number >= logic.first:
             node = logic.nodes[number]
-            write(rows, number, combine(node.kind, read(rows, node.left), read(rows, node.right)))
+            store(
+                rows,
+                number,
+                evaluate(node.kind, load_literal(rows, node.left), load_literal(rows, node.right)),
+            )
         elif reach[number]:
             if leaves == NOISE_ROWS:
                 return False
-            write(rows, number, read(noise, 2 * leaves))
+            store(rows, number, load_literal(noise, 2 * leaves))
             leaves += 1
-    return is_zero(read(rows, 2 * target) ^ read(rows, literal))
+    return is_zero(load_literal(rows, 2 * target) ^ load_literal(rows, literal))

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Words
-from engine.compiled import lean
-from engine.hardening.graph import AND, combine, simulate
+from engine.arrays import Records, Words
+from engine.compiled import lean, widen
 from engine.hardening.resynthesis.logic import (
     OWN_NET,
     Logic,
@@ -18,8 +17,9 @@ from engine.hardening.resynthesis.logic import (
     needs_inverter,
     port_needs_inverter,
 )
-from engine.hardening.rows import Records, count, is_zero, new_rows, read, widen, write
-from engine.sensitivity.words import popcount
+from engine.logic.graph import AND, evaluate, simulate
+from engine.logic.rows import count_ones, is_zero, popcount, store
+from engine.logic.rows.narrow import load_literal, new_rows
 
 VALUE, SEEN, FAULTY, EXIT = range(4)
 """A node's rows: its value; where flipping it is seen; its value under a fault; where its ports are watched."""
@@ -65,7 +65,9 @@ def lay_out(logic: Logic, size: int, watched: Words, sheet: Sheet) -> None:
     for place, port in enumerate(logic.ports):
         node = port.literal >> 1
         row = EXIT * len(marks) + node
-        write(rows, row, read(watched, 2 * place) | read(rows, 2 * row * marks[node].has_port))
+        store(
+            rows, row, load_literal(watched, 2 * place) | load_literal(rows, 2 * row * marks[node].has_port)
+        )
         marks[node].has_port = 1
 
 
@@ -75,11 +77,11 @@ def follow(nodes: Records, start: int, sheet: Sheet, shortcut: bool) -> None:
     rows, marks, pending, stride = sheet.rows, sheet.marks, sheet.pending, 2 * len(sheet.marks)
     marks[0].fault += 1
     fault, number, word, waiting = marks[0].fault, start, start >> 6, 0
-    seen = read(rows, 0)
-    change = read(rows, FAULTY * stride + 2 * start) ^ read(rows, 2 * start)
+    seen = load_literal(rows, 0)
+    change = load_literal(rows, FAULTY * stride + 2 * start) ^ load_literal(rows, 2 * start)
     while True:
         if marks[number].has_port:
-            seen |= change & read(rows, EXIT * stride + 2 * number)
+            seen |= change & load_literal(rows, EXIT * stride + 2 * number)
         if not is_zero(change & ~seen):
             marks[number].fault, pin = fault, marks[number].pin
             while pin:
@@ -94,15 +96,15 @@ def follow(nodes: Records, start: int, sheet: Sheet, shortcut: bool) -> None:
         pending[word] &= pending[word] - 1
         waiting -= 1
         node = nodes[number]
-        left = read(rows, node.left + FAULTY * stride * (marks[node.left >> 1].fault == fault))
-        right = read(rows, node.right + FAULTY * stride * (marks[node.right >> 1].fault == fault))
-        value = combine(node.kind, left, right)
-        change = value ^ read(rows, 2 * number)
+        left = load_literal(rows, node.left + FAULTY * stride * (marks[node.left >> 1].fault == fault))
+        right = load_literal(rows, node.right + FAULTY * stride * (marks[node.right >> 1].fault == fault))
+        value = evaluate(node.kind, left, right)
+        change = value ^ load_literal(rows, 2 * number)
         if shortcut and not waiting:
-            seen |= change & read(rows, SEEN * stride + 2 * number)
+            seen |= change & load_literal(rows, SEEN * stride + 2 * number)
             break
-        write(rows, FAULTY * len(marks) + number, value)
-    write(rows, SEEN * len(marks) + start, seen)
+        store(rows, FAULTY * len(marks) + number, value)
+    store(rows, SEEN * len(marks) + start, seen)
 
 
 @lean
@@ -115,21 +117,25 @@ def score(
     """
     nodes, rows, marks = logic.nodes, sheet.rows, sheet.marks
     for leaf in range(1, logic.first):
-        write(rows, leaf, read(leaves, 2 * leaf))
+        store(rows, leaf, load_literal(leaves, 2 * leaf))
     lay_out(logic, size, watched, sheet)
     hits, seen_rows = 0, SEEN * len(marks)
     for number in range(size - 1, logic.first - 1, -1):
         pin = marks[number].pin
         if origins[number] >= 0:
-            write(rows, seen_rows + number, read(known, 2 * origins[number]))
+            store(rows, seen_rows + number, load_literal(known, 2 * origins[number]))
         elif pin and not marks[pin >> 1].next[pin & 1] and not marks[number].has_port:
             reader = nodes[pin >> 1]
             other = (reader.left if pin & 1 else reader.right) if reader.kind == AND else 1
-            write(rows, seen_rows + number, read(rows, 2 * (seen_rows + (pin >> 1))) & read(rows, other))
+            store(
+                rows,
+                seen_rows + number,
+                load_literal(rows, 2 * (seen_rows + (pin >> 1))) & load_literal(rows, other),
+            )
         else:
-            write(rows, FAULTY * len(marks) + number, read(rows, 2 * number + 1))
+            store(rows, FAULTY * len(marks) + number, load_literal(rows, 2 * number + 1))
             follow(nodes, number, sheet, widen(True))
-        hits += count(read(rows, 2 * (seen_rows + number)))
+        hits += count_ones(load_literal(rows, 2 * (seen_rows + number)))
     more_hits, more_gates = _score_extras(logic, size, watched, sheet)
     return hits + more_hits, size - logic.first + more_gates
 
@@ -141,15 +147,17 @@ def _score_extras(logic: Logic, size: int, watched: Words, sheet: Sheet) -> tupl
     hits = gates = 0
     for number in range(logic.first, size):
         if needs_inverter(nodes, number):
-            seen = read(rows, 2 * (SEEN * len(marks) + number)) & read(rows, nodes[number].right)
+            seen = load_literal(rows, 2 * (SEEN * len(marks) + number)) & load_literal(
+                rows, nodes[number].right
+            )
             hits += _feed_inverter(nodes[number].left >> 1, seen, rows, marks)
     for place, port in enumerate(logic.ports):
         node, side = port.literal >> 1, is_inverted(nodes, port.literal)
         if node and port_needs_inverter(nodes, port):
-            hits += _feed_inverter(node, read(watched, 2 * place), rows, marks)
+            hits += _feed_inverter(node, load_literal(watched, 2 * place), rows, marks)
         if node and port.need == OWN_NET:
             if marks[node].claimed[side] or (node < logic.first and not side):
-                hits, gates = hits + count(read(watched, 2 * place)), gates + 1
+                hits, gates = hits + count_ones(load_literal(watched, 2 * place)), gates + 1
             marks[node].claimed[side] = 1
     for number in range(size):
         gates += marks[number].has_inverter
@@ -159,7 +167,7 @@ def _score_extras(logic: Logic, size: int, watched: Words, sheet: Sheet) -> tupl
 @lean
 def _feed_inverter(node: int, seen: Any, rows: Words, marks: Records) -> int:
     row = FAULTY * len(marks) + node
-    before = read(rows, 2 * row * marks[node].has_inverter)
-    write(rows, row, before | seen)
+    before = load_literal(rows, 2 * row * marks[node].has_inverter)
+    store(rows, row, before | seen)
     marks[node].has_inverter = 1
-    return count(seen & ~before)
+    return count_ones(seen & ~before)

@@ -18,8 +18,8 @@ from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic
 from engine.hardening.resynthesis.voting import room_for_a_copy, tripled
 from engine.hardening.resynthesis.windows import cut, joined, reordered, survey
-from engine.hardening.rows import WIDTH, new_rows
-from engine.sensitivity.words import random_words
+from engine.logic.rows.narrow import WORDS, new_rows
+from engine.logic.vectors import random_words
 
 T = TypeVar("T")
 
@@ -173,7 +173,7 @@ class Search:
         return Standing(max(found.gates - self._limit, 0), found.sensitivity, found.gates)
 
     def _draw(self, blocks: int) -> Words:
-        words = random_words(self._ones, WIDTH * blocks, seed=int(self._rng.integers(2**63)))
+        words = random_words(self._ones, WORDS * blocks, seed=int(self._rng.integers(2**63)))
         rows = new_rows(blocks, len(self._ones) + 1)
-        rows[:, 1:] = words.reshape(len(self._ones), blocks, WIDTH).swapaxes(0, 1)
+        rows[:, 1:] = words.reshape(len(self._ones), blocks, WORDS).swapaxes(0, 1)
         return rows

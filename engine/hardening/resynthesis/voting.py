@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.hardening.graph import AND, NODE
 from engine.hardening.resynthesis.editing import tidied
-from engine.hardening.resynthesis.logic import Logic
+from engine.hardening.resynthesis.logic import NODE, Logic
+from engine.logic.graph import AND
 
 _VOTER_GATES = 4
 

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Words
-from engine.hardening.graph import AND, LEAF, NODE
 from engine.hardening.resynthesis.annealing import Stimulus
 from engine.hardening.resynthesis.editing import tidied
-from engine.hardening.resynthesis.logic import EITHER_PHASE, PORT, TRUE_PHASE, Logic
+from engine.hardening.resynthesis.logic import EITHER_PHASE, NODE, PORT, TRUE_PHASE, Logic
 from engine.hardening.resynthesis.moves import NONE
 from engine.hardening.resynthesis.scoring import SEEN, new_sheet, score
-from engine.hardening.rows import LANES, WIDTH, new_rows
+from engine.logic.graph import AND, LEAF
+from engine.logic.rows.narrow import VECTORS, WORDS, new_rows
 
 _ONES = np.uint64(2**64 - 1)
 
@@ -49,7 +49,7 @@ def survey(logic: Logic, inputs: Words, *, keep_rows: bool = False) -> Survey:
     """Score the whole logic. `inputs` has a row for each block and leaf."""
     size = len(logic.nodes)
     sheet, everywhere = new_sheet(size), ~new_rows(len(logic.ports))
-    values, seen = np.empty((2, len(inputs) * keep_rows, size, WIDTH), np.uint64)
+    values, seen = np.empty((2, len(inputs) * keep_rows, size, WORDS), np.uint64)
     total = gates = 0
     unknown = np.full(size, NONE, np.int64)
     for block, leaves in enumerate(inputs):
@@ -57,7 +57,7 @@ def survey(logic: Logic, inputs: Words, *, keep_rows: bool = False) -> Survey:
         total += hits
         if keep_rows:
             values[block], seen[block] = sheet.rows[:size], sheet.rows[SEEN * size :][:size]
-    return Survey(total / (LANES * len(inputs)), gates, values, seen)
+    return Survey(total / (VECTORS * len(inputs)), gates, values, seen)
 
 
 def reordered(logic: Logic, rng: np.random.Generator) -> Logic:

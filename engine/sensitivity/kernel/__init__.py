@@ -1,10 +1,8 @@
 """The compiled fault kernel: every gate's observability on a block of input vectors at a time.
 
-lanes         a row of words as one value, in the processor's vector registers
 nodes         the two-input node
 network       the circuit as nodes, ordered output by output
 parities      which nodes are the XOR of two others
-vectors       where input vectors come from: seeded, counted or given
 enumeration   all vectors, with their probabilities
 cones         how far the flip of one node must be followed
 steps         the code that follows it, and its interpreter

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Indices, Integers
+from engine.arrays import Indices, Integers, Records
 from engine.compiled import lean
-from engine.sensitivity.kernel.lanes import Records, trailing_zeros
+from engine.logic.rows import trailing_zeros
 from engine.sensitivity.kernel.nodes import COPY
 
 _NOWHERE = 2**30

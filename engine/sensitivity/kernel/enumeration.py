@@ -17,16 +17,13 @@ from fractions import Fraction
 import numpy as np
 
 from engine.arrays import Floats
-from engine.sensitivity.kernel.lanes import BLOCK
-from engine.sensitivity.kernel.vectors import ALL_ONES, FEED, FIXED, GIVEN, Vectors, counter_bit
+from engine.logic.vectors import ALL_ONES, BLOCK, FIXED, GIVEN, SOURCE, Source, Vectors, counter_bit
 from engine.sensitivity.kernel.weighing import weight_tables
 
 _BLOCK_BITS = BLOCK.bit_length() - 1
 _MAX_SORTED_INPUTS = 18
 _MAX_PADDING = 2
 _HALF = Fraction(1, 2)
-
-_Feed = tuple[int, int, int, float, float]
 
 
 class Enumeration:
@@ -58,12 +55,14 @@ class Enumeration:
     def vectors(self) -> Vectors:
         """The vectors themselves."""
         ones, inner = self._ones, self._free[: self._inner]
-        feeds: list[_Feed] = [(FIXED, ALL_ONES * (p == 1), 0, 1, 1) for p in ones]
+        sources = [Source(FIXED, ALL_ONES if p == 1 else 0) for p in ones]
         for bit, index in enumerate(self._free[self._inner :], _BLOCK_BITS):
-            feeds[index] = (*counter_bit(bit), 0, float(ones[index]), float(1 - ones[index]))
+            sources[index] = counter_bit(bit)._replace(
+                weight_at_1=float(ones[index]), weight_at_0=float(1 - ones[index])
+            )
         for bit, index in enumerate(inner):
-            feeds[index] = (GIVEN, bit, 0, 1, 1) if self._period > 1 else (*counter_bit(bit), 0, 1, 1)
-        table, inner_ones = np.array(feeds, FEED), [ones[index] for index in inner]
+            sources[index] = Source(GIVEN, bit) if self._period > 1 else counter_bit(bit)
+        table, inner_ones = np.array(sources, SOURCE), [ones[index] for index in inner]
         if self._period > 1:
             return _in_classes(table, self.blocks, inner_ones)
         if self.by_tables:
@@ -79,7 +78,7 @@ def _padded_blocks(inner: Sequence[Fraction]) -> int:
     return int((-(-sizes // BLOCK)).sum())
 
 
-def _in_classes(feeds: np.ndarray, blocks: int, inner: Sequence[Fraction]) -> Vectors:
+def _in_classes(sources: np.ndarray, blocks: int, inner: Sequence[Fraction]) -> Vectors:
     # A vector's class is a number with a digit for each probability: how many of those inputs are 1.
     classes, place_values, radix = np.zeros(1, np.uint16), {_HALF: 0}, 1
     for p in inner:
@@ -92,7 +91,7 @@ def _in_classes(feeds: np.ndarray, blocks: int, inner: Sequence[Fraction]) -> Ve
     numbers = np.concatenate(padded).astype(np.int32)
     bits = [np.packbits(numbers & 1 << bit != 0, bitorder="little") for bit in range(len(inner) + 1)]
     scales = _joint(inner)[numbers[::BLOCK] ^ 1 << len(inner)]
-    return Vectors(feeds, blocks * BLOCK, scales, words=np.array(bits).view("<u8").astype(np.uint64))
+    return Vectors(sources, blocks * BLOCK, scales, words=np.array(bits).view("<u8").astype(np.uint64))
 
 
 def _tables(inner: Sequence[Fraction]) -> Floats:

@@ -5,13 +5,14 @@ from typing import Self
 import numpy as np
 
 from engine.arrays import Floats, Indices, Words
+from engine.logic.rows import GROUPS
+from engine.logic.rows.wide import WORDS, new_rows
+from engine.logic.vectors import Vectors
 from engine.sensitivity.kernel.cones import MEMBER, Tracer
-from engine.sensitivity.kernel.lanes import GROUPS, WORDS, empty_rows
 from engine.sensitivity.kernel.network import Network
 from engine.sensitivity.kernel.steps import STEP
 from engine.sensitivity.kernel.sweep import CONE, Memory, sweep
 from engine.sensitivity.kernel.tally import COUNT
-from engine.sensitivity.kernel.vectors import Vectors
 
 MAX_KEPT_STEPS = 4_000_000
 """Cones that do not fit in this much code are compiled afresh for each block."""
@@ -28,7 +29,7 @@ class Machine:
         scratch, bits = np.zeros((3, size + 1), np.int32), np.zeros((2, size // 64 + 1), np.int64)
         tracer = Tracer(np.empty(size, MEMBER), scratch[0], bits[0], bits[1])
         code = np.empty(_kept_steps(size) + 2 * size, STEP)
-        rows, cones = empty_rows(network.rows + size), np.zeros(size, CONE)
+        rows, cones = new_rows(network.rows + size, zeroed=False), np.zeros(size, CONE)
         self._memory = Memory(rows, np.zeros(size, COUNT), cones, code, tracer, scratch[1:], np.empty(GROUPS))
         if limits is not None:
             self._memory.cones["limit"] = limits

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Indices
+from engine.arrays import Indices, Records
 from engine.circuit import Circuit, Gate, Op
 from engine.circuit.gate import AND_XOR_FORMS
 from engine.compiled import compiled
-from engine.sensitivity.kernel.lanes import Records
 from engine.sensitivity.kernel.nodes import AND, COPY, NODE, SOURCE, XOR, ZERO_ROW
 from engine.sensitivity.kernel.parities import find_parities
 

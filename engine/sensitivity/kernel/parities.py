@@ -6,9 +6,8 @@ and its cone need not be run. In adders and multipliers those are the longest co
 
 import numpy as np
 
-from engine.arrays import Indices
+from engine.arrays import Indices, Records
 from engine.compiled import compiled, lean
-from engine.sensitivity.kernel.lanes import Records
 from engine.sensitivity.kernel.nodes import COPY, SOURCE, XOR
 
 # Truth tables over a pair of nodes.

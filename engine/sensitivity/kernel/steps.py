@@ -10,9 +10,10 @@ the limit and tries again, so the answer is always exact.
 
 import numpy as np
 
-from engine.arrays import Indices, Words
+from engine.arrays import Indices, Records, Words
 from engine.compiled import lean
-from engine.sensitivity.kernel.lanes import Records, any_set, load, load_literal, store
+from engine.logic.rows import any_set, store
+from engine.logic.rows.wide import load, load_literal
 from engine.sensitivity.kernel.nodes import COPY, XOR, ZERO_ROW
 
 _HOLD, _STORE, _EXIT, _GUARD = range(4)

@@ -4,25 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Indices, Words
+from engine.arrays import Floats, Indices, Records, Words
 from engine.compiled import lean
+from engine.logic.rows import GROUPS, count_by_group, store, sum_words, word_at
+from engine.logic.rows.wide import broadcast, load, load_literal
+from engine.logic.vectors import Vectors, fill_block
 from engine.sensitivity.kernel.cones import Tracer, trace_cone
-from engine.sensitivity.kernel.lanes import (
-    GROUPS,
-    Records,
-    count_bits,
-    load,
-    load_literal,
-    repeat,
-    store,
-    total,
-    word_at,
-)
 from engine.sensitivity.kernel.network import Network
 from engine.sensitivity.kernel.nodes import AND, XOR, ZERO_ROW
 from engine.sensitivity.kernel.steps import run_steps, write_steps
 from engine.sensitivity.kernel.tally import GROUP_COUNT, GROUP_SQUARES, STEPS, VISITS, add_counts, add_weights
-from engine.sensitivity.kernel.vectors import Vectors, fill_block
 
 CONE = np.dtype([("start", np.int32), ("stop", np.int32), ("limit", np.int32)])
 """Where a stem's code is kept, if it is. The record of node 0, never a stem, says where the code ends."""
@@ -68,7 +59,7 @@ def sweep(
             _forward(nodes, rows, mask_row, memory.counts)
         if observe:
             _backward(network, memory, span, sums[len(nodes)])
-        size = total(count_bits(load(rows, mask_row)))
+        size = sum_words(count_by_group(load(rows, mask_row)))
         part = (nodes[first:stop], memory.counts[first:stop], size, weight, sums[first:stop])
         if len(vectors.tables):
             add_weights(*part, vectors, rows)
@@ -92,7 +83,7 @@ def _forward(nodes: Records, rows: Words, mask_row: int, counts: Records) -> Non
         else:
             value = load_literal(rows, node.value if node.measured else ZERO_ROW)
         if node.measured:
-            counts[index].ones = total(count_bits(value & mask))
+            counts[index].ones = sum_words(count_by_group(value & mask))
 
 
 @lean
@@ -100,7 +91,7 @@ def _backward(network: Network, memory: Memory, span: tuple[int, int], totals: F
     """Find each node's observability from those after it, and count it while its row is at hand."""
     nodes, readers, mask_row = network.nodes, network.readers, network.inputs + 1
     rows, counts, cones, code = memory.rows, memory.counts, memory.cones, memory.code
-    errors, steps = count_bits(repeat(0)), 0
+    errors, steps = count_by_group(broadcast(0)), 0
     for index in range(span[1] - 1, span[0] - 1, -1):
         node, count = nodes[index], counts[index]
         if node.seen == ZERO_ROW:
@@ -113,8 +104,8 @@ def _backward(network: Network, memory: Memory, span: tuple[int, int], totals: F
             seen = load_literal(rows, nodes[other >> 1].value ^ (other & 1)) & load(rows, reader.seen)
             store(rows, node.seen, seen)
             steps += 1
-            by_group = count_bits(seen)
-            count.seen = total(by_group)
+            by_group = count_by_group(seen)
+            count.seen = sum_words(by_group)
             # An operand is 1 and seen exactly where its AND is.
             both = counts[readers[node.first_reader]].seen_ones
             count.seen_ones = count.seen - both if own & 1 else both
@@ -125,13 +116,13 @@ def _backward(network: Network, memory: Memory, span: tuple[int, int], totals: F
                     taken = run_steps(code[cone.start : cone.stop], rows, mask_row, node.seen)
                 steps += taken if taken >= 0 else _learn_cone(network, memory, index, totals)
             seen = load(rows, node.seen)
-            by_group = count_bits(seen)
+            by_group = count_by_group(seen)
             # Two counts share a word, to be summed across the row at once.
-            both = total(count_bits(seen & load_literal(rows, node.value)) << 32 | by_group)
+            both = sum_words(count_by_group(seen & load_literal(rows, node.value)) << 32 | by_group)
             count.seen, count.seen_ones = both & 0xFFFFFFFF, both >> 32
         errors += by_group * node.weight
     totals[STEPS] += steps
-    sizes = count_bits(load(rows, mask_row))
+    sizes = count_by_group(load(rows, mask_row))
     for group in range(GROUPS):
         memory.errors[group] = word_at(errors, group) + (memory.errors[group] if span[1] < len(nodes) else 0)
         if span[0] == 0 and word_at(sizes, group):

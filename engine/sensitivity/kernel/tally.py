@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Words
+from engine.arrays import Floats, Records, Words
 from engine.compiled import lean
-from engine.sensitivity.kernel.lanes import Records, load_literal
+from engine.logic.rows.wide import load_literal
+from engine.logic.vectors import Vectors
 from engine.sensitivity.kernel.nodes import ZERO_ROW
-from engine.sensitivity.kernel.vectors import Vectors
 from engine.sensitivity.kernel.weighing import weigh
 
 # Columns of the sums, a row for each node: the weight of the vectors on which it is 0, is 1, is 0 and seen,

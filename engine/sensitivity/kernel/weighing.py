@@ -16,7 +16,8 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 
 from engine.arrays import Floats
-from engine.sensitivity.kernel.lanes import WORDS, halve, pick, primitive
+from engine.logic.rows.simd import fold, primitive, shuffle
+from engine.logic.rows.wide import WORDS
 
 _NIBBLES = _ENTRIES = 16
 _WIDTH = 8
@@ -54,7 +55,9 @@ def _look_up(builder: Any, table: Any, words: Any) -> Any:
 
 def _weigh(look_up: Callable[..., Any], builder: Any, row: Any, tables: Any) -> Any:
     starts = range(0, WORDS, _WIDTH)
-    words = [cgutils.alloca_once_value(builder, pick(builder, row, range(at, at + _WIDTH))) for at in starts]
+    words = [
+        cgutils.alloca_once_value(builder, shuffle(builder, row, range(at, at + _WIDTH))) for at in starts
+    ]
     sums = [cgutils.alloca_once_value(builder, ir.Constant(_FLOATS, None)) for _ in starts]
     with cgutils.for_range(builder, _WORD(_NIBBLES)) as nibble:
         table = builder.gep(tables, [builder.mul(nibble.index, _WORD(_ENTRIES))])
@@ -66,7 +69,7 @@ def _weigh(look_up: Callable[..., Any], builder: Any, row: Any, tables: Any) -> 
     for at, so_far in zip(starts, sums, strict=True):
         by_word = _floats_at(builder, tables, _NIBBLES * _ENTRIES + at)
         result = builder.fadd(result, builder.fmul(builder.load(so_far), by_word))
-    return builder.extract_element(halve(builder, builder.fadd, result, 1), _INDEX(0))
+    return builder.extract_element(fold(builder, builder.fadd, result, 1), _INDEX(0))
 
 
 def weigher(look_up: Callable[..., Any]) -> Any:

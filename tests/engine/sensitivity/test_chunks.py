@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.circuit import examples
+from engine.logic.vectors import enumerated
 from engine.sensitivity import chunks
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.vectors import enumerated
 
 CIRCUIT = examples.multiplier(4)
 

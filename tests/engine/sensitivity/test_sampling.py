@@ -9,9 +9,10 @@ from scipy import stats
 from engine import Budget
 from engine.circuit import Circuit, Gate, Op, Output, examples
 from engine.circuit.random_circuits import random_circuit
+from engine.logic.vectors import random_words
 from engine.sensitivity import analyse_circuit, signal_probabilities, simulation
-from engine.sensitivity.words import observability_words, random_words
 from engine.statistics import proportion_intervals
+from tests.support.kernel import observability_words
 
 MULTIPLIER = examples.multiplier(10)
 

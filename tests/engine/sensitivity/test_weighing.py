@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from engine.sensitivity.kernel.lanes import empty_rows, load
+from engine.logic.rows.wide import load, new_rows
 from engine.sensitivity.kernel.weighing import look_up_singly, weigh, weigher, weight_tables
 
 weigh_singly = weigher(look_up_singly)
@@ -19,7 +19,7 @@ def both_ways(rows, tables):
 def test_any_processor_gets_the_sum_of_the_set_bits_weights(density):
     rng = np.random.default_rng(5)
     by_place, by_word = 10 ** rng.uniform(-6, 0, (2, 64))
-    bits, rows = rng.random((64, 64)) < density, empty_rows(1)
+    bits, rows = rng.random((64, 64)) < density, new_rows(1)
     rows[0] = np.packbits(bits, bitorder="little").view("<u8")
     here, anywhere = both_ways(rows, weight_tables(by_place, by_word))
     assert here == anywhere

@@ -13,9 +13,9 @@ from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import circuit_of, logic_of
 from engine.hardening.resynthesis.voting import tripled
 from engine.hardening.resynthesis.windows import cut, joined, reordered, survey
-from engine.hardening.rows import new_rows
+from engine.logic.rows.narrow import new_rows
+from engine.logic.vectors import all_words
 from engine.sensitivity import analyse_circuit
-from engine.sensitivity.words import all_words
 from tests.support.circuits import circuits, output_bits, weighted_vectors
 
 HOT = Terms(temperature=0.5, price=0.1, limit=1000)

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.compiled import lean
-from engine.hardening.rows import Records, widen
+from engine.arrays import Records
+from engine.compiled import lean, widen
+from engine.logic.graph import XOR
 
 UNSATISFIABLE, SATISFIABLE, UNKNOWN = range(3)
 UNSET = 2
@@ -86,6 +87,31 @@ def end_clause(solver: Solver) -> None:
         state.refuted = 1
     elif _truth(solver.variables, arena[clause + _HEADER]) != 1:
         _assign(solver.variables, state, arena[clause + _HEADER], 0)
+
+
+@lean
+def add_clause(solver: Solver, first: int, second: int, third: int) -> None:
+    """Add a clause of up to three literals. Literal 0 is false, and is left out."""
+    begin_clause(solver)
+    for literal in (widen(first), widen(second), widen(third)):
+        if literal:
+            add_literal(solver, literal)
+    end_clause(solver)
+
+
+@lean
+def add_node(solver: Solver, kind: int, variable: int, a: int, b: int) -> None:
+    """Make a variable the XOR, or the AND, of two literals (the Tseitin encoding)."""
+    y = 2 * variable
+    if kind == XOR:
+        add_clause(solver, y ^ 1, a, b)
+        add_clause(solver, y, a ^ 1, b)
+        add_clause(solver, y, a, b ^ 1)
+        add_clause(solver, y ^ 1, a ^ 1, b ^ 1)
+    else:
+        add_clause(solver, y ^ 1, a, 0)
+        add_clause(solver, y ^ 1, b, 0)
+        add_clause(solver, y, a ^ 1, b ^ 1)
 
 
 @lean
