@@ -5,9 +5,9 @@ from engine.counter.chain import transition_matrix
 from engine.counter.exact import Distribution, distribution
 from engine.counter.formula import Term, closed_form
 from engine.counter.histogram import Histogram
-from engine.counter.history import Curve, HeatMap, curve, heat_map
 from engine.counter.matrices import carry_matrices
 from engine.counter.model import Counter
+from engine.counter.over_time import Curve, HeatMap, curve, heat_map
 from engine.counter.simulation import simulate
 from engine.counter.threshold import FirstDrop, first_drop
 

@@ -1,4 +1,4 @@
-"""A law or a sample in few enough bins to draw."""
+"""A distribution or a sample in few enough bins to draw."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Integers
+from engine.results import Summarised
 from engine.statistics import clopper_pearson_intervals
 
 MAX_BINS = 256
@@ -15,8 +16,8 @@ _FEWEST_VALUES = 16
 
 
 @dataclass(frozen=True)
-class Histogram:
-    """Bin i holds the `width` values from start + i · width on. `outside` is the chance of all others."""
+class Histogram(Summarised):
+    """Bin i holds the `width` values from start + i · width on. `outside` is the probability of all others."""
 
     start: int
     width: int
@@ -37,11 +38,11 @@ class Bins(NamedTuple):
         return self.start + self.width * self.number
 
 
-def bins_for_law(law: Floats, include: int | None = None) -> Bins:
-    """Every value if there are few; else the stretch with 99.9% of the law, or 95% if its tails are long."""
-    if len(law) <= MAX_BINS:
-        return Bins(0, 1, len(law))
-    return _covering(np.searchsorted(np.cumsum(law), _QUANTILES).tolist(), include, len(law))
+def bins_for_pmf(pmf: Floats, include: int | None = None) -> Bins:
+    """Every value if there are few; else the range with 99.9% of the distribution, or 95% if its tails are long."""
+    if len(pmf) <= MAX_BINS:
+        return Bins(0, 1, len(pmf))
+    return _covering(np.searchsorted(np.cumsum(pmf), _QUANTILES).tolist(), include, len(pmf))
 
 
 def bins_for_sample(values: Integers, size: int, include: int | None = None) -> Bins:
@@ -51,9 +52,9 @@ def bins_for_sample(values: Integers, size: int, include: int | None = None) -> 
     return _covering(np.sort(values)[(_QUANTILES * len(values)).astype(int)].tolist(), include, size)
 
 
-def law_histogram(law: Floats, bins: Bins) -> Histogram:
-    inside = law[bins.start : bins.stop].reshape(bins.number, bins.width).sum(axis=1)
-    outside = float(law[: bins.start].sum() + law[bins.stop :].sum())
+def pmf_histogram(pmf: Floats, bins: Bins) -> Histogram:
+    inside = pmf[bins.start : bins.stop].reshape(bins.number, bins.width).sum(axis=1)
+    outside = float(pmf[: bins.start].sum() + pmf[bins.stop :].sum())
     return Histogram(bins.start, bins.width, np.minimum(inside, 1), outside)
 
 
@@ -67,9 +68,9 @@ def sample_histogram(values: Integers, bins: Bins) -> Histogram:
 
 
 def _covering(quantiles: list[int], include: int | None, size: int) -> Bins:
-    """Widths are powers of two, so that a low bit which is nearly certain cannot stripe the picture."""
+    """Widths are powers of two, so that a low bit which is nearly certain cannot make the bins alternate in height."""
     lowest, low, high, highest = quantiles
-    # Rare faults of high triggers make a long thin tail, which would squeeze the rest into one bin.
+    # Rare faults of high flip-flops make a long thin tail, which would squeeze the rest into one bin.
     tail = max((high - low) // 2, _SHORTEST_TAIL)
     first, last = max(lowest, low - tail), min(highest, high + tail)
     if include is not None:

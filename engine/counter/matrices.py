@@ -1,4 +1,4 @@
-"""The paper's joint law of a bit and the carries passed on, and its product of matrices."""
+"""The paper's joint distribution of a bit and the carries passed on, and its product of matrices."""
 
 from fractions import Fraction
 
@@ -11,10 +11,15 @@ MAX_MATRIX_PULSES = 2000
 
 
 def carry_matrices(p1: Probability, p2: Probability, pulses: int) -> Floats:
-    """The paper's P0 and P1. Entry [bit, k, m] is the chance that k pulses leave `bit` and deliver m carries.
+    """The paper's P0 and P1. Entry [bit, k, m] is the probability that k pulses leave `bit` and deliver m carries.
 
-    k runs to `pulses`, so the last rows are the joint law after that many. Columns past pulses // 2, which
+    k runs to `pulses`, so the last rows are the joint distribution after that many. Columns past pulses // 2, which
     would be zero, are left out.
+
+    Args:
+        p1: The probability that a pulse toggles the flip-flop.
+        p2: The probability that a carry reaches the next flip-flop.
+        pulses: The largest k, up to 2,000.
 
     >>> carry_matrices(0.5, 0.5, 2)[:, -1]
     array([[0.375, 0.125],
@@ -26,18 +31,18 @@ def carry_matrices(p1: Probability, p2: Probability, pulses: int) -> Floats:
     return np.stack([toggles[:, bit::2] @ carries[: (pulses + 2 - bit) // 2] for bit in (0, 1)])
 
 
-def multiplied_law(counter: Counter, pulses: int) -> Floats:
+def matrix_product_pmf(counter: Counter, pulses: int) -> Floats:
     """Every reading's product of matrices. Readings that share their low bits share the work."""
     arrivals = np.zeros((1, pulses + 1))
     arrivals[0, pulses] = 1
     for p1, p2 in zip(counter.p1, (*counter.p2, Fraction(1)), strict=True):
         arrivals = np.concatenate(arrivals @ carry_matrices(p1, p2, arrivals.shape[1] - 1))
-    law: Floats = arrivals.sum(axis=1)
-    return law
+    pmf: Floats = arrivals.sum(axis=1)
+    return pmf
 
 
 def _binomials(chance: Fraction, most: int) -> Floats:
-    """Entry [k, j] is the chance of j successes in k trials."""
+    """Entry [k, j] is the probability of j successes in k trials."""
     success, failure = float(chance), float(1 - chance)
     table = np.zeros((most + 1, most + 1))
     table[0, 0] = 1

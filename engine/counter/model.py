@@ -1,10 +1,10 @@
 """The counter, its limits, and the words that the rest of the package uses.
 
-stage     a trigger together with the wire that feeds it; stage 0 receives the pulses and holds the lowest bit
-pass      the chance that a pulse sent to a stage toggles it: p1 at stage 0, and p2 · p1 after that
-loss      1 - pass, worked out in fractions so that it keeps its digits when it is tiny
-reading   the number that the triggers show
-law       the probability of every reading, indexed by reading
+stage     a flip-flop (the paper's "trigger") with the wire that feeds it; stage 0 holds the lowest bit
+p_toggle  the probability that a pulse sent to a stage toggles it: p1 at stage 0, and p2 · p1 after that
+p_miss    1 - p_toggle, computed in fractions so that it stays accurate when tiny
+reading   the number that the flip-flops show
+pmf       the probability of every reading, indexed by reading
 """
 
 from collections.abc import Sequence
@@ -19,28 +19,33 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 
-MAX_TRIGGERS = 64
-MAX_EXACT_TRIGGERS = 22
+MAX_FLIP_FLOPS = 64
+MAX_EXACT_FLIP_FLOPS = 22
 MAX_PULSES = 10**15
 
 Probability = float | Fraction
 
 
 class Stages(NamedTuple):
-    """Each stage's pass and loss. No reading tells a lost carry from a missed toggle, so these say it all."""
+    """Each stage's two probabilities. A lost carry and a missed toggle leave the same reading, so these suffice."""
 
-    passes: Floats
-    losses: Floats
+    p_toggle: Floats
+    p_miss: Floats
 
     def part(self, start: int, stop: int) -> "Stages":
-        return Stages(self.passes[start:stop].copy(), self.losses[start:stop].copy())
+        return Stages(self.p_toggle[start:stop].copy(), self.p_miss[start:stop].copy())
 
 
 @dataclass(frozen=True, init=False)
 class Counter:
-    """A chain of triggers that toggle with probability `p1` and whose carries arrive with probability `p2`.
+    """A chain of flip-flops that toggle with probability `p1` and whose carries arrive with probability `p2`.
 
-    Either is one number or a list from the first trigger on. A float means exactly that double.
+    A float means exactly that double.
+
+    Args:
+        triggers: The number of flip-flops, s, from 1 to 64.
+        p1: One probability, or s of them from the first flip-flop on.
+        p2: One probability, or s - 1 of them.
 
     >>> Counter(3, 0.5, [1, Fraction(4, 5)]).p2
     (Fraction(1, 1), Fraction(4, 5))
@@ -56,29 +61,34 @@ class Counter:
         p1: Probability | Sequence[Probability],
         p2: Probability | Sequence[Probability] = 1,
     ) -> None:
-        size = whole_number(triggers, "triggers", 1, MAX_TRIGGERS)
+        size = whole_number(triggers, "triggers", 1, MAX_FLIP_FLOPS)
         object.__setattr__(self, "triggers", size)
         object.__setattr__(self, "p1", _one_each(p1, size, "p1", "trigger"))
         object.__setattr__(self, "p2", _one_each(p2, size - 1, "p2", "carry between triggers"))
+
+    @property
+    def flip_flops(self) -> int:
+        """The usual name for `triggers`."""
+        return self.triggers
 
     def true_reading(self, pulses: int) -> int:
         """What a faultless counter shows."""
         return pulses % (1 << self.triggers)
 
     @cached_property
-    def _passes(self) -> tuple[Fraction, ...]:
+    def _exact_p_toggle(self) -> tuple[Fraction, ...]:
         return (self.p1[0], *(toggle * carry for toggle, carry in zip(self.p1[1:], self.p2, strict=True)))
 
     @cached_property
     def _stages(self) -> Stages:
         return Stages(
-            np.array([float(chance) for chance in self._passes]),
-            np.array([float(1 - chance) for chance in self._passes]),
+            np.array([float(chance) for chance in self._exact_p_toggle]),
+            np.array([float(1 - chance) for chance in self._exact_p_toggle]),
         )
 
 
-def exact_passes(counter: Counter) -> tuple[Fraction, ...]:
-    return counter._passes
+def exact_p_toggle(counter: Counter) -> tuple[Fraction, ...]:
+    return counter._exact_p_toggle
 
 
 def stages_of(counter: Counter) -> Stages:
@@ -108,13 +118,13 @@ def checked_probability(value: object, field: str) -> Fraction:
 
 
 def _one_each(
-    given: Probability | Sequence[Probability], wanted: int, field: str, owner: str
+    given: Probability | Sequence[Probability], wanted: int, field: str, unit: str
 ) -> tuple[Fraction, ...]:
     if isinstance(given, str) or not isinstance(given, Sequence | np.ndarray):
         return (checked_probability(given, field),) * wanted
     if len(given) != wanted:
         raise InputError(
-            f"{field} lists {len(given)}, but this counter needs {wanted}: one for each {owner}. "
+            f"{field} lists {len(given)}, but this counter needs {wanted}: one for each {unit}. "
             "A single number serves for all.",
             field,
         )

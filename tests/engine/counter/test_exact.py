@@ -9,10 +9,10 @@ from numpy.testing import assert_allclose
 
 from engine import Budget, InputError
 from engine.counter import Counter, carry_matrices, distribution, transition_matrix
-from engine.counter.bands import banded_cost, banded_law
+from engine.counter.bands import banded_cost, banded_pmf
 from engine.counter.model import stages_of
+from engine.counter.selection import IGNORE, KEEP, one_reading, restrict
 from engine.counter.transform import Transform
-from engine.counter.view import IGNORE, KEEP, one_reading, restrict
 from tests.support.counters import (
     counters,
     law_by_identity,
@@ -66,11 +66,11 @@ def test_any_number_of_pulses_against_fixed_point_squaring(counter, pulses):
 
 @given(counters(7), any_pulses, st.lists(st.sampled_from([0, 1, KEEP, IGNORE]), min_size=7, max_size=7))
 def test_any_view_against_the_identity_in_many_digits(counter, pulses, wishes):
-    stages, view = stages_of(counter), np.array(wishes[: counter.triggers])
-    wanted = restrict(law_by_identity(counter, pulses)[np.newaxis], view)[0]
-    assert_close(Transform(stages, pulses, view).law(Budget())[0], wanted)
-    if banded_cost(stages, pulses, view) < 1e7:
-        assert_close(banded_law(stages, pulses, view), wanted)
+    stages, selection = stages_of(counter), np.array(wishes[: counter.triggers])
+    wanted = restrict(law_by_identity(counter, pulses)[np.newaxis], selection)[0]
+    assert_close(Transform(stages, pulses, selection).pmf(Budget())[0], wanted)
+    if banded_cost(stages, pulses, selection) < 1e7:
+        assert_close(banded_pmf(stages, pulses, selection), wanted)
 
 
 @pytest.mark.parametrize("pulses", [0, 1, 9, 70, 300, 1500])
@@ -98,14 +98,14 @@ def test_the_widest_counter_when_only_its_first_trigger_fails(method):
     """The counts lost are then binomial."""
     pulses, miss = 10**15, Fraction(1, 10**11)
     stages = stages_of(Counter(22, [1 - miss] + [1] * 21))
-    view = one_reading(22, (pulses - 10_050) % 2**22)
+    selection = one_reading(22, (pulses - 10_050) % 2**22)
     with mpmath.workdps(50):
         q = mpmath.mpmathify(miss)
         wanted = float(mpmath.binomial(pulses, 10_050) * q**10_050 * (1 - q) ** (pulses - 10_050))
     found = (
-        banded_law(stages, pulses, view)
+        banded_pmf(stages, pulses, selection)
         if method == "bands"
-        else Transform(stages, pulses, view).law(Budget())[0]
+        else Transform(stages, pulses, selection).pmf(Budget())[0]
     )
     assert found[0] == pytest.approx(wanted, abs=1e-13)
 

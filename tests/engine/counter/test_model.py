@@ -48,9 +48,13 @@ def test_a_bad_question_is_refused_by_field(pulses, options, field):
 
 
 def test_a_fraction_keeps_its_complement_and_a_float_is_that_double():
-    assert stages_of(Counter(1, 1 - Fraction(1, 10**15))).losses[0] == 1e-15
-    assert stages_of(Counter(1, 1 - 1e-15)).losses[0] == 9 * 2.0**-53
-    assert stages_of(Counter(2, 1 - Fraction(1, 10**30), 1 - Fraction(1, 10**30))).losses[1] == 2e-30
+    assert stages_of(Counter(1, 1 - Fraction(1, 10**15))).p_miss[0] == 1e-15
+    assert stages_of(Counter(1, 1 - 1e-15)).p_miss[0] == 9 * 2.0**-53
+    assert stages_of(Counter(2, 1 - Fraction(1, 10**30), 1 - Fraction(1, 10**30))).p_miss[1] == 2e-30
+
+
+def test_the_width_has_the_usual_name_too():
+    assert Counter(triggers=3, p1=0.9).flip_flops == 3
 
 
 def test_numpy_values_are_ordinary_numbers():

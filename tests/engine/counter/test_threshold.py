@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from engine import InputError
 from engine.counter import Counter, first_drop
-from engine.counter.chain import stepped_laws
+from engine.counter.chain import stepped_pmfs
 from engine.counter.model import stages_of
 from tests.support.counters import counters, law_by_squaring
 
@@ -17,7 +17,7 @@ HORIZON = 3000
 
 def p_correct_at_every_count(counter, horizon=HORIZON):
     counts = np.arange(horizon + 1)
-    return stepped_laws(stages_of(counter), counts)[counts, counts % 2**counter.triggers]
+    return stepped_pmfs(stages_of(counter), counts)[counts, counts % 2**counter.triggers]
 
 
 @given(counters(5), st.sampled_from([0.99, 0.7, 0.4, 0.26, 0.124, 0.06, 0.03, 1e-3, 1e-8]))

@@ -4,7 +4,7 @@ from typing import Any
 
 from engine import Budget
 from engine.counter import analyse_counter, closed_form, curve, first_drop, heat_map, transition_matrix
-from engine.counter.formula import MAX_CLOSED_FORM_TRIGGERS
+from engine.counter.formula import MAX_CLOSED_FORM_FLIP_FLOPS
 from webapp.analysis import Analysis, Example, Page
 from webapp.labs.counter.request import CounterRequest, OneOrEach
 from webapp.labs.counter.view import view
@@ -39,7 +39,7 @@ def _run(request: CounterRequest, budget: Budget) -> dict[str, Any]:
         seed=seed,
         budget=budget.part(0.05, 0.6),
     )
-    small, over_time = counter.triggers <= MAX_CLOSED_FORM_TRIGGERS, request.over_time
+    small, over_time = counter.triggers <= MAX_CLOSED_FORM_FLIP_FLOPS, request.over_time
     return fields_of(analysis) | {
         "first_drop": drop,
         "curve": curve(counter, pulses, seed=seed, budget=budget.part(0.6, 0.8)) if over_time else None,

@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, TypeAdapter, ValidationError
 from engine import InputError
 from engine.counter import Counter
 from engine.counter.analysis import Method
-from engine.counter.model import MAX_PULSES, MAX_TRIGGERS
+from engine.counter.model import MAX_FLIP_FLOPS, MAX_PULSES
 from engine.counter.simulation import MAX_SAMPLES
 from webapp.fields import Count, ExactProbability, Probability, Request, Seed, exact, split_list
 
@@ -22,9 +22,9 @@ def _one_or_each(value: object) -> OneOrEach:
         return _probability(items, "")
     if isinstance(value, str) and len(items) <= 1:
         return _probability(items[0] if items else value, "")
-    if len(items) > MAX_TRIGGERS:
+    if len(items) > MAX_FLIP_FLOPS:
         raise InputError(
-            f"This lists {len(items):,} values, but a counter has at most {MAX_TRIGGERS} triggers."
+            f"This lists {len(items):,} values, but a counter has at most {MAX_FLIP_FLOPS} triggers."
         )
     return tuple(_probability(item, f"Value {place}: ") for place, item in enumerate(items, 1))
 
@@ -44,7 +44,7 @@ PerStage = Annotated[
 class CounterRequest(Request):
     """The readings of a binary counter whose triggers miss pulses and whose carries get lost."""
 
-    triggers: Annotated[Count, Field(ge=1, le=MAX_TRIGGERS)]
+    triggers: Annotated[Count, Field(ge=1, le=MAX_FLIP_FLOPS)]
     """The number of bits. Results are exact up to 22, and simulated beyond."""
     pulses: Annotated[Count, Field(ge=0, le=MAX_PULSES)]
     p1: PerStage
