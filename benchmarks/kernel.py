@@ -26,13 +26,13 @@ from engine.circuit import Circuit
 from engine.circuit.examples import lookahead_adder, multiplier, ripple_adder
 from engine.circuit.random_circuits import random_circuit
 from engine.compiled import lean
+from engine.logic.graph import AND, XOR
 from engine.logic.rows import store
 from engine.logic.rows.wide import WORDS, load, new_rows
 from engine.logic.vectors import sampled
 from engine.sensitivity import analyse_circuit, warm_up
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.nodes import AND
 from engine.sensitivity.kernel.tally import STEPS
 
 VECTORS = 2**22
@@ -76,7 +76,7 @@ def word_operations(circuit: Circuit) -> float:
     """How many a sample of `VECTORS` takes."""
     network, vectors = network_of(circuit), sampled([Fraction(1, 2)] * len(circuit.inputs), 0, VECTORS)
     backward = Machine(network).run(vectors, 0, vectors.blocks)[-1, STEPS]
-    return WORDS * (backward + vectors.blocks * np.count_nonzero(network.nodes["kind"] >= AND))
+    return WORDS * (backward + vectors.blocks * np.isin(network.nodes["kind"], (AND, XOR)).sum())
 
 
 def rows() -> Iterator[tuple[str, ...]]:

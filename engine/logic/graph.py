@@ -121,8 +121,8 @@ class Graph:
         fanin, form = gate.fanin, _FORMS.get(gate.op)
         if form and len(fanin) == 2:  # by far the commonest case
             kind, invert_inputs, invert_output = form
-            left, right = fanin
-            return self.node(kind, nets[left] ^ invert_inputs, nets[right] ^ invert_inputs) ^ invert_output
+            left, right = nets[fanin[0]] ^ invert_inputs, nets[fanin[1]] ^ invert_inputs
+            return self.node(kind, left, right) ^ invert_output
         size = len(self.nodes)
         if form and len(fanin) == 1:
             _, invert_inputs, invert_output = form
@@ -134,9 +134,21 @@ class Graph:
 
     def nets(self, circuit: Circuit, inputs: Iterable[int]) -> list[int]:
         """Add a circuit that reads these literals, and return the literal of each of its nets."""
-        nets = [FALSE, TRUE, *inputs]
+        nets, nodes = [FALSE, TRUE, *inputs], self.nodes
+        inline_forms = _FORMS if self._keeps_fault_sites else {}
         for gate in circuit.gates:
-            nets.append(self.gate(gate, nets))
+            fanin, form = gate.fanin, inline_forms.get(gate.op)
+            if form is None or len(fanin) > 2:
+                nets.append(self.gate(gate, nets))
+                continue
+            # What `gate` does for a small gate, without the calls, which would take a third of the time.
+            kind, invert_inputs, invert_output = form
+            if len(fanin) == 2:
+                nets.append(2 * len(nodes) + invert_output)
+                nodes.append((kind, nets[fanin[0]] ^ invert_inputs, nets[fanin[1]] ^ invert_inputs))
+            else:
+                nets.append(2 * len(nodes))
+                nodes.append((BUFFER, nets[fanin[0]] ^ invert_inputs ^ invert_output, TRUE))
         return nets
 
     def fan_in_cone(self, literals: Iterable[int]) -> list[int]:

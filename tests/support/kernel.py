@@ -26,7 +26,7 @@ def net_words(circuit: Circuit, inputs: Words) -> Words:
 def observability_words(circuit: Circuit, inputs: Words) -> Words:
     """A row for every gate: the vectors on which flipping it changes an output."""
     machine = Machine(network_of(circuit))
-    seen = machine.network.nodes["seen"][machine.network.nets[circuit.first_gate :] >> 1]
+    seen = machine.network.nodes["observability"][machine.network.nets[circuit.first_gate :] >> 1]
     return np.hstack([rows[seen] for rows in _blocks(machine, inputs)])
 
 

@@ -1,144 +1,99 @@
-"""The circuit as two-input ANDs and XORs, with its independent trees solved by multiplication.
+"""A circuit's graph, with what the decision diagrams need to know about its structure."""
 
-A *node* is a number: 0 is the constant false, then come the inputs, then the operations, each after its
-operands. A *literal* is twice a node, plus 1 for its complement. Flipping a gate is flipping the node of its
-literal, so equal gates are never merged.
-"""
-
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
-from engine.circuit import Circuit, Cover, Gate, Op
-from engine.circuit.gate import INVERTING
+from engine.circuit import Circuit
 from engine.logic.bdd.limits import Monitor
 from engine.logic.bdd.probabilities import Probabilities, from_fraction, of_independent, of_literal
+from engine.logic.graph import FALSE, TRUE, XOR, Decomposition, Graph, Mode, top_down_tree
 
+# With a balanced tree, a wide gate costs n log n in any variable order.
+_DECOMPOSITION = Decomposition(top_down_tree, mux_cubes=("01-", "1-1"))
 _BYTES_PER_NODE = 1200
 """All that the package's lists and dictionaries hold for one node."""
 
 
-class Operation(NamedTuple):
-    """The XOR, or else the AND, of two literals."""
+class AnnotatedGraph(Graph):
+    """The graph of one circuit, with a fault site for each gate.
 
-    xor: bool
-    left: int
-    right: int
+    A *source* is a node whose probabilities are known without a diagram: an input, or the root of a fan-out-free
+    tree over inputs, whose operands are independent. The diagrams take a source as a single variable.
+    """
 
-
-class Graph:
-    """A circuit's operations, and the literal of each of its nets."""
-
-    def __init__(self, circuit: Circuit, ones: Sequence[Fraction], watch: Monitor) -> None:
-        self.watch = watch
-        self.operations: dict[int, Operation] = {}
-        self.operands: list[tuple[int, ...]] = []
-        """For each node, the other nodes that it reads, deepest first. A source has none."""
-        self.depths: list[int] = []
-        self.sources: dict[int, Probabilities] = {}
-        """The nodes whose chances are known without a diagram: inputs, and trees that share nothing."""
-        self.literals = [0, 1]
-        self.sources[self._new_node()] = (1.0, 0.0)
-        for _, one in zip(circuit.inputs, ones, strict=True):
-            node = self._new_node()
-            self.sources[node] = from_fraction(one)
-            self.literals.append(2 * node)
-        self._add_gates(circuit)
+    def __init__(self, circuit: Circuit, input_probabilities: Sequence[Fraction], monitor: Monitor) -> None:
+        super().__init__(len(circuit.inputs), Mode.FAULT_SITES, _DECOMPOSITION)
+        self.monitor = monitor
+        monitor.reserve(_BYTES_PER_NODE * len(self.nodes))
+        self.sources: dict[int, Probabilities] = {0: (1.0, 0.0)}
+        for literal, probability in zip(self.inputs, input_probabilities, strict=True):
+            monitor.tick()
+            self.sources[literal >> 1] = from_fraction(probability)
+        self.literals = self._add_gates(circuit)
+        """The literal of each net."""
         self.outputs = {self.literals[output.net] >> 1 for output in circuit.outputs}
+        self.operations = range(len(self.inputs) + 1, len(self.nodes))
+        """The nodes other than the constant and the inputs."""
+        self.operands: list[tuple[int, ...]] = [()] * len(self.nodes)
+        """For each node, the other nodes that it reads, deepest first. A source has none."""
+        self.depths = [0] * len(self.nodes)
         self._link()
 
-    def __len__(self) -> int:
-        return len(self.operands)
+    def node(self, kind: int, left: int, right: int) -> int:
+        """`Graph.node`, charged to the budget."""
+        self.monitor.reserve(_BYTES_PER_NODE)
+        self.monitor.tick()
+        return super().node(kind, left, right)
 
     def deepest_first(self, nodes: set[int]) -> list[int]:
         """The nodes, by falling distance from the sources."""
         return sorted(nodes, key=lambda node: (-self.depths[node], node))
 
-    def fan_in_cone(self, roots: Sequence[int]) -> list[int]:
-        """The roots and all that they depend on, depth first, each after its operands."""
+    def postorder(self, roots: Sequence[int]) -> list[int]:
+        """The roots' fan-in cone as far as the sources, depth first, each node after its operands."""
         order: list[int] = []
         entered: set[int] = set()
-        waiting = list(reversed(roots))
-        while waiting:
-            node = waiting.pop()
-            if node < 0:
-                order.append(~node)
+        stack = [(root, False) for root in reversed(roots)]
+        while stack:
+            node, operands_done = stack.pop()
+            if operands_done:
+                order.append(node)
             elif node not in entered:
+                self.monitor.tick()
                 entered.add(node)
-                waiting.append(~node)
-                waiting.extend(reversed(self.operands[node]))
-                self.watch.tick()
+                stack.append((node, True))
+                for operand in reversed(self.operands[node]):
+                    stack.append((operand, False))
         return order
 
-    def _new_node(self) -> int:
-        self.watch.reserve(_BYTES_PER_NODE)
-        self.watch.tick()
-        self.operands.append(())
-        self.depths.append(0)
-        return len(self) - 1
-
-    def _add_gates(self, circuit: Circuit) -> None:
-        uses = [0] * (circuit.first_gate + len(circuit.gates))
-        for output in circuit.outputs:
-            uses[output.net] += 1
+    def _add_gates(self, circuit: Circuit) -> list[int]:
+        fanouts = Counter(output.net for output in circuit.outputs)
+        fanouts.update(net for gate in circuit.gates for net in gate.fanin)
+        nets = [FALSE, TRUE, *self.inputs]
         for gate in circuit.gates:
-            self.watch.tick()
-            for net in gate.fanin:
-                uses[net] += 1
-        for gate in circuit.gates:
-            self.watch.tick()
-            known = len(self)
-            literal = self._lower(gate, [self.literals[net] for net in gate.fanin])
-            # A buffer or inverter that is a gate's only reader shows just the faults that the gate shows.
-            source = gate.fanin[0]
-            follows = len(gate.fanin) == 1 and source >= circuit.first_gate and uses[source] == 1
-            if literal >> 1 < known and not (follows and literal > 1):
-                literal = self._join(False, [literal, 1])
-            self.literals.append(literal)
-
-    def _lower(self, gate: Gate, literals: list[int]) -> int:
-        if gate.cover is not None:
-            return self._lower_cover(gate.cover, literals)
-        if gate.op is Op.MUX:
-            return self._lower_cover(Cover(("01-", "1-1")), literals)
-        if gate.op in (Op.OR, Op.NOR):
-            return self._any(literals) ^ (gate.op in INVERTING)
-        return self._join(gate.op in (Op.XOR, Op.XNOR), literals) ^ (gate.op in INVERTING)
-
-    def _lower_cover(self, cover: Cover, literals: list[int]) -> int:
-        cubes = [
-            self._join(False, [x ^ (c == "0") for c, x in zip(cube, literals, strict=True) if c != "-"])
-            for cube in cover.cubes
-        ]
-        return self._any(cubes) ^ (not cover.value)
-
-    def _any(self, literals: list[int]) -> int:
-        return self._join(False, [literal ^ 1 for literal in literals]) ^ 1
-
-    def _join(self, xor: bool, literals: list[int]) -> int:
-        """A balanced tree, so that a wide gate costs n log n in any variable order."""
-        if len(literals) < 2:
-            return literals[0] if literals else int(not xor)
-        half = len(literals) // 2
-        operation = Operation(xor, self._join(xor, literals[:half]), self._join(xor, literals[half:]))
-        node = self._new_node()
-        self.operations[node] = operation
-        return 2 * node
+            self.monitor.tick()
+            # Flipping a buffer or inverter that is a gate's only reader is the same as flipping that gate.
+            driver = gate.fanin[0]
+            collapse = len(gate.fanin) == 1 and driver >= circuit.first_gate and fanouts[driver] == 1
+            nets.append(self.gate(gate, nets, collapse=collapse))
+        return nets
 
     def _link(self) -> None:
         """Make each operation either a source or a reader of its operands."""
-        uses = [int(node in self.outputs) for node in range(len(self))]
-        for _, left, right in self.operations.values():
-            self.watch.tick()
-            uses[left >> 1] += 1
-            uses[right >> 1] += 1
-        uses[0] = 1  # A constant is independent of everything, however often it is read.
-        for node, (xor, left, right) in self.operations.items():
-            self.watch.tick()
+        fanouts = [int(node in self.outputs) for node in range(len(self.nodes))]
+        for _, left, right in self.nodes:
+            self.monitor.tick()
+            fanouts[left >> 1] += 1
+            fanouts[right >> 1] += 1
+        fanouts[0] = 1  # A constant is independent of everything, however often it is read.
+        for node in self.operations:
+            self.monitor.tick()
+            kind, left, right = self.nodes[node]
             a, b = left >> 1, right >> 1
-            if uses[a] == uses[b] == 1 and a in self.sources and b in self.sources:
+            if fanouts[a] == fanouts[b] == 1 and a in self.sources and b in self.sources:
                 self.sources[node] = of_independent(
-                    xor, of_literal(self.sources[a], left), of_literal(self.sources[b], right)
+                    kind == XOR, of_literal(self.sources[a], left), of_literal(self.sources[b], right)
                 )
             else:
                 a, b = (b, a) if self.depths[b] > self.depths[a] else (a, b)

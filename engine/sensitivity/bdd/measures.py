@@ -15,7 +15,7 @@ from engine.circuit import Circuit, Gate, Op, Output
 from engine.logic.bdd.limits import BddLimitError, Monitor
 from engine.logic.bdd.manager import Manager
 from engine.logic.bdd.probabilities import Probabilities, of_literal
-from engine.sensitivity.bdd.graph import Graph
+from engine.sensitivity.bdd.graph import AnnotatedGraph
 from engine.sensitivity.bdd.observability import UNSEEN, Observer
 from engine.sensitivity.bdd.orders import by_influence
 from engine.sensitivity.bdd.values import Values
@@ -43,7 +43,7 @@ def exact_measures(circuit: Circuit, ones: Sequence[Fraction], budget: Budget) -
     [0.25, 0.25, 0.25, 0.5]
     """
 
-    def measure(graph: Graph, values: Values) -> ExactMeasures:
+    def measure(graph: AnnotatedGraph, values: Values) -> ExactMeasures:
         observer = Observer(graph, values)
         observer.run()
         p_zero, p_one = _columns(graph, graph.literals, observer.chances.__getitem__)
@@ -63,11 +63,11 @@ def exact_signal_probabilities(
     (array([0.75]), array([0.25]))
     """
 
-    def measure(graph: Graph, values: Values) -> tuple[Floats, Floats]:
+    def measure(graph: AnnotatedGraph, values: Values) -> tuple[Floats, Floats]:
         found: dict[int, Probabilities] = {}
         for node in sorted(graph.outputs):
-            graph.watch.tick()
-            graph.watch.progress = len(found) / len(graph.outputs)
+            graph.monitor.tick()
+            graph.monitor.progress = len(found) / len(graph.outputs)
             found[node] = values.chances(node)
         literals = (graph.literals[output.net] ^ output.inverted for output in circuit.outputs)
         p_zero, p_one = _columns(graph, literals, found.__getitem__)
@@ -80,7 +80,7 @@ def warm_up() -> None:
     """Compile every loop, or load it from the cache, so that no deadline has to pay for it."""
     ones, watch = [Fraction(1, 2)] * 3, Monitor(Budget())
     exact_measures(_MUX, ones, Budget())
-    graph = Graph(_MUX, ones, watch)
+    graph = AnnotatedGraph(_MUX, ones, watch)
     by_influence(graph, list(graph.outputs))
     diagrams = Manager([(0.5, 0.5)] * 2, watch)
     both = diagrams.and_(diagrams.variable(0), diagrams.variable(1))
@@ -89,10 +89,13 @@ def warm_up() -> None:
 
 
 def _solve(
-    measure: Callable[[Graph, Values], _Result], circuit: Circuit, ones: Sequence[Fraction], budget: Budget
+    measure: Callable[[AnnotatedGraph, Values], _Result],
+    circuit: Circuit,
+    ones: Sequence[Fraction],
+    budget: Budget,
 ) -> _Result:
     try:
-        return _run(measure, Graph(circuit, ones, Monitor(budget)))
+        return _run(measure, AnnotatedGraph(circuit, ones, Monitor(budget)))
     except BaseException as error:
         # The traceback would keep the tables alive for as long as the caller keeps the error.
         traceback.clear_frames(error.__traceback__)
@@ -103,18 +106,18 @@ def _solve(
         raise
 
 
-def _run(measure: Callable[[Graph, Values], _Result], graph: Graph) -> _Result:
+def _run(measure: Callable[[AnnotatedGraph, Values], _Result], graph: AnnotatedGraph) -> _Result:
     with closing(Values(graph)) as values:
         return measure(graph, values)
 
 
 def _columns(
-    graph: Graph, literals: Iterable[int], of_node: Callable[[int], Probabilities]
+    graph: AnnotatedGraph, literals: Iterable[int], of_node: Callable[[int], Probabilities]
 ) -> tuple[Floats, Floats]:
     """The literals' figures for 0 and for 1, as two arrays."""
     figures: list[float] = []
     for literal in literals:
-        graph.watch.tick()
+        graph.monitor.tick()
         figures += of_literal(of_node(literal >> 1), literal)
     return np.array(figures[::2]), np.array(figures[1::2])
 

@@ -10,8 +10,9 @@ from functools import partial
 from engine.logic.bdd.manager import ONE, Function
 from engine.logic.bdd.nodes import FALSE
 from engine.logic.bdd.probabilities import Probabilities, of_literal, product
+from engine.logic.graph import XOR
 from engine.sensitivity.bdd.flow import NO_DOMINATOR, Flow
-from engine.sensitivity.bdd.graph import Graph
+from engine.sensitivity.bdd.graph import AnnotatedGraph
 from engine.sensitivity.bdd.values import Values
 
 UNSEEN = (0.0, 0.0)
@@ -20,7 +21,7 @@ UNSEEN = (0.0, 0.0)
 class Observer:
     """Call `run` to fill in `chances` and `seen`."""
 
-    def __init__(self, graph: Graph, values: Values) -> None:
+    def __init__(self, graph: AnnotatedGraph, values: Values) -> None:
         self._graph, self._values, self._flow = graph, values, Flow(graph)
         self._sample = ONE
         self.chances = dict(graph.sources)
@@ -34,25 +35,27 @@ class Observer:
         for root in self._flow.dominated[NO_DOMINATOR]:
             self._values.attempt(partial(self._observe_tree, root), partial(self._flow.reach, root))
         for node in reversed(graph.operations):
-            graph.watch.tick()
+            graph.monitor.tick()
             if node not in self.chances:
                 self.chances[node] = self._values.chances(node)
             elif node in graph.sources:
                 self._observe_independent_operands(node)
 
     def _observe_independent_operands(self, node: int) -> None:
-        xor, left, right = self._graph.operations[node]
+        kind, left, right = self._graph.nodes[node]
         beyond = min(sum(self.seen.get(node, UNSEEN)), 1.0)
         for own, other in ((left, right), (right, left)):
-            through = beyond if xor else product(beyond, of_literal(self.chances[other >> 1], other)[1])
+            through = (
+                beyond if kind == XOR else product(beyond, of_literal(self.chances[other >> 1], other)[1])
+            )
             zero, one = self.chances[own >> 1]
             self.seen[own >> 1] = product(through, zero), product(through, one)
 
     def _observe_tree(self, root: int) -> None:
         waiting = [(root, ONE)]
         while waiting:
-            self._graph.watch.tick()
-            self._graph.watch.progress = len(self.seen) / len(self._graph)
+            self._graph.monitor.tick()
+            self._graph.monitor.progress = len(self.seen) / len(self._graph.nodes)
             node, beyond = waiting.pop()
             observed = self._observe(node, beyond)
             waiting.extend((child, observed) for child in reversed(self._flow.dominated[node]))
@@ -82,10 +85,10 @@ class Observer:
 
     def _pins(self, node: int, reader: int) -> tuple[bool, int, int] | None:
         """The reader's kind, its literal of the node and its other literal, unless it reads the node twice."""
-        xor, left, right = self._graph.operations[reader]
+        kind, left, right = self._graph.nodes[reader]
         if left >> 1 == right >> 1:
             return None
-        return (xor, left, right) if left >> 1 == node else (xor, right, left)
+        return (kind == XOR, left, right) if left >> 1 == node else (kind == XOR, right, left)
 
     def _effect(self, stem: int) -> Function:
         """Where flipping the stem changes its dominator or, if it has none, some output."""
@@ -97,9 +100,9 @@ class Observer:
         while waiting and masked.edge != FALSE:
             node = flow.schedule[heapq.heappop(waiting)]
             good = values[node]
-            xor, left, right = graph.operations[node]
+            kind, left, right = graph.nodes[node]
             a, b = (faulty.get(literal >> 1) or values[literal >> 1] for literal in (left, right))
-            value = diagrams.apply(a, b, xor=xor, not_f=left & 1, not_g=right & 1)
+            value = diagrams.apply(a, b, xor=kind == XOR, not_f=left & 1, not_g=right & 1)
             for operand in graph.operands[node]:
                 if operand in faulty and flow.readers[operand][-1] == node:
                     del faulty[operand]

@@ -10,9 +10,9 @@ import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.compiled import compiled
-from engine.sensitivity.bdd.graph import Graph
+from engine.sensitivity.bdd.graph import AnnotatedGraph
 
-Order = Callable[[Graph, Sequence[int]], list[int]]
+Order = Callable[[AnnotatedGraph, Sequence[int]], list[int]]
 
 _MAX_WEIGHING_STEPS = 100_000_000
 _STEPS_PER_CALL = 1000
@@ -21,7 +21,7 @@ _MAX_PIN_MOVES = 30_000_000
 _MOVES_PER_SPREAD = 50
 
 
-def interleaved(graph: Graph, roots: Sequence[int]) -> list[int]:
+def interleaved(graph: AnnotatedGraph, roots: Sequence[int]) -> list[int]:
     """Walk depth first, and put each new source right after the one met last, even if an earlier root placed it.
 
     This brings together the like bits of words that different outputs read.
@@ -35,7 +35,7 @@ def interleaved(graph: Graph, roots: Sequence[int]) -> list[int]:
             node = waiting.pop()
             if node < 0:
                 last_behind[~node] = (root, last)
-                graph.watch.tick()
+                graph.monitor.tick()
             elif node in last_behind:
                 if last_behind[node][0] != root:
                     last = last_behind[node][1]
@@ -51,22 +51,22 @@ def interleaved(graph: Graph, roots: Sequence[int]) -> list[int]:
     return order
 
 
-def by_influence(graph: Graph, roots: Sequence[int]) -> list[int]:
+def by_influence(graph: AnnotatedGraph, roots: Sequence[int]) -> list[int]:
     """Let a unit of weight flow back from a root, halving at each operation. The source that gets most comes
     next and is cut off, and so on. Control inputs rise to the top."""
-    operands = np.zeros((len(graph), 2), np.int32)
+    operands = np.zeros((len(graph.nodes), 2), np.int32)
     for node, read in enumerate(graph.operands):
-        graph.watch.tick()
+        graph.monitor.tick()
         operands[node, : len(read)] = read
-    weights = np.zeros(len(graph))
-    is_open = np.zeros(len(graph), np.int32)
+    weights = np.zeros(len(graph.nodes))
+    is_open = np.zeros(len(graph.nodes), np.int32)
     is_open[list(graph.sources)[1:]] = 1
     order: list[int] = []
     steps = 0
     for root in roots:
         while steps < _MAX_WEIGHING_STEPS:
             steps += root + _STEPS_PER_CALL
-            graph.watch.check()
+            graph.monitor.check()
             if not (source := _heaviest(operands, is_open, weights, root)):
                 break
             order.append(source)
@@ -93,18 +93,18 @@ def _heaviest(operands: Indices, is_open: Indices, weights: Floats, root: int) -
     return best
 
 
-def by_closeness(graph: Graph, roots: Sequence[int]) -> list[int]:
+def by_closeness(graph: AnnotatedGraph, roots: Sequence[int]) -> list[int]:
     """Lay the nodes on a line with short wires, so that few signals cross any cut.
 
     Starting from the interleaved order, every node moves again and again to the centre of its wires.
     """
     start = {source: place for place, source in enumerate(interleaved(graph, roots))}
-    nodes = graph.fan_in_cone(roots)
+    nodes = graph.postorder(roots)
     rows = {node: row for row, node in enumerate(nodes)}
     places = np.zeros(len(nodes))
     pins: list[int] = []
     for row, node in enumerate(nodes):
-        graph.watch.tick()
+        graph.monitor.tick()
         read = [rows[operand] for operand in graph.operands[node]]
         places[row] = (places[read[0]] + places[read[-1]]) / 2 if read else start[node]
         for wire in (row, *read):
@@ -115,7 +115,7 @@ def by_closeness(graph: Graph, roots: Sequence[int]) -> list[int]:
     pulls = 1 / np.maximum(sizes - 1, 1)[wires]
     totals = np.bincount(ends, pulls)
     for turn in range(1, min(_MAX_MOVES, len(ends), _MAX_PIN_MOVES // len(ends)) + 1):
-        graph.watch.check()
+        graph.monitor.check()
         centres = np.bincount(wires, places[ends]) / sizes
         places = np.bincount(ends, pulls * centres[wires]) / totals
         if turn % _MOVES_PER_SPREAD == 0:  # Left alone, everything would shrink to a point.

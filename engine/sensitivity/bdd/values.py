@@ -8,7 +8,8 @@ from typing import TypeVar
 from engine.logic.bdd.limits import MemoryLimitError, StepLimitError
 from engine.logic.bdd.manager import ONE, ZERO, Function, Manager
 from engine.logic.bdd.probabilities import Probabilities
-from engine.sensitivity.bdd.graph import Graph
+from engine.logic.graph import XOR
+from engine.sensitivity.bdd.graph import AnnotatedGraph
 from engine.sensitivity.bdd.orders import ORDERS
 
 _Result = TypeVar("_Result")
@@ -24,7 +25,7 @@ class Values:
     Only the work in hand has to fit the variable order, since other functions are forgotten before sifting.
     """
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: AnnotatedGraph) -> None:
         self._graph = graph
         self._orders = deque(ORDERS)
         self._patience: float = _FIRST_PATIENCE
@@ -66,16 +67,16 @@ class Values:
         graph, known = self._graph, self._known
         waiting = [node]
         while node not in known:
-            graph.watch.tick()
+            graph.monitor.tick()
             last = waiting[-1]
             if last in graph.sources:
                 known[waiting.pop()] = self._source(last)
             elif missing := [operand for operand in graph.operands[last] if operand not in known]:
                 waiting.append(missing[0])
             else:
-                xor, a, b = graph.operations[last]
+                kind, a, b = graph.nodes[last]
                 known[waiting.pop()] = self.diagrams.apply(
-                    known[a >> 1], known[b >> 1], xor=xor, not_f=a & 1, not_g=b & 1
+                    known[a >> 1], known[b >> 1], xor=kind == XOR, not_f=a & 1, not_g=b & 1
                 )
         return known[node]
 
@@ -93,7 +94,9 @@ class Values:
             order += self._orders[0](graph, graph.deepest_first(roots))
         self._variables = {node: index for index, node in enumerate(dict.fromkeys([*order, *graph.sources]))}
         self._known = {0: ZERO}
-        self.diagrams = Manager([graph.sources[node] for node in self._variables], graph.watch, self._forget)
+        self.diagrams = Manager(
+            [graph.sources[node] for node in self._variables], graph.monitor, self._forget
+        )
 
     def _forget(self) -> None:
         """Keep only what the work in hand reads, or needs in order to make what it reads."""
@@ -101,7 +104,7 @@ class Values:
         waiting = [0, *reach, *(operand for node in reach for operand in operands[node])]
         needed: set[int] = set()
         while waiting:
-            self._graph.watch.tick()
+            self._graph.monitor.tick()
             node = waiting.pop()
             if node not in needed:
                 needed.add(node)

@@ -10,8 +10,8 @@ import numpy as np
 
 from engine.arrays import Indices, Integers, Records
 from engine.compiled import lean
+from engine.logic.graph import BUFFER
 from engine.logic.rows import trailing_zeros
-from engine.sensitivity.kernel.nodes import COPY
 
 _NOWHERE = 2**30
 
@@ -64,7 +64,7 @@ def _collect(nodes: Records, readers: Indices, stem: int, limit: int, tracer: Tr
         member.node, member.unread, member.escape = index, node.fanout, _NOWHERE
         member.left = _read(members, size, place_of[node.left >> 1], node.left >> 1)
         member.right = -1
-        if node.kind != COPY:
+        if node.kind != BUFFER:
             member.right = _read(members, size, place_of[node.right >> 1], node.right >> 1)
         member.dominator = _common_dominator(members, member.left, member.right)
         member.flipped = size == 0 or _passes_flip(nodes, node, members[:size], place_of)

@@ -1,21 +1,19 @@
-"""A circuit as the kernel sees it: two-input nodes, ordered output by output.
+"""A circuit's graph laid out for the kernel: ordered output by output, with each node's readers and rows."""
 
-Wide gates and covers become several nodes. Nothing is shared between gates, as each is a fault site.
-"""
-
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Indices, Records
-from engine.circuit import Circuit, Gate, Op
-from engine.circuit.gate import AND_XOR_FORMS
+from engine.circuit import Circuit
 from engine.compiled import compiled
-from engine.sensitivity.kernel.nodes import AND, COPY, NODE, SOURCE, XOR, ZERO_ROW
+from engine.logic.graph import AND, BUFFER, LEAF, Decomposition, Graph, Mode, bottom_up_tree, output_literals
+from engine.sensitivity.kernel.nodes import NODE, ZERO_ROW
 from engine.sensitivity.kernel.parities import find_parities
 
-_SIMPLE = {op: (AND if form is Op.AND else XOR, into, out) for op, (form, into, out) in AND_XOR_FORMS.items()}
+# An XOR passes every flip, so its operands share its observability mask and need no rows of their own.
+_DECOMPOSITION = Decomposition(bottom_up_tree, mux_cubes=("01-", "1-1"), mux_by_xor=True)
+_UNPLACED = -1
 
 
 class Network(NamedTuple):
@@ -23,7 +21,7 @@ class Network(NamedTuple):
 
     nodes: Records
     readers: Indices
-    """Each node's live readers, once for each connection. An output has none: a change there is seen."""
+    """Each node's live readers, once for each connection. An output has none: a change there is observed."""
     nets: Indices
     """The literal of every net."""
     outputs: Indices
@@ -34,106 +32,57 @@ class Network(NamedTuple):
 
 
 def network_of(circuit: Circuit) -> Network:
-    """Lower a circuit."""
-    parts = _Parts(len(circuit.inputs))
-    nets = [0, 1, *range(2, 2 * len(circuit.inputs) + 2, 2)]
-    table = parts.table
-    for gate in circuit.gates:
-        fanin = gate.fanin
-        if len(fanin) == 2 and (simple := _SIMPLE.get(gate.op)):
-            kind, before, after = simple
-            nets.append(len(table) // 3 * 2 + after)
-            table += (kind, nets[fanin[0]] ^ before, nets[fanin[1]] ^ before)
-        elif len(fanin) == 1 and (simple := _SIMPLE.get(gate.op)):
-            nets.append(len(table) // 3 * 2 + (simple[1] ^ simple[2]))
-            table += (COPY, nets[fanin[0]], nets[fanin[0]])
-        else:
-            nets.append(parts.add_gate(gate, [nets[net] for net in fanin]))
-    count = len(nets)
-    nets += [nets[output.net] ^ output.inverted for output in circuit.outputs]
-    literals = np.array(nets, np.int32)
-    nodes = np.zeros(len(table) // 3, NODE)
-    readers = np.empty(2 * len(nodes), np.int32)
-    size, rows = _arrange(np.array(table, np.int32), literals, circuit.first_gate, count, nodes, readers)
-    return Network(nodes[:size], readers, literals[:count], literals[count:], len(circuit.inputs), rows)
-
-
-class _Parts:
-    """Nodes in the circuit's order, as a flat list of (kind, left, right)."""
-
-    def __init__(self, inputs: int) -> None:
-        self.table = [SOURCE, 0, 0] * (1 + inputs)
-
-    def add_gate(self, gate: Gate, operands: list[int]) -> int:
-        start = len(self.table) // 3
-        if gate.cover is not None:
-            cubes = [
-                self._join(AND, [x ^ (c == "0") for c, x in zip(cube, operands, strict=True) if c != "-"])
-                for cube in gate.cover.cubes
-            ]
-            result = self._join(AND, [cube ^ 1 for cube in cubes]) ^ gate.cover.value
-        elif gate.op is Op.MUX:
-            select, when_0, when_1 = operands
-            result = self._add(XOR, self._add(AND, select ^ 1, when_0), self._add(AND, select, when_1))
-        else:
-            kind, before, after = _SIMPLE[gate.op]
-            result = self._join(kind, [operand ^ before for operand in operands]) ^ after
-        return result if result >> 1 >= start else self._add(COPY, result, result)
-
-    def _join(self, kind: int, operands: Sequence[int]) -> int:
-        """A balanced tree, so that a change in one operand passes few nodes. The AND of nothing is 1."""
-        queue = list(operands) or [1]
-        for place in range(0, 2 * len(queue) - 2, 2):
-            queue.append(self._add(kind, queue[place], queue[place + 1]))
-        return queue[-1]
-
-    def _add(self, kind: int, left: int, right: int) -> int:
-        self.table += (kind, left, right)
-        return len(self.table) // 3 * 2 - 2
+    """Build a circuit's graph, and lay it out."""
+    graph = Graph(len(circuit.inputs), Mode.FAULT_SITES, _DECOMPOSITION)
+    literals = graph.nets(circuit, graph.inputs)
+    nets, outputs = np.array(literals, np.int32), np.array(output_literals(circuit, literals), np.int32)
+    nodes, readers = np.zeros(len(graph.nodes), NODE), np.empty(2 * len(graph.nodes), np.int32)
+    size, rows = _arrange(graph.records(), len(circuit.inputs), nets, outputs, nodes, readers)
+    return Network(nodes[:size], readers, nets, outputs, len(circuit.inputs), rows)
 
 
 @compiled
 def _arrange(
-    table: Indices, literals: Indices, first_gate: int, first_output: int, nodes: Records, readers: Indices
+    graph: Records, inputs: int, nets: Indices, outputs: Indices, nodes: Records, readers: Indices
 ) -> tuple[int, int]:
-    """Fill `nodes` and `readers`, and renumber `literals`. Returns how many nodes and rows are used."""
-    outputs = literals[first_output:]
+    """Fill `nodes` and `readers`, and renumber `nets` and `outputs`. Returns how many nodes and rows are used."""
     scratch = np.zeros((4, len(nodes)), np.int32)
-    uses, depths, moved, stack = scratch[0], scratch[1], scratch[2], scratch[3]
-    _survey(table, outputs, uses, depths)
-    size = first_gate - 1
+    fanouts, depths, moved, stack = scratch[0], scratch[1], scratch[2], scratch[3]
+    _find_fanouts_and_depths(graph, outputs, fanouts, depths)
+    size = leaves = inputs + 1
     for old in range(len(nodes)):
-        moved[old] = 2 * old if old < size else -1
-    # Shallow outputs first: a fault then meets an output early, and its cone can often be left there.
-    for root in _by_depth(outputs, depths):
-        size = _place(root, table, uses, moved, stack, nodes, size)
+        moved[old] = 2 * old if old < leaves else _UNPLACED
+    # Shallow outputs first: a fault then meets an output early, and the rest of its cone can often be skipped.
+    for root in _sorted_by_depth(outputs, depths):
+        size = _place_cone(root, graph, fanouts, moved, stack, nodes, size)
     live = size
     for old in range(len(nodes)):
-        size = _place(old, table, uses, moved, stack, nodes, size)
-    for place in range(len(literals)):
-        literals[place] = moved[literals[place] >> 1] ^ (literals[place] & 1)
-        node = nodes[literals[place] >> 1]
-        node.measured |= place >= first_gate
-        node.output |= place >= first_output
-    _link(nodes[:live], readers)
-    find_parities(nodes[:live])
-    return size, _assign_rows(nodes[:size], readers, first_gate - 1)
-
-
-@compiled
-def _survey(table: Indices, outputs: Indices, uses: Indices, depths: Indices) -> None:
-    for old in range(len(uses)):
-        kind, left, right = table[3 * old], table[3 * old + 1] >> 1, table[3 * old + 2] >> 1
-        if kind != SOURCE:
-            depths[old] = 1 + max(depths[left], depths[right])
-            uses[left] += 1
-            uses[right] += kind != COPY
+        size = _place_cone(old, graph, fanouts, moved, stack, nodes, size)
+    for literals in (nets, outputs):
+        for index, literal in enumerate(literals):
+            literals[index] = moved[literal >> 1] ^ (literal & 1)
+    for literal in nets[2 + inputs :]:  # the gates, which follow the constants and the inputs
+        nodes[literal >> 1].measured = True
     for literal in outputs:
-        uses[literal >> 1] += 1
+        nodes[literal >> 1].measured = nodes[literal >> 1].output = True
+    _link_readers(nodes[:live], readers)
+    find_parities(nodes[:live])
+    return size, _assign_rows(nodes[:size], readers, leaves)
 
 
 @compiled
-def _by_depth(outputs: Indices, depths: Indices) -> Indices:
+def _find_fanouts_and_depths(graph: Records, outputs: Indices, fanouts: Indices, depths: Indices) -> None:
+    for number, node in enumerate(graph):
+        if node.kind != LEAF:
+            depths[number] = 1 + max(depths[node.left >> 1], depths[node.right >> 1])
+            fanouts[node.left >> 1] += 1
+            fanouts[node.right >> 1] += node.kind != BUFFER
+    for literal in outputs:
+        fanouts[literal >> 1] += 1
+
+
+@compiled
+def _sorted_by_depth(outputs: Indices, depths: Indices) -> Indices:
     """The outputs' nodes, by a counting sort: NumPy's sorts take seconds to compile."""
     starts = np.zeros(len(depths) + 1, np.int32)
     for literal in outputs:
@@ -148,22 +97,26 @@ def _by_depth(outputs: Indices, depths: Indices) -> Indices:
 
 
 @compiled
-def _place(
-    root: int, table: Indices, uses: Indices, moved: Indices, stack: Indices, nodes: Records, size: int
+def _place_cone(
+    root: int, graph: Records, fanouts: Indices, moved: Indices, stack: Indices, nodes: Records, size: int
 ) -> int:
-    """Append `root` and all that it needs, depth first. Returns the new size."""
+    """Append what is unplaced of `root`'s fan-in cone to `nodes`, depth first. Returns their new number.
+
+    `moved` gets the new literal of each of the graph's nodes.
+    """
     stack[0] = root
-    height = int(moved[root] < 0)
+    height = int(moved[root] == _UNPLACED)
     while height:
         old = stack[height - 1]
-        kind, left, right = table[3 * old], table[3 * old + 1], table[3 * old + 2]
-        if moved[left >> 1] < 0 or moved[right >> 1] < 0:
-            stack[height] = (left if moved[left >> 1] < 0 else right) >> 1
+        kind, left = graph[old].kind, graph[old].left
+        right = left if kind == BUFFER else graph[old].right
+        if moved[left >> 1] == _UNPLACED or moved[right >> 1] == _UNPLACED:
+            stack[height] = (left if moved[left >> 1] == _UNPLACED else right) >> 1
             height += 1
             continue
         height -= 1
-        if kind == COPY and uses[left >> 1] == 1:
-            # Flipping a buffer or inverter is then the same as flipping its source.
+        if kind == BUFFER and fanouts[left >> 1] == 1:
+            # Flipping a buffer or inverter is then the same as flipping its operand.
             moved[old] = moved[left >> 1] ^ (left & 1)
         else:
             node = nodes[size]
@@ -175,34 +128,36 @@ def _place(
 
 
 @compiled
-def _link(nodes: Records, readers: Indices) -> None:
+def _link_readers(nodes: Records, readers: Indices) -> None:
     for node in nodes:
-        node.live = node.output
-        if node.kind != SOURCE:
+        if node.kind != LEAF:
             nodes[node.left >> 1].fanout += 1
-            nodes[node.right >> 1].fanout += node.kind != COPY
+            nodes[node.right >> 1].fanout += node.kind != BUFFER
     end = 0
     for node in nodes:
-        node.live |= node.fanout > 0
-        node.fanout *= not node.output
+        node.live = node.output or node.fanout > 0
+        if node.output:
+            node.fanout = 0
         end += node.fanout
-        node.first_reader = end
+        node.first_reader = end  # moves down as the readers are filled in, last first
     for index in range(len(nodes) - 1, 0, -1):
         node = nodes[index]
-        for side in range(min(node.kind, 2)):
-            source = nodes[(node.right if side else node.left) >> 1]
-            if not source.output:
-                source.first_reader -= 1
-                readers[source.first_reader] = index
+        operands = 0 if node.kind == LEAF else 1 if node.kind == BUFFER else 2
+        for side in range(operands):
+            operand = nodes[(node.right if side else node.left) >> 1]
+            if not operand.output:
+                operand.first_reader -= 1
+                readers[operand.first_reader] = index
 
 
 @compiled
 def _assign_rows(nodes: Records, readers: Indices, mask_row: int) -> int:
+    """Give each node the rows of its value and its observability mask, shared where they must be equal."""
     rows = mask_row + 1
     for index, node in enumerate(nodes):
-        if node.kind == SOURCE:
+        if node.kind == LEAF:
             node.value = 2 * index
-        elif node.kind == COPY:
+        elif node.kind == BUFFER:
             node.value = nodes[node.left >> 1].value ^ (node.left & 1)
         else:
             node.value = 2 * rows
@@ -210,12 +165,12 @@ def _assign_rows(nodes: Records, readers: Indices, mask_row: int) -> int:
     for index in range(len(nodes) - 1, -1, -1):
         node = nodes[index]
         if node.output:
-            node.seen = mask_row
-        elif not node.live or (node.kind == SOURCE and not node.measured):
-            node.seen = ZERO_ROW
+            node.observability = mask_row
+        elif not node.live or (node.kind == LEAF and not node.measured):
+            node.observability = ZERO_ROW
         elif node.fanout == 1 and nodes[readers[node.first_reader]].kind != AND:
-            node.seen = nodes[readers[node.first_reader]].seen
+            node.observability = nodes[readers[node.first_reader]].observability
         else:
-            node.seen = rows
+            node.observability = rows
             rows += 1
     return rows

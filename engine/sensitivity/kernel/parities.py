@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Indices, Records
 from engine.compiled import compiled, lean
-from engine.sensitivity.kernel.nodes import COPY, SOURCE, XOR
+from engine.logic.graph import BUFFER, LEAF, XOR
 
 # Truth tables over a pair of nodes.
 _FIRST, _SECOND, _TRUE = 0b1010, 0b1100, 0b1111
@@ -25,10 +25,10 @@ def find_parities(nodes: Records) -> None:
     for index, node in enumerate(nodes):
         left = originals[node.left >> 1] ^ (node.left & 1)
         right = originals[node.right >> 1] ^ (node.right & 1)
-        originals[index] = left if node.kind == COPY else 2 * index
-        if node.kind == COPY:
+        originals[index] = left if node.kind == BUFFER else 2 * index
+        if node.kind == BUFFER:
             node.first_term = node.left >> 1
-        elif node.kind != SOURCE:
+        elif node.kind != LEAF:
             early, late = min(left, right), max(left, right)
             first, second = functions[late >> 1, 0], functions[late >> 1, 1]
             if first == second or _table(functions, early, first, second) == _UNKNOWN:

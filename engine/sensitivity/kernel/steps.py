@@ -12,9 +12,10 @@ import numpy as np
 
 from engine.arrays import Indices, Records, Words
 from engine.compiled import lean
+from engine.logic.graph import BUFFER, XOR
 from engine.logic.rows import any_set, store
 from engine.logic.rows.wide import load, load_literal
-from engine.sensitivity.kernel.nodes import COPY, XOR, ZERO_ROW
+from engine.sensitivity.kernel.nodes import ZERO_ROW
 
 _HOLD, _STORE, _EXIT, _GUARD = range(4)
 
@@ -41,7 +42,7 @@ def write_steps(nodes: Records, members: Records, first_spare: int, spares: Indi
     last = nodes[members[-1].node]
     if members[-1].flipped and last.output:
         _set_operands(code[0], True, 2 * ZERO_ROW, 2 * ZERO_ROW)
-        code[0].then, code[0].target, code[0].seen = _EXIT, 2 * ZERO_ROW + 1, last.seen
+        code[0].then, code[0].target, code[0].seen = _EXIT, 2 * ZERO_ROW + 1, last.observability
         return 1
     reads_left, free_rows = spares[0], spares[1]
     members[0].value = nodes[members[0].node].value ^ 1
@@ -50,18 +51,18 @@ def write_steps(nodes: Records, members: Records, first_spare: int, spares: Indi
         member = members[place]
         node = nodes[member.node]
         left = _operand(nodes, members, node.left, member.left)
-        right = left if node.kind == COPY else _operand(nodes, members, node.right, member.right)
+        right = left if node.kind == BUFFER else _operand(nodes, members, node.right, member.right)
         member.value = -1
         if min(left, right) < 0:
             continue
         is_exit = member.escape >= place
-        if node.kind == COPY and not is_exit:
+        if node.kind == BUFFER and not is_exit:
             member.value = left
             if left >> 1 >= first_spare:
                 reads_left[(left >> 1) - first_spare] += node.fanout - 1
             continue
         free = _release((left >> 1) - first_spare, reads_left, free_rows, free)
-        if node.kind != COPY:
+        if node.kind != BUFFER:
             free = _release((right >> 1) - first_spare, reads_left, free_rows, free)
         step = code[length]
         _set_operands(step, node.kind != XOR, left, right)
@@ -69,7 +70,7 @@ def write_steps(nodes: Records, members: Records, first_spare: int, spares: Indi
             _chain(code[length - 1], step, reads_left[code[length - 1].target - first_spare])
         length += 1
         if is_exit:
-            step.then, step.target, step.seen = _EXIT, node.value, node.seen
+            step.then, step.target, step.seen = _EXIT, node.value, node.observability
             continue
         row = free_rows[free - 1] if free else used
         free, used = max(free - 1, 0), max(used, row + 1)

@@ -6,12 +6,13 @@ import numpy as np
 
 from engine.arrays import Floats, Indices, Records, Words
 from engine.compiled import lean
+from engine.logic.graph import AND, XOR
 from engine.logic.rows import GROUPS, count_by_group, store, sum_words, word_at
 from engine.logic.rows.wide import broadcast, load, load_literal
 from engine.logic.vectors import Vectors, fill_block
 from engine.sensitivity.kernel.cones import Tracer, trace_cone
 from engine.sensitivity.kernel.network import Network
-from engine.sensitivity.kernel.nodes import AND, XOR, ZERO_ROW
+from engine.sensitivity.kernel.nodes import ZERO_ROW
 from engine.sensitivity.kernel.steps import run_steps, write_steps
 from engine.sensitivity.kernel.tally import GROUP_COUNT, GROUP_SQUARES, STEPS, VISITS, add_counts, add_weights
 
@@ -94,15 +95,17 @@ def _backward(network: Network, memory: Memory, span: tuple[int, int], totals: F
     errors, steps = count_by_group(broadcast(0)), 0
     for index in range(span[1] - 1, span[0] - 1, -1):
         node, count = nodes[index], counts[index]
-        if node.seen == ZERO_ROW:
+        if node.observability == ZERO_ROW:
             continue
         if node.fanout == 1 and nodes[readers[node.first_reader]].kind == AND:
             reader = nodes[readers[node.first_reader]]
             own, other = (
                 (reader.left, reader.right) if reader.left >> 1 == index else (reader.right, reader.left)
             )
-            seen = load_literal(rows, nodes[other >> 1].value ^ (other & 1)) & load(rows, reader.seen)
-            store(rows, node.seen, seen)
+            seen = load_literal(rows, nodes[other >> 1].value ^ (other & 1)) & load(
+                rows, reader.observability
+            )
+            store(rows, node.observability, seen)
             steps += 1
             by_group = count_by_group(seen)
             count.seen = sum_words(by_group)
@@ -113,9 +116,9 @@ def _backward(network: Network, memory: Memory, span: tuple[int, int], totals: F
             if node.fanout > 1:
                 cone, taken = cones[index], -1
                 if cone.stop:
-                    taken = run_steps(code[cone.start : cone.stop], rows, mask_row, node.seen)
+                    taken = run_steps(code[cone.start : cone.stop], rows, mask_row, node.observability)
                 steps += taken if taken >= 0 else _learn_cone(network, memory, index, totals)
-            seen = load(rows, node.seen)
+            seen = load(rows, node.observability)
             by_group = count_by_group(seen)
             # Two counts share a word, to be summed across the row at once.
             both = sum_words(count_by_group(seen & load_literal(rows, node.value)) << 32 | by_group)
@@ -139,7 +142,7 @@ def _learn_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> 
     while True:
         members = tracer.members[: trace_cone(nodes, network.readers, stem, cone.limit, tracer)]
         stop = kept.stop + write_steps(nodes, members, network.rows, memory.spares, code[kept.stop :])
-        taken = run_steps(code[kept.stop : stop], memory.rows, network.inputs + 1, nodes[stem].seen)
+        taken = run_steps(code[kept.stop : stop], memory.rows, network.inputs + 1, nodes[stem].observability)
         if taken >= 0:
             break
         cone.limit *= 2 if cone.limit < _LONG_CONE else 4

@@ -47,7 +47,7 @@ def add_weights(
         if not node.measured:
             continue
         count = counts[index]
-        seen_row = node.seen if count.seen else ZERO_ROW
+        seen_row = node.observability if count.seen else ZERO_ROW
         seen_zeros, seen_ones = count.seen - count.seen_ones, np.int64(count.seen_ones)
         sizes = (size - count.ones - seen_zeros, count.ones - seen_ones, seen_zeros, seen_ones)
         value = (np.int64(rows[node.value >> 1, word]) >> bit ^ node.value) & 1
