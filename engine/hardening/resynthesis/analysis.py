@@ -21,7 +21,8 @@ from engine.hardening.measuring import measure, planned_seconds
 from engine.hardening.naming import named_circuit
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic, circuit_of, logic_of
-from engine.hardening.resynthesis.search import Search
+from engine.hardening.resynthesis.search import Score, Search
+from engine.results import Summarised
 from engine.statistics import Interval
 
 T = TypeVar("T")
@@ -35,9 +36,10 @@ _SPARE_SECONDS, _COMPILING_SECONDS = 0.2, 3
 _OFFER_SECONDS, _OFFERING_SHARE = 2.0, 0.05
 _ROUNDS_SECONDS = 10
 """The budget that the search plans its rounds for. A longer one gets more."""
-_GRACE = 0.1
+_ALLOWED_LAG = 0.1
 """The share of the time by which the rounds may lag before the clock takes over the cooling."""
-_GRAPHS_TO_CONFIRM = 10
+_CONVERSIONS_TO_CONFIRM = 10
+"""Before it first looks at the clock, the equivalence check takes about as long as this many conversions."""
 _CHECKED_VECTORS = 16_384
 _MAX_HISTORY = 400
 
@@ -62,7 +64,7 @@ class Milestone(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Resynthesis:
+class Resynthesis(Summarised):
     """The result of `resynthesize`."""
 
     circuit: Circuit
@@ -91,8 +93,16 @@ def resynthesize(
 ) -> Resynthesis:
     """An equivalent circuit of inverters and two-input gates, with as low an α as the budget finds.
 
-    `max_gates` is by default the size of the input in such gates. If it is never met, the smallest circuit
-    found comes back. Interim results are proved and measured like the final one.
+    Args:
+        circuit: the circuit to improve, with any gates.
+        max_gates: the most gates in the result; by default, the size of the input in such gates. If the
+            limit is never met, the smallest circuit found comes back.
+        input_probabilities: P(1) of every input, or of each by name.
+        seed: fixes the random moves and vectors. The result also depends on the clock if time runs out.
+        budget: the time to search. Its interim results are proved and measured like the final one.
+
+    Raises:
+        InputError: if the circuit is too large, or an argument is out of range.
 
     >>> from engine.circuit.examples import c17
     >>> result = resynthesize(c17())
@@ -104,23 +114,22 @@ def resynthesize(
     budget = _after_compiling(budget or Budget())
     seconds = planned_seconds(budget)
     deadline = time.monotonic() + min(budget.remaining(), seconds)
-    ones = probabilities_of_inputs(circuit, input_probabilities)
+    p_ones = probabilities_of_inputs(circuit, input_probabilities)
     budget.report(0, "Converting to two-input gates")
     logic, converting = _timed(lambda: _convert(circuit))
-    keeper = _Keeper(circuit, logic, max_gates, input_probabilities, seed, budget)
-    search, surveying = _timed(lambda: Search(logic, ones, keeper.result.max_gates, seed))
+    incumbent = _Incumbent(circuit, logic, max_gates, input_probabilities, seed, budget)
+    search, scoring = _timed(lambda: Search(logic, p_ones, incumbent.result.max_gates, seed))
     confirming = _CONFIRMING_SHARE * seconds
-    closing = 2 * (keeper.seconds + surveying) + confirming + _SPARE_SECONDS + _SPARE_SHARE * seconds
-    _cool(search, keeper, deadline - closing, budget)
-    keeper.take(search)
-    # The check must build its graphs before it can look at the clock.
-    if _GRAPHS_TO_CONFIRM * converting > max(budget.remaining(), _SPARE_SECONDS):
+    reserved = 2 * (incumbent.seconds + scoring) + confirming + _SPARE_SECONDS + _SPARE_SHARE * seconds
+    _cool(search, incumbent, deadline - reserved, budget)
+    incumbent.take(search)
+    if _CONVERSIONS_TO_CONFIRM * converting > max(budget.remaining(), _SPARE_SECONDS):
         budget.mark_clock_decided()
-        return keeper.result
-    verdict = check_equivalence(circuit, keeper.result.circuit, budget=budget.part(0.99, 1, confirming))
+        return incumbent.result
+    verdict = check_equivalence(circuit, incumbent.result.circuit, budget=budget.part(0.99, 1, confirming))
     if verdict.equivalent is False:
         raise AssertionError("resynthesis changed the circuit's function")
-    return replace(keeper.result, confirmed=bool(verdict.equivalent))
+    return replace(incumbent.result, confirmed=bool(verdict.equivalent))
 
 
 def _timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -153,15 +162,13 @@ def _after_compiling(budget: Budget) -> Budget:
 def _convert(circuit: Circuit) -> Logic:
     logic = tidied(logic_of(circuit)) if len(circuit.gates) <= 2 * MAX_NODES else None
     if logic is None or len(logic.nodes) - logic.first > MAX_NODES:
-        message = (
-            f"Resynthesis takes circuits of up to {MAX_NODES:,} two-input gates. Take this one in parts."
-        )
-        raise InputError(message, "netlist")
+        limit = f"Resynthesis takes circuits of up to {MAX_NODES:,} two-input gates."
+        raise InputError(f"{limit} Take this one in parts.", "netlist")
     return logic
 
 
-def _cool(search: Search, keeper: "_Keeper", deadline: float, budget: Budget) -> None:
-    """Run the planned rounds, or as many as fit, cooling by whichever is further on."""
+def _cool(search: Search, incumbent: "_Incumbent", deadline: float, budget: Budget) -> None:
+    """Run the planned rounds, or as many as fit, cooling by the rounds or the clock, whichever is further on."""
     started, done = time.monotonic(), 0.0
     rounds = math.ceil(search.planned_rounds * math.sqrt(planned_seconds(budget) / _ROUNDS_SECONDS))
 
@@ -169,20 +176,20 @@ def _cool(search: Search, keeper: "_Keeper", deadline: float, budget: Budget) ->
         return (time.monotonic() - started) / (deadline - started) if deadline > started else 1.0
 
     def poll() -> None:
-        best = search.best_standing
+        best = search.best_score
         stage = f"Searching; the best so far has α ≈ {best.sensitivity:.4g} in {best.gates:,} gates"
-        keeper.done = 0.02 + 0.96 * max(done, min(elapsed(), 1))
-        budget.report(keeper.done, stage)
+        incumbent.progress = 0.02 + 0.96 * max(done, min(elapsed(), 1))
+        budget.report(incumbent.progress, stage)
         if elapsed() >= 1:
             budget.mark_clock_decided()
             search.halted.set()
         else:
-            keeper.offer_if_due(search, deadline)
+            incumbent.offer_if_due(search, deadline)
 
     with ThreadPoolExecutor(available_cores()) as threads:
         try:
             for finished in range(rounds):
-                done, by_clock = finished / rounds, (elapsed() - _GRACE) / (1 - _GRACE)
+                done, by_clock = finished / rounds, (elapsed() - _ALLOWED_LAG) / (1 - _ALLOWED_LAG)
                 poll()
                 if search.halted.is_set():
                     break
@@ -193,8 +200,8 @@ def _cool(search: Search, keeper: "_Keeper", deadline: float, budget: Budget) ->
             search.halted.set()
 
 
-class _Keeper:
-    """Holds the result: the search's best as a circuit, checked and measured, or the input if that is better."""
+class _Incumbent:
+    """The result so far: the search's best as a circuit, checked and measured, or the input if that is better."""
 
     def __init__(
         self,
@@ -207,9 +214,9 @@ class _Keeper:
     ) -> None:
         self._original, self._input_probabilities, self._budget = original, input_probabilities, budget
         # The search draws its own seeds at random, so these give vectors that it never saw.
-        self._seed, self._offers = seed, count(seed + 2)
+        self._seed, self._interim_seeds = seed, count(seed + 2)
         self._taken = self._first = logic
-        self.done = 0.0
+        self.progress = 0.0
         """The progress to report while measuring."""
         before = self._measured(original, seed)
         started = time.monotonic()
@@ -218,18 +225,29 @@ class _Keeper:
         self.seconds = time.monotonic() - started
         """How long it took to check and measure the last circuit."""
         limit = converted.gates if max_gates is None else max_gates
-        if _is_plain(original) and _rank(before, limit) < _rank(converted, limit):
+        if _is_valid_result(original) and _score(before, limit) < _score(converted, limit):
             circuit, converted = original, before
         self.result = self._start = Resynthesis(
-            circuit, True, False, before, converted, converted, limit, converted.gates <= limit, 0, 0, ()
+            circuit=circuit,
+            equivalent=True,
+            confirmed=False,
+            before=before,
+            converted=converted,
+            after=converted,
+            max_gates=limit,
+            max_gates_met=converted.gates <= limit,
+            moves_tried=0,
+            moves_kept=0,
+            history=(),
         )
         self._offer()
 
     def offer_if_due(self, search: Search, deadline: float) -> None:
         """Offer the search's best, if it is new and there is time to."""
         now = time.monotonic()
-        if self._due < now < deadline - 2 * self.seconds and search.best is not self._taken:
-            self.take(search, next(self._offers))
+        has_time = now < deadline - 2 * self.seconds
+        if now > self._due and has_time and search.best is not self._taken:
+            self.take(search, next(self._interim_seeds))
             self._offer()
 
     def take(self, search: Search, seed: int | None = None) -> None:
@@ -239,9 +257,10 @@ class _Keeper:
         if search.best is not self._first:
             circuit = self._checked(search.best)
             after = self._measured(circuit, self._seed + 1 if seed is None else seed)
-        if _rank(after, start.max_gates) >= _rank(start.after, start.max_gates):
+        if _score(after, start.max_gates) >= _score(start.after, start.max_gates):
             circuit, after = start.circuit, start.after
-        history = search.history[:-1][:: len(search.history) // _MAX_HISTORY + 1] + search.history[-1:]
+        stride = len(search.history) // _MAX_HISTORY + 1
+        history = [*search.history[:-1:stride], search.history[-1]]
         self.result = replace(
             start,
             circuit=circuit,
@@ -258,39 +277,46 @@ class _Keeper:
         self._due = time.monotonic() + max(_OFFER_SECONDS, self.seconds / _OFFERING_SHARE)
 
     def _checked(self, logic: Logic) -> Circuit:
-        """The moves were proved one by one. This guards the steps around them: converting, cutting, joining."""
+        """The logic as a circuit, simulated against the original.
+
+        The moves were proved one by one. This guards the steps around them: converting, cutting, joining.
+        """
         circuit, rng = circuit_of(logic, self._original), random.Random(self._seed)
-        vectors, one = (
-            [rng.getrandbits(_CHECKED_VECTORS) for _ in circuit.inputs],
-            (1 << _CHECKED_VECTORS) - 1,
-        )
+        vectors = [rng.getrandbits(_CHECKED_VECTORS) for _ in circuit.inputs]
+        one = (1 << _CHECKED_VECTORS) - 1
         ours, theirs = (side.output_values(side.evaluate(vectors, one)) for side in (circuit, self._original))
         if ours != theirs:
             raise AssertionError("resynthesis changed the circuit's function")
         return circuit
 
     def _measured(self, circuit: Circuit, seed: int) -> Measured:
-        part = self._budget.part(self.done, self.done, _MEASURING_SHARE * planned_seconds(self._budget))
+        part = self._budget.part(
+            self.progress, self.progress, _MEASURING_SHARE * planned_seconds(self._budget)
+        )
         method = "auto" if len(circuit.inputs) <= _ENUMERATED_INPUTS else "sample"
         found = measure(circuit, self._input_probabilities, seed, part, method=method)
-        spread = found.sensitivity_interval
         return Measured(
-            found.sensitivity, spread, found.exact, found.samples, len(circuit.gates), circuit.depth
+            sensitivity=found.sensitivity,
+            sensitivity_interval=found.sensitivity_interval,
+            exact=found.exact,
+            samples=found.samples,
+            gates=len(circuit.gates),
+            depth=circuit.depth,
         )
 
 
-def _rank(measured: Measured, limit: int) -> tuple[int, float, int]:
-    return max(measured.gates - limit, 0), round(measured.sensitivity, 12), measured.gates
+def _score(measured: Measured, limit: int) -> Score:
+    return Score(max(measured.gates - limit, 0), round(measured.sensitivity, 12), measured.gates)
 
 
-def _is_plain(circuit: Circuit) -> bool:
-    """Whether it could itself be a result: only such gates, and none more when it is written down."""
-    shown = [output.net for output in circuit.outputs]
+def _is_valid_result(circuit: Circuit) -> bool:
+    """Whether it could itself be a result: only inverters and two-input gates, and no more when written to a file."""
+    output_nets = [output.net for output in circuit.outputs]
     return (
         all(
             gate.op is Op.NOT or (gate.op in _TWO_INPUT_OPS and len(gate.fanin) == 2)
             for gate in circuit.gates
         )
         and not any(output.inverted for output in circuit.outputs)
-        and len(named_circuit(circuit, circuit.gates, shown).gates) == len(circuit.gates)
+        and len(named_circuit(circuit, circuit.gates, output_nets).gates) == len(circuit.gates)
     )

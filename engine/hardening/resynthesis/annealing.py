@@ -1,239 +1,247 @@
-"""Simulated annealing of one window. A move is proposed, scored, and only if it is to be kept, proved."""
+"""Simulated annealing of one window (Kirkpatrick, Gelatt and Vecchi, 1983).
+
+A random move is applied to a trial copy of the logic and scored. The Metropolis rule accepts it if the cost falls,
+and otherwise with probability exp(-rise / temperature). Only then is it proved, since proof is the dearest step.
+"""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Records, Words
+from engine.arrays import Integers, Records, Words
 from engine.compiled import lean
 from engine.hardening.resynthesis.editing import rebuild, settle_phases, share_inverters
-from engine.hardening.resynthesis.logic import Logic
+from engine.hardening.resynthesis.logic import NONE, Logic
 from engine.hardening.resynthesis.moves import (
+    LINK,
+    MAX_LINKS,
     MAX_NEW_NODES,
-    NONE,
-    below,
     chance,
     duplicate,
+    random_below,
     rephase,
     resubstitute,
 )
-from engine.hardening.resynthesis.proof import VARIABLES_PER_NODE, find_difference, keep_vector
-from engine.hardening.resynthesis.reuse import NOISE_ROWS, find_origins, mark_disturbed
-from engine.hardening.resynthesis.scoring import SEEN, Sheet, lay_out, new_sheet, score
+from engine.hardening.resynthesis.proof import VARIABLES_PER_NODE, find_difference, store_counterexample
+from engine.hardening.resynthesis.reuse import MAX_CUT, find_origins, mark_disturbed
+from engine.hardening.resynthesis.scoring import Simulation, new_simulation, prepare, score
 from engine.logic.cdcl import SATISFIABLE, UNSATISFIABLE, Solver, new_solver
 from engine.logic.rows import is_zero, store
-from engine.logic.rows.narrow import VECTORS, WORDS, load_literal, new_rows
+from engine.logic.rows.narrow import VECTORS, WORDS, load, load_literal, new_rows
 
-_REPHASE, _DUPLICATE = 0.06, 0.02
+_REPHASE, _DUPLICATE, _RESUBSTITUTE = range(3)
+_REPHASE_CHANCE, _DUPLICATE_CHANCE = 0.06, 0.02
 _GROWTH_CHANCE = 0.35
 """Moves that add nodes are easy to find and seldom good, so only this share of them is scored."""
-_WALL = 0.5
+_EXCESS_PENALTY = 0.5
 """The cost of each gate beyond the limit."""
-_DOUBT = 0.03
-"""By how much a move may miss on one row of vectors and still be scored on the next."""
-_RANDOM_LANES = 256
-_NOISE = np.random.default_rng(0).integers(2**64, size=(NOISE_ROWS, WORDS), dtype=np.uint64)
-_TALLY = np.dtype([(name, np.int64) for name in "nodes gates side scored accepted".split()])
+_SAMPLING_MARGIN = 0.03
+"""By how much a move may miss on one block of vectors and still be scored on the next."""
+_RANDOM_PATTERNS = 256
+"""So many patterns stay random. Counterexamples overwrite the others."""
+_RANDOM_ROWS = np.random.default_rng(0).integers(2**64, size=(MAX_CUT, WORDS), dtype=np.uint64)
+_COUNTERS = np.dtype([(name, np.int64) for name in "nodes gates current scored accepted".split()])
 
 
 class Stimulus(NamedTuple):
     """The vectors that moves are scored on, in blocks of one row."""
 
     leaves: Words
-    """By block and node."""
-    watched: Words
+    """By block and leaf."""
+    port_masks: Words
     """By block and port: where an error at the port reaches an output of the circuit."""
 
 
-class Terms(NamedTuple):
-    """What is minimised: α, plus `price` for each gate, plus a penalty for those beyond `limit`."""
+class Settings(NamedTuple):
+    """The temperature, and the cost to minimise: α, plus a price for each gate and a penalty beyond the limit."""
 
     temperature: float
-    price: float
-    limit: int
+    gate_price: float
+    gate_limit: int
 
 
-class _Memory(NamedTuple):
+class _Workspace(NamedTuple):
     logic: Logic
     trial: Logic
-    bank: Sheet
-    """The logic on vectors that moves must respect: random ones, and those that refuted earlier moves."""
-    everywhere: Words
-    sheet: Sheet
+    patterns: Simulation
+    """The logic on the vectors that moves must respect: random ones, and counterexamples to earlier moves."""
+    full_masks: Words
+    """A row of ones for each port: on the patterns, every port must keep its value."""
+    scoring: Simulation
     solver: Solver
-    hits: Any
-    seen: Words
-    """Like `hits`, by side and block. The logic has the side in `tally`, and the trial the other."""
-    origins: Any
-    noise: Words
-    scratch: Any
-    tally: Records
+    errors: Integers
+    """By buffer and block. Buffer `counters.current` belongs to the logic, and the other to the trial."""
+    masks: Words
+    """By buffer, block and node."""
+    origins: Integers
+    random_rows: Words
+    links: Records
+    scratch: Integers
+    """Three arrays by node, which each step names for its own use."""
+    counters: Records
 
 
 class Annealer:
     """A window's logic, with the memory to change it in."""
 
-    def __init__(self, logic: Logic, stimulus: Stimulus, bank: Words) -> None:
-        """`bank` has a row for each leaf, from `new_bank` or from an earlier annealer of the same leaves."""
-        size = len(logic.nodes)
+    def __init__(self, logic: Logic, stimulus: Stimulus, patterns: Words) -> None:
+        """`patterns` has a row for each leaf, from `new_patterns` or an earlier annealer of the same leaves."""
+        size, blocks = len(logic.nodes), len(stimulus.leaves)
         capacity = size + (size - logic.first) // 2 + 4 * MAX_NEW_NODES
-        current, trial = (
-            Logic(np.resize(logic.nodes, capacity), logic.ports.copy(), logic.first) for _ in "ab"
-        )
         self._stimulus = stimulus
-        self._memory = _Memory(
-            current,
-            trial,
-            new_sheet(capacity),
-            ~new_rows(len(logic.ports)),
-            new_sheet(capacity),
-            new_solver(VARIABLES_PER_NODE * capacity),
-            np.zeros((2, len(stimulus.leaves)), np.int64),
-            new_rows(2, len(stimulus.leaves), capacity),
-            np.full(capacity, NONE, np.int64),
-            _NOISE,
-            np.zeros((3, capacity), np.int64),
-            np.zeros(1, _TALLY),
+        self._work = _Workspace(
+            logic=Logic(np.resize(logic.nodes, capacity), logic.ports.copy(), logic.first),
+            trial=Logic(np.resize(logic.nodes, capacity), logic.ports.copy(), logic.first),
+            patterns=new_simulation(capacity),
+            full_masks=~new_rows(len(logic.ports)),
+            scoring=new_simulation(capacity),
+            solver=new_solver(VARIABLES_PER_NODE * capacity),
+            errors=np.zeros((2, blocks), np.int64),
+            masks=new_rows(2, blocks, capacity),
+            origins=np.full(capacity, NONE, np.int64),
+            random_rows=_RANDOM_ROWS,
+            links=np.zeros(MAX_LINKS, LINK),
+            scratch=np.zeros((3, capacity), np.int64),
+            counters=np.zeros(1, _COUNTERS),
         )
-        self.bank = self._memory.bank.rows[: logic.first]
-        self.bank[:] = bank
-        self.tally = self._memory.tally[0]
-        self.tally["nodes"] = size
-        _start(self._memory, stimulus)
+        self.patterns = self._work.patterns.values[: logic.first]
+        self.patterns[:] = patterns
+        self.counters = self._work.counters[0]
+        self.counters["nodes"] = size
+        _start(self._work, stimulus)
 
     @property
     def logic(self) -> Logic:
         """The logic as it stands."""
-        return self._memory.logic._replace(nodes=self._memory.logic.nodes[: self.tally["nodes"]])
+        return self._work.logic._replace(nodes=self._work.logic.nodes[: self.counters["nodes"]])
 
-    def run(self, steps: int, terms: Terms, seed: int) -> None:
-        """Propose so many moves."""
-        _anneal(self._memory, self._stimulus, terms, steps, seed)
+    def run(self, steps: int, settings: Settings, seed: int) -> None:
+        """Propose `steps` moves."""
+        _anneal(self._work, self._stimulus, settings, steps, seed)
 
 
-def new_bank(leaves: int, rng: np.random.Generator) -> Words:
-    """Random rows, some words of which are mostly zeros or mostly ones, to stir wide gates."""
-    bank, *others = rng.integers(2**64, size=(3, leaves, WORDS), dtype=np.uint64)
-    for shift, other in enumerate(others, 1):
-        bank[:, WORDS - (WORDS >> shift) :: 2] &= other[:, WORDS - (WORDS >> shift) :: 2]
-        bank[:, WORDS - (WORDS >> shift) + 1 :: 2] |= other[:, WORDS - (WORDS >> shift) + 1 :: 2]
-    bank[0] = 0
-    rows: Words = bank
-    return rows
+def new_patterns(leaves: int, rng: np.random.Generator) -> Words:
+    """Random rows. Some words are biased toward zeros and some toward ones, so that wide gates also switch."""
+    patterns, *others = rng.integers(2**64, size=(3, leaves, WORDS), dtype=np.uint64)
+    for first_word, other in zip((WORDS // 2, 3 * WORDS // 4), others, strict=True):
+        patterns[:, first_word::2] &= other[:, first_word::2]
+        patterns[:, first_word + 1 :: 2] |= other[:, first_word + 1 :: 2]
+    patterns[0] = 0
+    return np.asarray(patterns)
 
 
 @lean
-def _start(memory: _Memory, stimulus: Stimulus) -> None:
-    tally = memory.tally[0]
-    lay_out(memory.logic, tally.nodes, memory.everywhere, memory.bank)
+def gate_cost(gates: int, settings: Settings) -> float:
+    """What the gate count adds to α in the cost."""
+    return settings.gate_price * gates + _EXCESS_PENALTY * max(gates - settings.gate_limit, 0)
+
+
+@lean
+def _start(work: _Workspace, stimulus: Stimulus) -> None:
+    counters = work.counters[0]
+    prepare(work.logic, counters.nodes, work.full_masks, work.patterns)
     for block in range(len(stimulus.leaves)):
-        tally.gates = _score(memory, memory.logic, tally.nodes, stimulus, block, tally.side)
+        counters.gates = _score(work, work.logic, counters.nodes, stimulus, block, counters.current)
 
 
 @lean
-def _anneal(memory: _Memory, stimulus: Stimulus, terms: Terms, steps: int, seed: int) -> None:
+def _anneal(work: _Workspace, stimulus: Stimulus, settings: Settings, steps: int, seed: int) -> None:
     np.random.seed(seed)
-    logic, tally = memory.logic, memory.tally[0]
+    logic, counters = work.logic, work.counters[0]
     for _ in range(steps):
-        size, way = tally.nodes, np.random.random()
+        size, draw = counters.nodes, np.random.random()
         if size == logic.first:
             return
-        target = logic.first + below(size - logic.first)
-        if way < _REPHASE:
+        target = logic.first + random_below(size - logic.first)
+        if draw < _REPHASE_CHANCE:
+            move = _REPHASE
             literal, stop = rephase(logic, size, target)
-        elif way < _REPHASE + _DUPLICATE:
-            literal, stop = duplicate(logic, size, target, memory.sheet.rows, memory.scratch[0])
+        elif draw < _REPHASE_CHANCE + _DUPLICATE_CHANCE:
+            move = _DUPLICATE
+            literal, stop = duplicate(logic, size, target, work.scoring.values, work.scratch[0])
         else:
-            literal, stop = resubstitute(logic, size, target, memory.bank, memory.scratch)
-        if literal == NONE:
-            continue
-        new_size = _make_trial(memory, stop, target, literal, way)
-        gates = NONE if new_size == NONE else _judge(memory, stimulus, terms, new_size)
-        # The first two kinds of move only copy nodes, and need no proof.
-        if gates != NONE and (way < _REPHASE + _DUPLICATE or _proved(memory, stop, target, literal)):
-            _accept(memory, new_size, gates)
+            move = _RESUBSTITUTE
+            literal, stop = resubstitute(logic, size, target, work.patterns, work.scratch, work.links)
+        new_size = NONE if literal == NONE else _make_trial(work, move, stop, target, literal)
+        gates = NONE if new_size == NONE else _metropolis(work, stimulus, settings, new_size)
+        # The other moves only copy nodes, and need no proof.
+        if gates != NONE and (move != _RESUBSTITUTE or _prove(work, stop, target, literal)):
+            _accept(work, new_size, gates)
 
 
 @lean
-def _make_trial(memory: _Memory, stop: int, target: int, literal: int, way: float) -> int:
-    """The trial's size, or NONE if it is not worth scoring."""
-    trial, size = memory.trial, memory.tally[0].nodes
-    moved, fresh = memory.scratch[0], memory.scratch[1]
-    new_size = rebuild(memory.logic, stop, target, literal, trial, moved, fresh)
+def _make_trial(work: _Workspace, move: int, stop: int, target: int, literal: int) -> int:
+    """Apply a move to the trial. Returns the trial's size, or NONE if it is not worth scoring."""
+    logic, trial, size = work.logic, work.trial, work.counters[0].nodes
+    moved, touched, depths = work.scratch[0], work.scratch[1], work.scratch[2]
+    new_size = rebuild(logic, stop, target, literal, trial, moved, work.scratch[1])
     if new_size > size and (new_size + MAX_NEW_NODES >= len(trial.nodes) or not chance(_GROWTH_CHANCE)):
         return NONE
     for number in range(new_size):
-        fresh[number] = 0
-    for number in range(size - 1, stop):
-        fresh[max(moved[number if number >= size else target], 0) >> 1] = 1
-    settle_phases(trial, new_size, fresh, moved[target] >> 1 if way < _REPHASE else NONE)
-    share_inverters(trial, new_size, fresh)
-    reach, bank = memory.scratch[2], memory.bank.rows
-    same_values = way < _REPHASE + _DUPLICATE or is_zero(
-        load_literal(bank, 2 * target) ^ load_literal(bank, literal)
-    )
-    mark_disturbed(
-        memory.logic, size, stop, target, literal, same_values, memory.noise, memory.sheet.rows, reach
-    )
-    find_origins(memory.logic, size, stop, new_size, moved, reach, memory.origins)
+        touched[number] = 0
+    # Node 0 stands in for a node that the trial does not need.
+    touched[max(moved[target], 0) >> 1] = 1
+    for number in range(size, stop):
+        touched[max(moved[number], 0) >> 1] = 1
+    settle_phases(trial, new_size, touched, moved[target] >> 1 if move == _REPHASE else NONE)
+    share_inverters(trial, new_size, work.scratch[1])
+    values = work.patterns.values
+    same_values = move != _RESUBSTITUTE or is_zero(load(values, target) ^ load_literal(values, literal))
+    rows = work.scoring.values
+    mark_disturbed(logic, size, stop, target, literal, same_values, work.random_rows, rows, depths)
+    find_origins(logic, size, stop, new_size, moved, depths, work.origins)
     return new_size
 
 
 @lean
-def _judge(memory: _Memory, stimulus: Stimulus, terms: Terms, size: int) -> int:
-    """The trial's gates if Metropolis's rule accepts it, or NONE."""
-    tally, blocks = memory.tally[0], len(stimulus.leaves)
-    allowance = -terms.temperature * math.log(1 - np.random.random()) + gate_cost(tally.gates, terms)
-    tally.scored += 1
-    added = gates = 0
+def _metropolis(work: _Workspace, stimulus: Stimulus, settings: Settings, size: int) -> int:
+    """The trial's gate count if it is accepted, or NONE. Scoring stops at the first block that rules it out."""
+    counters, blocks = work.counters[0], len(stimulus.leaves)
+    current, other = counters.current, 1 - counters.current
+    threshold = -settings.temperature * math.log(1 - np.random.random()) + gate_cost(counters.gates, settings)
+    counters.scored += 1
+    added_errors = gates = 0
     for block in range(blocks):
-        gates = _score(memory, memory.trial, size, stimulus, block, 1 - tally.side)
-        added += memory.hits[1 - tally.side, block] - memory.hits[tally.side, block]
-        doubt = _DOUBT * math.sqrt(1 / (block + 1) - 1 / blocks)
-        if added / (VECTORS * (block + 1)) + gate_cost(gates, terms) > allowance + doubt:
+        gates = _score(work, work.trial, size, stimulus, block, other)
+        added_errors += work.errors[other, block] - work.errors[current, block]
+        margin = _SAMPLING_MARGIN * math.sqrt(1 / (block + 1) - 1 / blocks)
+        if added_errors / (VECTORS * (block + 1)) + gate_cost(gates, settings) > threshold + margin:
             return NONE
     return gates
 
 
 @lean
-def _score(memory: _Memory, logic: Logic, size: int, stimulus: Stimulus, block: int, side: int) -> int:
-    """Fill one side's hits and rows for a block, reusing the other's, and give the number of gates."""
-    sheet, known, kept = memory.sheet, memory.seen[1 - side, block], memory.seen[side, block]
-    hits, gates = score(
-        logic, size, stimulus.leaves[block], stimulus.watched[block], sheet, memory.origins, known
-    )
-    memory.hits[side, block] = hits
+def _score(work: _Workspace, logic: Logic, size: int, stimulus: Stimulus, block: int, buffer: int) -> int:
+    """Fill one buffer's errors and masks for a block, reusing the other's masks. Returns the gate count."""
+    leaves, port_masks = stimulus.leaves[block], stimulus.port_masks[block]
+    old_masks, new_masks = work.masks[1 - buffer, block], work.masks[buffer, block]
+    errors, gates = score(logic, size, leaves, port_masks, work.scoring, work.origins, old_masks)
+    work.errors[buffer, block] = errors
     for number in range(logic.first, size):
-        store(kept, number, load_literal(sheet.rows, 2 * (SEEN * len(sheet.marks) + number)))
+        store(new_masks, number, load(work.scoring.masks, number))
     return gates
 
 
 @lean
-def gate_cost(gates: int, terms: Terms) -> float:
-    """What so many gates add to α in the search's eyes."""
-    return terms.price * gates + _WALL * max(gates - terms.limit, 0)
-
-
-@lean
-def _proved(memory: _Memory, stop: int, target: int, literal: int) -> bool:
-    logic, bank, tally, roles = memory.logic, memory.bank, memory.tally[0], memory.scratch[0]
-    answer = find_difference(logic, tally.nodes, stop, target, literal, bank, memory.solver, roles)
+def _prove(work: _Workspace, stop: int, target: int, literal: int) -> bool:
+    """Whether the move is proved to keep every port. A counterexample joins the patterns."""
+    logic, patterns, size, roles = work.logic, work.patterns, work.counters[0].nodes, work.scratch[0]
+    answer = find_difference(logic, size, stop, target, literal, patterns, work.solver, roles)
     if answer == SATISFIABLE:
-        keep_vector(
-            memory.solver, roles, logic.first, _RANDOM_LANES + below(VECTORS - _RANDOM_LANES), bank.rows
-        )
-        lay_out(logic, tally.nodes, memory.everywhere, bank)
+        position = _RANDOM_PATTERNS + random_below(VECTORS - _RANDOM_PATTERNS)
+        store_counterexample(work.solver, roles, logic.first, position, patterns.values)
+        prepare(logic, size, work.full_masks, patterns)
     return answer == UNSATISFIABLE
 
 
 @lean
-def _accept(memory: _Memory, size: int, gates: int) -> None:
-    logic, trial, tally = memory.logic, memory.trial, memory.tally[0]
+def _accept(work: _Workspace, size: int, gates: int) -> None:
+    logic, trial, counters = work.logic, work.trial, work.counters[0]
     for number in range(logic.first, size):
         logic.nodes[number] = trial.nodes[number]
-    for place in range(len(logic.ports)):
-        logic.ports[place] = trial.ports[place]
-    tally.side = 1 - tally.side
-    tally.nodes, tally.gates, tally.accepted = size, gates, tally.accepted + 1
-    lay_out(logic, size, memory.everywhere, memory.bank)
+    for index in range(len(logic.ports)):
+        logic.ports[index] = trial.ports[index]
+    counters.nodes, counters.gates, counters.current = size, gates, 1 - counters.current
+    counters.accepted += 1
+    prepare(logic, size, work.full_masks, work.patterns)

@@ -1,51 +1,53 @@
-"""The logic after a move: in order again, without what nothing reads, and with few inverters."""
-
-from typing import Any
+"""The logic after a move: in topological order again, without dangling nodes, and with few inverters."""
 
 import numpy as np
 
-from engine.arrays import Records
+from engine.arrays import Integers, Records
 from engine.compiled import lean
 from engine.hardening.resynthesis.logic import (
     EITHER_PHASE,
+    NONE,
     Logic,
     is_inverted,
     needs_inverter,
     port_needs_inverter,
 )
-from engine.hardening.resynthesis.moves import NONE, chance
+from engine.hardening.resynthesis.moves import chance
 from engine.logic.graph import AND, FALSE, TRUE, XOR
 
 
 @lean
 def rebuild(
-    source: Logic, stop: int, target: int, literal: int, result: Logic, moved: Any, stack: Any
+    source: Logic, stop: int, target: int, literal: int, result: Logic, moved: Integers, stack: Integers
 ) -> int:
-    """Copy the logic depth first, with `literal` in place of node `target`, and give the copy's size.
+    """Copy the logic depth first, with `literal` in index of node `target`, and return the copy's size.
 
-    `moved` is left with each node's new literal, or NONE.
+    `moved` gets each node's new literal, or NONE if no port needs it. `stack` is scratch space.
     """
     nodes, size = source.nodes, source.first
     for number in range(stop):
         moved[number] = 2 * number if number < source.first else NONE
-    for place, port in enumerate(source.ports):
-        stack[0], depth = port.literal >> 1, int(moved[port.literal >> 1] == NONE)
+    for index, port in enumerate(source.ports):
+        stack[0] = port.literal >> 1
+        depth = 1 if moved[stack[0]] == NONE else 0
         while depth:
             number = stack[depth - 1]
             node = nodes[number]
-            left, right = (
-                (literal, literal) if number == target else (np.int64(node.left), np.int64(node.right))
-            )
+            left, right = np.int64(node.left), np.int64(node.right)
+            if number == target:
+                left = right = np.int64(literal)
             if moved[left >> 1] == NONE or moved[right >> 1] == NONE:
-                stack[depth], depth = (left if moved[left >> 1] == NONE else right) >> 1, depth + 1
+                stack[depth] = (left if moved[left >> 1] == NONE else right) >> 1
+                depth += 1
                 continue
-            left, right, depth = moved[left >> 1] ^ (left & 1), moved[right >> 1] ^ (right & 1), depth - 1
-            moved[number] = left if number == target else _trivial(node.kind, left, right)
+            depth -= 1
+            left, right = moved[left >> 1] ^ (left & 1), moved[right >> 1] ^ (right & 1)
+            moved[number] = left if number == target else _simplify(node.kind, left, right)
             if moved[number] == NONE:
                 copy = result.nodes[size]
                 copy.kind, copy.left, copy.right, copy.phase = node.kind, left, right, node.phase
                 moved[number], size = 2 * size, size + 1
-        result.ports[place].literal = moved[port.literal >> 1] ^ (port.literal & 1)
+        result.ports[index].literal = moved[port.literal >> 1] ^ (port.literal & 1)
     return size
 
 
@@ -62,8 +64,8 @@ def tidied(logic: Logic) -> Logic:
 
 
 @lean
-def _trivial(kind: int, left: int, right: int) -> int:
-    """The literal that a node comes to if it needs no gate, or NONE."""
+def _simplify(kind: int, left: int, right: int) -> int:
+    """The literal that a node simplifies to if it reads a constant, or one node twice. Otherwise NONE."""
     low, high = min(left, right), max(left, right)
     if low > TRUE and low >> 1 != high >> 1:
         return NONE
@@ -73,24 +75,26 @@ def _trivial(kind: int, left: int, right: int) -> int:
 
 
 @lean
-def settle_phases(logic: Logic, size: int, fresh: Any, locked: int) -> None:
-    """Where a `fresh` node causes an inverter, try to do without by changing a phase other than `locked`."""
+def settle_phases(logic: Logic, size: int, touched: Integers, locked: int) -> None:
+    """Where a `touched` node causes an inverter, try to remove it by changing the phase of any node but `locked`."""
     nodes = logic.nodes
     for number in range(logic.first, size):
         node = nodes[number]
-        if (fresh[number] | fresh[node.left >> 1] | fresh[node.right >> 1]) and needs_inverter(nodes, number):
+        if (touched[number] | touched[node.left >> 1] | touched[node.right >> 1]) and needs_inverter(
+            nodes, number
+        ):
             if chance(0.5):
                 node.left, node.right = node.right, node.left
-            if not _try_flip(logic, size, node.left >> 1, locked):
-                _try_flip(logic, size, node.right >> 1, locked)
+            if not _try_rephase(logic, size, node.left >> 1, locked):
+                _try_rephase(logic, size, node.right >> 1, locked)
     for port in logic.ports:
-        if fresh[port.literal >> 1] and port_needs_inverter(nodes, port):
-            _try_flip(logic, size, port.literal >> 1, locked)
+        if touched[port.literal >> 1] and port_needs_inverter(nodes, port):
+            _try_rephase(logic, size, port.literal >> 1, locked)
 
 
 @lean
-def share_inverters(logic: Logic, size: int, users: Any) -> None:
-    """A gate with an inverter to itself takes its other operand's instead, if that has one."""
+def share_inverters(logic: Logic, size: int, users: Integers) -> None:
+    """Where a gate is an inverter's only user, let it use its other operand's inverter, if there is one."""
     nodes = logic.nodes
     for number in range(size):
         users[number] = 0
@@ -104,19 +108,19 @@ def share_inverters(logic: Logic, size: int, users: Any) -> None:
 
 
 @lean
-def _try_flip(logic: Logic, size: int, flipped: int, locked: int) -> bool:
-    """Change a node's phase if more of its readers gain than lose by it, or by chance if as many."""
+def _try_rephase(logic: Logic, size: int, changed: int, locked: int) -> bool:
+    """Change a node's phase if that removes more inverted pins than it adds. A tie is broken at random."""
     nodes: Records = logic.nodes
-    if flipped < logic.first or flipped == locked:
+    if changed < logic.first or changed == locked:
         return False
     gain = 0
-    for number in range(flipped + 1, size):
+    for number in range(changed + 1, size):
         node = nodes[number]
-        if flipped in (node.left >> 1, node.right >> 1) and node.kind == AND:
-            gain += 2 * needs_inverter(nodes, number) - 1
+        if changed in (node.left >> 1, node.right >> 1) and node.kind == AND:
+            gain += 1 if needs_inverter(nodes, number) else -1
     for port in logic.ports:
-        if port.literal >> 1 == flipped and port.need != EITHER_PHASE:
-            gain += 2 * is_inverted(nodes, port.literal) - 1
+        if port.literal >> 1 == changed and port.need != EITHER_PHASE:
+            gain += 1 if is_inverted(nodes, port.literal) else -1
     worthwhile = gain > 0 or (gain == 0 and chance(0.5))
-    nodes[flipped].phase ^= worthwhile
+    nodes[changed].phase ^= worthwhile
     return worthwhile

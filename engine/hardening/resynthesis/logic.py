@@ -19,14 +19,18 @@ from engine.logic.graph import AND, FALSE, TRUE, Graph, Mode, output_literals
 NODE = np.dtype([("kind", np.int32), ("left", np.int32), ("right", np.int32), ("phase", np.int32)])
 """A node of the graph, with its phase."""
 EITHER_PHASE, TRUE_PHASE, OWN_NET = range(3)
+"""What a port needs: its value or the complement; its value; its value on a net that can bear its name."""
 PORT = np.dtype([("literal", np.int32), ("need", np.int32)])
-"""An output, and how it must be delivered."""
+"""An output of the circuit, or of a window."""
+NONE = -1
+"""Stands for a missing node, literal or count in compiled code."""
 
 _AND_GATES = ((Op.AND, Op.NAND), (Op.NOR, Op.OR))
+"""By whether the operands arrive complemented, and by phase."""
 
 
 class Logic(NamedTuple):
-    """Nodes 1 to `first` - 1 are the leaves. `nodes` may have spare room at its end."""
+    """Nodes 1 to `first` - 1 are the leaves, and the gates follow. `nodes` may have spare room at its end."""
 
     nodes: Records
     ports: Records
@@ -67,6 +71,7 @@ def logic_of(circuit: Circuit) -> Logic:
                 inverted_right.append(literal >> 1)
     nodes = np.array([(*node, 0) for node in graph.nodes], NODE)
     nodes["phase"][list(phases)] = list(phases.values())
+    # Only a left operand can have an inverter, so swap where the circuit has it on the right.
     left, right = nodes["left"], nodes["right"]
     left[inverted_right], right[inverted_right] = right[inverted_right], left[inverted_right]
     needs = (OWN_NET if needed else TRUE_PHASE for needed in needs_own_net(circuit))
@@ -87,20 +92,16 @@ def circuit_of(logic: Logic, original: Circuit) -> Circuit:
     def inverse(node: int) -> int:
         return add(Op.NOT, nets[node]) if node else 1
 
-    def sign(literal: int) -> int:
-        return int(literal & 1 ^ phases[literal >> 1])
+    def inverted(literal: int) -> int:
+        return int((literal & 1) ^ phases[literal >> 1])
 
     for kind, left, right, phase in logic.nodes[logic.first :].tolist():
         if kind == AND:
-            operand = nets[left >> 1] if sign(left) == sign(right) else inverse(left >> 1)
-            nets.append(add(_AND_GATES[sign(right)][phase], operand, nets[right >> 1]))
+            operand = nets[left >> 1] if inverted(left) == inverted(right) else inverse(left >> 1)
+            nets.append(add(_AND_GATES[inverted(right)][phase], operand, nets[right >> 1]))
         else:
-            nets.append(
-                add(
-                    Op.XNOR if sign(left) ^ sign(right) ^ phase else Op.XOR, nets[left >> 1], nets[right >> 1]
-                )
-            )
-    shown = [
-        inverse(each >> 1) if sign(each) else nets[each >> 1] for each in logic.ports["literal"].tolist()
-    ]
-    return named_circuit(original, gates, shown, two_inputs=True)
+            op = Op.XNOR if inverted(left) ^ inverted(right) ^ phase else Op.XOR
+            nets.append(add(op, nets[left >> 1], nets[right >> 1]))
+    ports = logic.ports["literal"].tolist()
+    output_nets = [inverse(port >> 1) if inverted(port) else nets[port >> 1] for port in ports]
+    return named_circuit(original, gates, output_nets, two_inputs=True)

@@ -1,33 +1,35 @@
-"""New logic for one node, built in the spare room after the last.
+"""The moves: new logic for one node, built in the spare room after the last.
 
-Resubstitution looks, in simulated values, for a short chain of gates on existing nodes that equals the target
-wherever the target is seen. That takes in rewiring, removing and adding redundancy, finding XORs and regrouping.
-Each function gives the literal that is to replace the target, and the new end of the nodes.
+The main one is simulation-guided resubstitution with observability don't-cares. It looks for a short chain of
+gates on *divisors*, the nodes that do not depend on the target, that equals the target on its *care set*, the
+simulated vectors on which it is observable. That covers rewiring, removing and adding redundancy, finding XORs and
+regrouping. Each move returns the literal that is to replace the target, and the new end of the nodes.
 """
-
-from typing import Any
 
 import numpy as np
 
-from engine.arrays import Records, Words
+from engine.arrays import Integers, Records, Words
 from engine.compiled import lean, widen
-from engine.hardening.resynthesis.logic import Logic
-from engine.hardening.resynthesis.scoring import FAULTY, SEEN, Sheet, follow
-from engine.logic.graph import AND, FALSE, XOR, evaluate
-from engine.logic.rows import count_ones, is_zero, store
-from engine.logic.rows.narrow import load_literal
+from engine.hardening.resynthesis.logic import NONE, Logic
+from engine.hardening.resynthesis.scoring import Simulation, next_pin, propagate
+from engine.logic.graph import AND, FALSE, TRUE, XOR, evaluate
+from engine.logic.rows import Row, count_ones, is_zero, store
+from engine.logic.rows.narrow import load, load_literal
 
-NONE = -1
 MAX_NEW_NODES = 16
+MAX_LINKS = 3
+LINK = np.dtype([("kind", np.int64), ("operand", np.int64), ("inverted", np.int64)])
+"""A gate of a chain: its kind, its operand besides the rest of the chain, and 1 if its output is inverted."""
 
-_ATTEMPTS, _LINKS, _HELPER_ATTEMPTS = 6, 3, 8
+_CHAIN_ATTEMPTS, _NEW_GATE_ATTEMPTS = 6, 8
 _NEARBY, _ANYWHERE = 0.5, 0.3
-"""Where a link's operand is sought. The rest of the time it is a new gate on two nearby nodes."""
+"""How often a link's operand is a nearby divisor, or any divisor. Otherwise it is a new gate on two nearby ones."""
 _KEEP_TARGET = 0.03
+"""How often a chain ends in a copy of the target, which adds redundancy."""
 
 
 @lean
-def below(limit: int) -> int:
+def random_below(limit: int) -> int:
     """A random number from 0 to `limit` - 1."""
     return int(np.random.random() * limit)
 
@@ -40,58 +42,59 @@ def chance(probability: float) -> bool:
 
 @lean
 def rephase(logic: Logic, size: int, target: int) -> tuple[int, int]:
-    """The same node, most often in the other phase."""
-    _copy(logic.nodes, target, size)
+    """A copy of the node, most often in the other phase."""
+    logic.nodes[size] = logic.nodes[target]
     logic.nodes[size].phase ^= chance(0.75)
     return 2 * size, size + 1
 
 
 @lean
-def duplicate(logic: Logic, size: int, target: int, rows: Words, twins: Any) -> tuple[int, int]:
-    """The node and a copy of it and of some logic behind it, joined by the gate that masks its usual value."""
-    nodes, depth = logic.nodes, np.random.random()
+def duplicate(logic: Logic, size: int, target: int, values: Words, shifts: Integers) -> tuple[int, int]:
+    """The node and a copy of part of its fan-in cone, joined by AND if it is mostly 0, and otherwise by OR.
+
+    That gate masks a fault in either copy whenever the node has its usual value.
+    """
+    nodes, extent = logic.nodes, np.random.random()
+    # `shifts` first flags the nodes to copy, and then holds what turns a node's literal into its copy's.
     for number in range(target):
-        twins[number] = 0
-    twins[target], copied = 1, 1
+        shifts[number] = 0
+    shifts[target], chosen = 1, 1
     for number in range(target, logic.first - 1, -1):
         for operand in (nodes[number].left >> 1, nodes[number].right >> 1):
-            if twins[number] and operand >= logic.first and copied < MAX_NEW_NODES - 2 and chance(depth):
-                twins[operand], copied = 1, copied + 1
-    stop = size + 1
-    _copy(nodes, target, size)
+            if shifts[number] and operand >= logic.first and chosen < MAX_NEW_NODES - 2 and chance(extent):
+                shifts[operand], chosen = 1, chosen + 1
+    nodes[size], stop = nodes[target], size + 1
     for number in range(logic.first, target + 1):
-        if twins[number]:
-            _copy(nodes, number, stop)
-            node, twins[number], stop = nodes[stop], 2 * (stop - number), stop + 1
-            node.left, node.right = node.left + twins[node.left >> 1], node.right + twins[node.right >> 1]
-    usual = int(count_ones(load_literal(rows, 2 * target)) > count_ones(load_literal(rows, 2 * target + 1)))
-    node = nodes[stop]
-    node.kind, node.left, node.right, node.phase = (
-        AND,
-        2 * size + usual,
-        2 * stop - 2 + usual,
-        nodes[target].phase ^ usual,
-    )
+        if shifts[number]:
+            nodes[stop], shifts[number] = nodes[number], 2 * (stop - number)
+            copy = nodes[stop]
+            copy.left, copy.right = copy.left + shifts[copy.left >> 1], copy.right + shifts[copy.right >> 1]
+            stop += 1
+    usual = int(count_ones(load(values, target)) > count_ones(~load(values, target)))
+    join = nodes[stop]
+    join.kind, join.phase = AND, nodes[target].phase ^ usual
+    join.left, join.right = 2 * size + usual, 2 * (stop - 1) + usual
     return 2 * stop + usual, stop + 1
 
 
 @lean
-def resubstitute(logic: Logic, size: int, target: int, bank: Sheet, scratch: Any) -> tuple[int, int]:
-    """Other logic that agrees with the target on the bank's vectors wherever it matters, or NONE."""
-    rows, capacity = bank.rows, len(bank.marks)
-    store(rows, FAULTY * capacity + target, load_literal(rows, 2 * target + 1))
-    follow(logic.nodes, target, bank, widen(False))
-    care = load_literal(rows, 2 * (SEEN * capacity + target))
-    for value in range(2):
-        if is_zero(load_literal(rows, 2 * target + value) & care):
-            return FALSE + value, size
-    barred, listed = scratch[0], scratch[1]
-    divisors = listed[: _list_divisors(logic, size, target, barred, listed)]
-    literal = _match(rows, divisors, load_literal(rows, 2 * target), care, widen(0)) if chance(0.5) else NONE
+def resubstitute(
+    logic: Logic, size: int, target: int, patterns: Simulation, scratch: Integers, links: Records
+) -> tuple[int, int]:
+    """Other logic that agrees with the target on its care set among the `patterns`, or NONE."""
+    propagate(logic.nodes, target, 2 * target + 1, patterns, widen(False))
+    wanted, care = load(patterns.values, target), load(patterns.masks, target)
+    if is_zero(wanted & care):
+        return FALSE, size
+    if is_zero(~wanted & care):
+        return TRUE, size
+    in_fan_out, divisors = scratch[0], scratch[1]
+    divisors = divisors[: _list_divisors(logic, size, target, in_fan_out, divisors)]
+    literal = _match(patterns.values, divisors, wanted, care, widen(0)) if chance(0.5) else NONE
     if literal != NONE:
         return literal, size
-    for _ in range(_ATTEMPTS):
-        literal, stop = _chain(logic, size, target, bank, barred, divisors, scratch[2])
+    for _ in range(_CHAIN_ATTEMPTS):
+        literal, stop = _chain(logic, size, target, patterns, in_fan_out, divisors, links)
         if literal != NONE:
             logic.nodes[literal >> 1].phase = logic.nodes[target].phase ^ (literal & 1)
             return literal, stop
@@ -99,124 +102,126 @@ def resubstitute(logic: Logic, size: int, target: int, bank: Sheet, scratch: Any
 
 
 @lean
-def _list_divisors(logic: Logic, size: int, target: int, barred: Any, listed: Any) -> int:
-    """The nodes that do not depend on the target."""
+def _list_divisors(logic: Logic, size: int, target: int, in_fan_out: Integers, divisors: Integers) -> int:
+    """Flag the target's fan-out cone, list the other nodes, and return their number."""
     found = 0
     for number in range(1, size):
         node = logic.nodes[number]
-        barred[number] = number == target or (
-            number > target and (barred[node.left >> 1] | barred[node.right >> 1])
+        in_fan_out[number] = number == target or (
+            number > target and (in_fan_out[node.left >> 1] | in_fan_out[node.right >> 1])
         )
-        listed[found] = number
-        found += 1 - barred[number]
+        divisors[found] = number
+        found += 1 - in_fan_out[number]  # Without a branch: the next node overwrites one that is no divisor.
     return found
 
 
 @lean
 def _chain(
-    logic: Logic, size: int, target: int, bank: Sheet, barred: Any, divisors: Any, links: Any
+    logic: Logic,
+    size: int,
+    target: int,
+    patterns: Simulation,
+    in_fan_out: Integers,
+    divisors: Integers,
+    links: Records,
 ) -> tuple[int, int]:
-    """Peel random gates off the target, each leaving something `wanted` of its other input, until a node fits."""
-    nodes, rows = logic.nodes, bank.rows
-    wanted, care, stop = (
-        load_literal(rows, 2 * target),
-        load_literal(rows, 2 * (SEEN * len(bank.marks) + target)),
-        size,
-    )
-    for link in range(_LINKS):
-        kind, operand, flip = _link(logic, stop, target, bank, barred, divisors, wanted, care)
+    """Decompose the target from the top. Each link leaves a function `wanted` of its other operand, on a care
+    set that may be smaller, until a divisor matches it."""
+    nodes, values, old = logic.nodes, patterns.values, logic.nodes[target]
+    wanted, care, stop = load(values, target), load(patterns.masks, target), size
+    for depth in range(MAX_LINKS):
+        kind, operand, inverted = _link(logic, stop, target, patterns, in_fan_out, divisors, wanted, care)
         if operand == NONE:
             break
-        stop += operand >> 1 == stop
-        links[3 * link], links[3 * link + 1], links[3 * link + 2] = kind, operand, flip
-        if kind == AND:
-            care &= load_literal(rows, operand)
-        wanted ^= load_literal(rows, flip if kind == AND else operand)
-        left, right = nodes[target].left >> 1, nodes[target].right >> 1
-        partner = left + right - (operand >> 1) if not link and operand >> 1 in (left, right) else 0
-        if not link and kind == AND and not partner and chance(_KEEP_TARGET):
-            literal = (
-                _add(nodes, stop, nodes[target].kind, nodes[target].left, nodes[target].right, rows) ^ flip
-            )
+        if operand >> 1 == stop:  # The operand is a new gate.
+            stop += 1
+        links[depth].kind, links[depth].operand, links[depth].inverted = kind, operand, inverted
+        if kind == XOR:
+            wanted ^= load_literal(values, operand)
+        else:
+            care &= load_literal(values, operand)
+            wanted = ~wanted if inverted else wanted
+        # A first link on one of the target's operands must not be finished by the other: nothing would change.
+        left, right, excluded = old.left >> 1, old.right >> 1, 0
+        if depth == 0 and operand >> 1 in (left, right):
+            excluded = right if operand >> 1 == left else left
+        if depth == 0 and kind == AND and not excluded and chance(_KEEP_TARGET):
+            literal = _add_node(nodes, stop, old.kind, old.left, old.right, values) ^ inverted
             stop += 1
         else:
-            literal = _match(rows, divisors, wanted, care, partner)
-        if literal == NONE:
-            continue
-        for place in range(3 * link, -1, -3):
-            literal = _add(nodes, stop, links[place], links[place + 1], literal, rows) ^ links[place + 2]
-            stop += 1
-        return literal, stop
+            literal = _match(values, divisors, wanted, care, excluded)
+        if literal != NONE:
+            for link in links[depth::-1]:
+                literal = _add_node(nodes, stop, link.kind, link.operand, literal, values) ^ link.inverted
+                stop += 1
+            return literal, stop
     return NONE, size
 
 
 @lean
 def _link(
-    logic: Logic, spare: int, target: int, bank: Sheet, barred: Any, divisors: Any, wanted: Any, care: Any
+    logic: Logic,
+    spare: int,
+    target: int,
+    patterns: Simulation,
+    in_fan_out: Integers,
+    divisors: Integers,
+    wanted: Row,
+    care: Row,
 ) -> tuple[int, int, int]:
-    """A gate's kind, one operand, and whether its output is complemented."""
-    rows, way, start = bank.rows, np.random.random(), below(len(divisors))
-    tries = 1 if way < _NEARBY else len(divisors) if way < _NEARBY + _ANYWHERE else _HELPER_ATTEMPTS
-    for attempt in range(tries):
-        if _NEARBY <= way < _NEARBY + _ANYWHERE:
-            node = divisors[start - attempt]
+    """The fields of a random `LINK`, whose operand is NONE if none was found. A new gate goes in node `spare`."""
+    values, draw, start = patterns.values, np.random.random(), random_below(len(divisors))
+    nearby, new_gate = draw < _NEARBY, draw >= _NEARBY + _ANYWHERE
+    attempts = 1 if nearby else _NEW_GATE_ATTEMPTS if new_gate else len(divisors)
+    for attempt in range(attempts):
+        if nearby or new_gate:
+            node = _nearby_divisor(logic, target, patterns.states, in_fan_out)
         else:
-            node = _nearby(logic, target, bank.marks, barred)
-            if way >= _NEARBY:
-                other = _nearby(logic, target, bank.marks, barred)
-                if other == node:
-                    continue
-                node = (
-                    _add(
-                        logic.nodes,
-                        spare,
-                        AND if chance(0.7) else XOR,
-                        2 * node + below(2),
-                        2 * other + below(2),
-                        rows,
-                    )
-                    >> 1
-                )
+            node = divisors[start - attempt]
+        if new_gate:
+            other = _nearby_divisor(logic, target, patterns.states, in_fan_out)
+            if other == node:
+                continue
+            kind = AND if chance(0.7) else XOR
+            left, right = 2 * node + random_below(2), 2 * other + random_below(2)
+            node = _add_node(logic.nodes, spare, kind, left, right, values) >> 1
         for literal in (2 * node, 2 * node + 1):
-            decided = care & load_literal(rows, literal ^ 1)  # where an AND with it is 0 whatever else
-            never_one, never_zero = is_zero(decided & wanted), is_zero(decided & ~wanted)
-            if never_one != never_zero and (tries > 1 or chance(0.9)):
-                return AND, literal, int(never_zero)
-    return (XOR, 2 * node, 0) if way < _NEARBY else (AND, NONE, 0)
+            # Where the literal is 0 it controls an AND, so what is wanted must be constant there.
+            controlled = care & ~load_literal(values, literal)
+            all_zero, all_one = is_zero(controlled & wanted), is_zero(controlled & ~wanted)
+            if all_zero != all_one and (attempts > 1 or chance(0.9)):
+                return AND, literal, int(all_one)
+    return (XOR, 2 * node, 0) if nearby else (AND, NONE, 0)
 
 
 @lean
-def _nearby(logic: Logic, target: int, marks: Records, barred: Any) -> int:
-    """A divisor a few steps behind the target, or a reader of one."""
+def _nearby_divisor(logic: Logic, target: int, states: Records, in_fan_out: Integers) -> int:
+    """A node a few random steps into the target's fan-in cone, or a divisor that reads such a node."""
     node = target
     while node == target or (node >= logic.first and chance(0.55)):
         node = (logic.nodes[node].left if chance(0.5) else logic.nodes[node].right) >> 1
-    pin = marks[node].pin if chance(0.2) else 0
-    while pin and (barred[pin >> 1] or chance(0.3)):
-        pin = marks[pin >> 1].next[pin & 1]
+    pin = states[node].first_pin if chance(0.2) else 0
+    while pin and (in_fan_out[pin >> 1] or chance(0.3)):
+        pin = next_pin(states, pin)
     return pin >> 1 if pin else node
 
 
 @lean
-def _match(rows: Words, divisors: Any, wanted: Any, care: Any, unwanted: int) -> int:
-    """The literal of some divisor that is `wanted` wherever that matters, or NONE."""
-    start = below(len(divisors))
+def _match(values: Words, divisors: Integers, wanted: Row, care: Row, excluded: int) -> int:
+    """A literal that equals `wanted` on the care set, of any divisor but `excluded`, or NONE."""
+    start = random_below(len(divisors))
     for step in range(len(divisors)):
         node: int = divisors[start - step]
-        wrong = (load_literal(rows, 2 * node) ^ wanted) & care
-        if (is_zero(wrong) or is_zero(wrong ^ care)) and node != unwanted:
-            return 2 * node + (not is_zero(wrong))
+        differs = (load(values, node) ^ wanted) & care
+        if (is_zero(differs) or is_zero(differs ^ care)) and node != excluded:
+            return 2 * node if is_zero(differs) else 2 * node + 1
     return NONE
 
 
 @lean
-def _add(nodes: Records, number: int, kind: int, left: int, right: int, rows: Words) -> int:
+def _add_node(nodes: Records, number: int, kind: int, left: int, right: int, values: Words) -> int:
+    """Write and simulate a node of random phase, and return its literal."""
     node = nodes[number]
-    node.kind, node.left, node.right, node.phase = kind, left, right, below(2)
-    store(rows, number, evaluate(kind, load_literal(rows, left), load_literal(rows, right)))
+    node.kind, node.left, node.right, node.phase = kind, left, right, random_below(2)
+    store(values, number, evaluate(kind, load_literal(values, left), load_literal(values, right)))
     return 2 * number
-
-
-@lean
-def _copy(nodes: Records, source: int, number: int) -> None:
-    nodes[number] = nodes[source]

@@ -1,173 +1,218 @@
-"""α and the gate count of logic that changes at every step, so that nothing is worth preparing.
+"""α and the gate count of logic, by bit-parallel fault simulation with single-fault propagation.
 
-As in the fault kernel, a flip is followed only until it has narrowed to one node, whose observability is known.
-An inverter is taken to be seen wherever one of the pins it feeds is, which ignores their reconvergence.
+The logic changes at every step, so nothing is precomputed. Nodes are taken from the outputs back. A node with one
+reader gets its observability mask from that reader's. The flip of a fanout stem is propagated event by event, but
+only until it has narrowed to one node, whose mask is known. An inverter's mask is approximated by the union of
+those of the pins that it feeds, which ignores their reconvergence.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Records, Words
+from engine.arrays import Integers, Records, Words
 from engine.compiled import lean, widen
 from engine.hardening.resynthesis.logic import (
+    NONE,
     OWN_NET,
     Logic,
     is_inverted,
     needs_inverter,
     port_needs_inverter,
 )
-from engine.logic.graph import AND, evaluate, simulate
-from engine.logic.rows import count_ones, is_zero, popcount, store
-from engine.logic.rows.narrow import load_literal, new_rows
+from engine.logic.graph import AND, TRUE, evaluate, simulate
+from engine.logic.rows import Row, count_ones, is_zero, store, trailing_zeros
+from engine.logic.rows.narrow import broadcast, load, load_literal, new_rows
 
-VALUE, SEEN, FAULTY, EXIT = range(4)
-"""A node's rows: its value; where flipping it is seen; its value under a fault; where its ports are watched."""
-
-_MARK = np.dtype(
+# A pin is 2 × its node, plus 1 for the right operand. The pins that read a node form a list, which 0 ends.
+_STATE = np.dtype(
     [
-        ("pin", np.int32),  # the first pin that reads the node, as 2 × reader + side, or 0
-        ("next", np.int32, 2),  # the pin after each of its own two, in the lists that they are in
+        ("first_pin", np.int32),
+        ("next_pin", np.int32, 2),  # the successors of the node's own two pins
         ("has_port", np.int8),
         ("has_inverter", np.int8),
-        ("claimed", np.int8, 2),  # whether the net, or its inverse, bears an output's name
-        ("fault", np.int64),  # the number of the last fault that changed it; node 0 counts the faults
+        ("named", np.int8, 2),  # whether the net, and whether its inverse, bears an output's name
+        ("fault", np.int64),  # the serial number of the last fault that changed it; node 0 has the latest
     ]
 )
 
 
-class Sheet(NamedTuple):
-    """The memory in which logic is simulated on one row of vectors."""
+class Simulation(NamedTuple):
+    """The memory in which logic is simulated on one row of vectors. All but `pending` are by node."""
 
-    rows: Words
-    marks: Records
-    pending: Any
-    """A bit for each node that a fault has yet to be followed through."""
+    values: Words
+    masks: Words
+    """Observability masks."""
+    faulty: Words
+    """Values under the latest fault, for the nodes that it changed."""
+    port_masks: Words
+    """The union of the masks of a node's ports."""
+    states: Records
+    pending: Integers
+    """The event queue: a bit for each node that the fault has yet to be propagated through."""
 
 
-def new_sheet(capacity: int) -> Sheet:
-    """A sheet for up to so many nodes."""
-    return Sheet(new_rows(4 * capacity), np.zeros(capacity, _MARK), np.zeros(capacity // 64 + 1, np.int64))
+def new_simulation(capacity: int) -> Simulation:
+    """The memory for up to `capacity` nodes."""
+    values, masks, faulty, port_masks = new_rows(4, capacity)
+    pending = np.zeros(capacity // 64 + 1, np.int64)
+    return Simulation(values, masks, faulty, port_masks, np.zeros(capacity, _STATE), pending)
 
 
 @lean
-def lay_out(logic: Logic, size: int, watched: Words, sheet: Sheet) -> None:
-    """Simulate from the leaves' rows, and find each node's readers. `watched` has a row for each port."""
-    nodes, rows, marks = logic.nodes, sheet.rows, sheet.marks
-    simulate(nodes, logic.first, size, rows)
+def prepare(logic: Logic, size: int, port_masks: Words, simulation: Simulation) -> None:
+    """Simulate from the leaves' values, and list each node's readers. `port_masks` has a row for each port."""
+    nodes, states = logic.nodes, simulation.states
+    simulate(nodes, logic.first, size, simulation.values)
     for number in range(size):
-        mark = marks[number]
-        mark.pin = mark.has_port = mark.has_inverter = mark.claimed[0] = mark.claimed[1] = 0
+        state = states[number]
+        state.first_pin = state.has_port = state.has_inverter = state.named[0] = state.named[1] = 0
     for number in range(logic.first, size):
-        left, right = marks[nodes[number].left >> 1], marks[nodes[number].right >> 1]
-        marks[number].next[0], left.pin = left.pin, 2 * number
-        marks[number].next[1], right.pin = right.pin, 2 * number + 1
-    for place, port in enumerate(logic.ports):
-        node = port.literal >> 1
-        row = EXIT * len(marks) + node
-        store(
-            rows, row, load_literal(watched, 2 * place) | load_literal(rows, 2 * row * marks[node].has_port)
-        )
-        marks[node].has_port = 1
+        left, right = states[nodes[number].left >> 1], states[nodes[number].right >> 1]
+        states[number].next_pin[0], left.first_pin = left.first_pin, 2 * number
+        states[number].next_pin[1], right.first_pin = right.first_pin, 2 * number + 1
+    for index, port in enumerate(logic.ports):
+        node, mask = port.literal >> 1, load(port_masks, index)
+        if states[node].has_port:
+            mask |= load(simulation.port_masks, node)
+        store(simulation.port_masks, node, mask)
+        states[node].has_port = 1
 
 
 @lean
-def follow(nodes: Records, start: int, sheet: Sheet, shortcut: bool) -> None:
-    """Fill a node's SEEN row, given its FAULTY one. With `shortcut`, those of later nodes must be known."""
-    rows, marks, pending, stride = sheet.rows, sheet.marks, sheet.pending, 2 * len(sheet.marks)
-    marks[0].fault += 1
-    fault, number, word, waiting = marks[0].fault, start, start >> 6, 0
-    seen = load_literal(rows, 0)
-    change = load_literal(rows, FAULTY * stride + 2 * start) ^ load_literal(rows, 2 * start)
+def next_pin(states: Records, pin: int) -> int:
+    """The next pin that reads the same node, or 0."""
+    following: int = states[pin >> 1].next_pin[pin & 1]
+    return following
+
+
+@lean
+def was_changed(states: Records, node: int) -> bool:
+    """Whether the latest fault changed a node, on a vector where no port had shown it yet."""
+    return bool(states[node].fault == states[0].fault)
+
+
+@lean
+def propagate(nodes: Records, site: int, literal: int, simulation: Simulation, use_masks: bool) -> None:
+    """Give node `site` the values of `literal`, and store as its mask the vectors on which a port shows that.
+
+    With `use_masks`, the masks of all later nodes must be known, and they end the propagation early.
+    """
+    values, masks, faulty, port_masks, states, pending = simulation
+    states[0].fault += 1
+    fault, number, queued = states[0].fault, site, 0
+    value, observed = load_literal(values, literal), broadcast(0)
+    error = value ^ load(values, site)
     while True:
-        if marks[number].has_port:
-            seen |= change & load_literal(rows, EXIT * stride + 2 * number)
-        if not is_zero(change & ~seen):
-            marks[number].fault, pin = fault, marks[number].pin
+        store(faulty, number, value)
+        if states[number].has_port:
+            observed |= error & load(port_masks, number)
+        if not is_zero(error & ~observed):
+            states[number].fault, pin = fault, states[number].first_pin
             while pin:
-                waiting += ~pending[pin >> 7] >> (pin >> 1 & 63) & 1
-                pending[pin >> 7] |= 1 << (pin >> 1 & 63)
-                pin = marks[pin >> 1].next[pin & 1]
-        if not waiting:
+                queued += _enqueue(pending, pin >> 1)
+                pin = next_pin(states, pin)
+        if not queued:
             break
-        while not pending[word]:
-            word += 1
-        number = 64 * word + popcount(~pending[word] & (pending[word] - 1))
-        pending[word] &= pending[word] - 1
-        waiting -= 1
+        number = _dequeue(pending, number)
+        queued -= 1
         node = nodes[number]
-        left = load_literal(rows, node.left + FAULTY * stride * (marks[node.left >> 1].fault == fault))
-        right = load_literal(rows, node.right + FAULTY * stride * (marks[node.right >> 1].fault == fault))
+        left = load_literal(faulty if states[node.left >> 1].fault == fault else values, node.left)
+        right = load_literal(faulty if states[node.right >> 1].fault == fault else values, node.right)
         value = evaluate(node.kind, left, right)
-        change = value ^ load_literal(rows, 2 * number)
-        if shortcut and not waiting:
-            seen |= change & load_literal(rows, SEEN * stride + 2 * number)
+        error = value ^ load(values, number)
+        if use_masks and not queued:
+            observed |= error & load(masks, number)
             break
-        store(rows, FAULTY * len(marks) + number, value)
-    store(rows, SEEN * len(marks) + start, seen)
+    store(masks, site, observed)
+
+
+@lean
+def _enqueue(pending: Integers, node: int) -> bool:
+    """Set a node's bit, and tell whether it was clear."""
+    word, bit = node >> 6, 1 << (node & 63)
+    was_clear: bool = pending[word] & bit == 0
+    pending[word] |= bit
+    return was_clear
+
+
+@lean
+def _dequeue(pending: Integers, after: int) -> int:
+    """Remove and return the lowest pending node, which is known to come after the node `after`."""
+    word = after >> 6
+    while not pending[word]:
+        word += 1
+    position = trailing_zeros(pending[word])
+    pending[word] ^= 1 << position
+    return 64 * word + position
 
 
 @lean
 def score(
-    logic: Logic, size: int, leaves: Words, watched: Words, sheet: Sheet, origins: Any, known: Words
+    logic: Logic,
+    size: int,
+    leaves: Words,
+    port_masks: Words,
+    simulation: Simulation,
+    origins: Integers,
+    old_masks: Words,
 ) -> tuple[int, int]:
-    """How many pairs of a gate and a vector have a flip that is seen, and how many gates there are.
+    """The number of errors, which are pairs of a gate and a vector on which its flip is observed, and of gates.
 
-    A node whose origin is not negative takes that row of `known` as its SEEN row.
+    A node whose entry in `origins` is not NONE takes that row of `old_masks` as its mask.
     """
-    nodes, rows, marks = logic.nodes, sheet.rows, sheet.marks
+    nodes, values, masks, states = logic.nodes, simulation.values, simulation.masks, simulation.states
     for leaf in range(1, logic.first):
-        store(rows, leaf, load_literal(leaves, 2 * leaf))
-    lay_out(logic, size, watched, sheet)
-    hits, seen_rows = 0, SEEN * len(marks)
+        store(values, leaf, load(leaves, leaf))
+    prepare(logic, size, port_masks, simulation)
+    errors = 0
     for number in range(size - 1, logic.first - 1, -1):
-        pin = marks[number].pin
-        if origins[number] >= 0:
-            store(rows, seen_rows + number, load_literal(known, 2 * origins[number]))
-        elif pin and not marks[pin >> 1].next[pin & 1] and not marks[number].has_port:
+        pin = states[number].first_pin
+        if origins[number] != NONE:
+            store(masks, number, load(old_masks, origins[number]))
+        elif pin and not next_pin(states, pin) and not states[number].has_port:
+            # Its only reader passes the flip on: an XOR always, an AND where the side input is 1.
             reader = nodes[pin >> 1]
-            other = (reader.left if pin & 1 else reader.right) if reader.kind == AND else 1
-            store(
-                rows,
-                seen_rows + number,
-                load_literal(rows, 2 * (seen_rows + (pin >> 1))) & load_literal(rows, other),
-            )
+            side_input = reader.left if pin & 1 else reader.right
+            sensitised = load_literal(values, side_input if reader.kind == AND else TRUE)
+            store(masks, number, load(masks, pin >> 1) & sensitised)
         else:
-            store(rows, FAULTY * len(marks) + number, load_literal(rows, 2 * number + 1))
-            follow(nodes, number, sheet, widen(True))
-        hits += count_ones(load_literal(rows, 2 * (seen_rows + number)))
-    more_hits, more_gates = _score_extras(logic, size, watched, sheet)
-    return hits + more_hits, size - logic.first + more_gates
+            propagate(nodes, number, 2 * number + 1, simulation, widen(True))
+        errors += count_ones(load(masks, number))
+    more_errors, more_gates = _score_inverters_and_buffers(logic, size, port_masks, simulation)
+    return errors + more_errors, size - logic.first + more_gates
 
 
 @lean
-def _score_extras(logic: Logic, size: int, watched: Words, sheet: Sheet) -> tuple[int, int]:
-    """The inverters, which borrow the FAULTY rows, and the gates that repeat a net under another name."""
-    nodes, rows, marks = logic.nodes, sheet.rows, sheet.marks
-    hits = gates = 0
+def _score_inverters_and_buffers(
+    logic: Logic, size: int, port_masks: Words, simulation: Simulation
+) -> tuple[int, int]:
+    """The errors and the number of the gates that are not nodes. A buffer repeats a net under another name."""
+    nodes, states = logic.nodes, simulation.states
+    inverter_masks = simulation.faulty  # These rows are free once the nodes are scored.
+    errors = gates = 0
     for number in range(logic.first, size):
         if needs_inverter(nodes, number):
-            seen = load_literal(rows, 2 * (SEEN * len(marks) + number)) & load_literal(
-                rows, nodes[number].right
-            )
-            hits += _feed_inverter(nodes[number].left >> 1, seen, rows, marks)
-    for place, port in enumerate(logic.ports):
-        node, side = port.literal >> 1, is_inverted(nodes, port.literal)
+            mask = load(simulation.masks, number) & load_literal(simulation.values, nodes[number].right)
+            errors += _add_inverter_pin(nodes[number].left >> 1, mask, inverter_masks, states)
+    for index, port in enumerate(logic.ports):
+        node, inverted = port.literal >> 1, is_inverted(nodes, port.literal)
         if node and port_needs_inverter(nodes, port):
-            hits += _feed_inverter(node, load_literal(watched, 2 * place), rows, marks)
+            errors += _add_inverter_pin(node, load(port_masks, index), inverter_masks, states)
         if node and port.need == OWN_NET:
-            if marks[node].claimed[side] or (node < logic.first and not side):
-                hits, gates = hits + count_ones(load_literal(watched, 2 * place)), gates + 1
-            marks[node].claimed[side] = 1
+            is_input = node < logic.first and not inverted
+            if is_input or states[node].named[inverted]:
+                errors, gates = errors + count_ones(load(port_masks, index)), gates + 1
+            states[node].named[inverted] = 1
     for number in range(size):
-        gates += marks[number].has_inverter
-    return hits, gates
+        gates += states[number].has_inverter
+    return errors, gates
 
 
 @lean
-def _feed_inverter(node: int, seen: Any, rows: Words, marks: Records) -> int:
-    row = FAULTY * len(marks) + node
-    before = load_literal(rows, 2 * row * marks[node].has_inverter)
-    store(rows, row, before | seen)
-    marks[node].has_inverter = 1
-    return count_ones(seen & ~before)
+def _add_inverter_pin(node: int, pin_mask: Row, inverter_masks: Words, states: Records) -> int:
+    """Add a pin's mask to that of the node's inverter, and count the vectors that are new to it."""
+    before = load(inverter_masks, node) if states[node].has_inverter else broadcast(0)
+    store(inverter_masks, node, before | pin_mask)
+    states[node].has_inverter = 1
+    return count_ones(pin_mask & ~before)

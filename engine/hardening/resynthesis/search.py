@@ -1,6 +1,6 @@
-"""Rounds of annealing as the temperature falls. Each round has vectors of its own, so none is learnt by heart.
+"""Rounds of annealing as the temperature falls. Each round draws new vectors, to avoid overfitting.
 
-Small logic is annealed whole, by rival chains of which the better goes on. Large logic is cut into windows.
+Small logic is annealed whole, in independent runs of which the best goes on. Large logic is cut into windows.
 """
 
 import math
@@ -13,33 +13,39 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from engine.arrays import Words
-from engine.hardening.resynthesis.annealing import Annealer, Stimulus, Terms, gate_cost, new_bank
+from engine.hardening.resynthesis.annealing import Annealer, Settings, Stimulus, gate_cost, new_patterns
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic
-from engine.hardening.resynthesis.voting import room_for_a_copy, tripled
-from engine.hardening.resynthesis.windows import cut, joined, reordered, survey
+from engine.hardening.resynthesis.voting import max_gates_per_copy, tripled
+from engine.hardening.resynthesis.windows import assess, cut, joined, reordered
 from engine.logic.rows.narrow import WORDS, new_rows
 from engine.logic.vectors import random_words
 
 T = TypeVar("T")
 
-_RIVALS = 2
-_WHOLE_NODES, _FIRST_WINDOW, _LAST_WINDOW = 400, 90, 300
+_PARALLEL_RUNS = 2
+_WHOLE_NODES = 400
+"""Logic of up to this many nodes is annealed whole."""
+_FIRST_WINDOW_NODES, _LAST_WINDOW_NODES = 90, 300
 _WHOLE_STEPS_PER_NODE, _WINDOW_STEPS_PER_NODE = 15, 6
-_FEWEST_STEPS, _STEPS_PER_CALL = 600, 200
-_FEWEST_ROUNDS, _MOST_GROWTH = 20, 3
-_FIRST_HEAT, _MOST_HEAT, _COLD = 0.02, 0.1, 0.005
-_HEATING_MOVES, _HEATING, _SMALL_NODES = 100, 0.4, 40
-_MOST_BLOCKS = 6
-_REFEREE_NODE_BLOCKS, _MOST_REFEREE_BLOCKS = 20_000, 64
-_LOWEST_PRICE, _HIGHEST_PRICE, _PRICE_STEP = 0.005, 3.0, 1.25
-_HEAT_PER_PRICE = 3
+_MIN_STEPS, _STEPS_PER_CALL = 600, 200
+_MIN_ROUNDS, _MAX_GROWTH = 20, 3
+_MIN_HOT, _MAX_HOT, _COLD = 0.02, 0.1, 0.005
+"""Temperatures. Cooling is geometric, from a hot one that rises with the moves tried per node."""
+_HEATING_MOVES, _HEATING_EXPONENT, _SMALL_NODES = 100, 0.4, 40
+_MAX_BLOCKS = 6
+"""The blocks of vectors that moves are scored on grow from 1 to this."""
+_VALIDATION_NODE_BLOCKS, _MAX_VALIDATION_BLOCKS = 20_000, 64
+"""Rounds are compared on fixed validation vectors: at most this many nodes × blocks, and this many blocks."""
+_MIN_PRICE, _MAX_PRICE, _PRICE_STEP = 0.005, 3.0, 1.25
+_TEMPERATURE_PER_PRICE = 3
 _SHRINKING_SHARE, _SMALLEST_COPY = 0.3, 0.6
-"""How long the search tries to shrink the logic until three copies fit, if no less than this share must remain."""
+"""The share of the cooling spent on shrinking the logic until three copies fit, and the smallest copy worth
+trying for, as a share of the input."""
 _POLL_SECONDS = 0.05
 
 
-class Standing(NamedTuple):
+class Score(NamedTuple):
     """How good logic is. Less is better, in this order."""
 
     excess: int
@@ -49,131 +55,131 @@ class Standing(NamedTuple):
 
 
 class Search:
-    """The logic as it wanders, and the best that it has been. Setting `halted` ends a round early."""
+    """The current logic and the best so far. Setting `halted` ends a round early."""
 
-    def __init__(self, logic: Logic, ones: Sequence[Fraction], limit: int, seed: int) -> None:
-        self._ones, self._limit = ones, limit
+    def __init__(self, logic: Logic, p_ones: Sequence[Fraction], limit: int, seed: int) -> None:
+        self._p_ones, self._limit = p_ones, limit
         self._rng = np.random.default_rng(seed)
-        self._referee = self._draw(
-            min(max(_REFEREE_NODE_BLOCKS // len(logic.nodes), 1), _MOST_REFEREE_BLOCKS)
-        )
-        self._bank = new_bank(logic.first, self._rng)
-        self._logic, self._standing = logic, self._judge(logic)
-        self._price = _LOWEST_PRICE
-        room = room_for_a_copy(logic, limit)
-        self._copy_limit = room if room >= _SMALLEST_COPY * self._standing.gates else 0
+        blocks = min(max(_VALIDATION_NODE_BLOCKS // len(logic.nodes), 1), _MAX_VALIDATION_BLOCKS)
+        self._validation = self._draw_vectors(blocks)
+        self._patterns = new_patterns(logic.first, self._rng)
+        self._logic, self._score = logic, self._validate(logic)
+        self._price = _MIN_PRICE
+        room = max_gates_per_copy(logic, limit)
+        self._copy_limit = room if room >= _SMALLEST_COPY * self._score.gates else 0
+        """While not 0, the search aims at this many gates, in order to triple the logic."""
         self._lock = threading.Lock()
-        self.best, self.best_standing = self._logic, self._standing
+        self.best, self.best_score = self._logic, self._score
         self.halted = threading.Event()
         self.tried = self.accepted = 0
-        self.history = [(0, self._standing)]
-        """The moves tried and the best standing, after each round."""
-        gates = min(max(self._standing.gates, limit), _MOST_GROWTH * self._standing.gates)
-        self.planned_rounds = _FEWEST_ROUNDS + gates**2 // 4 if len(logic.nodes) > logic.first else 0
-        """After which more would hardly help. Only a small circuit gets that far before time is up."""
+        self.history = [(0, self._score)]
+        """The moves tried and the best score, after each round."""
+        gates = min(max(self._score.gates, limit), _MAX_GROWTH * self._score.gates)
+        self.planned_rounds = _MIN_ROUNDS + gates**2 // 4 if len(logic.nodes) > logic.first else 0
+        """More rounds would hardly help. Only a small circuit gets that far before time is up."""
 
     def run_round(self, cooled: float, threads: Executor, poll: Callable[[], None]) -> None:
         """One round, at a point from 0 to 1 of the cooling. `poll` is called often, and may raise."""
         if cooled > _SHRINKING_SHARE:
             self._copy_limit = 0
-        terms = self._terms(cooled)
-        inputs = self._draw(min(round(_MOST_BLOCKS ** (cooled**2)), len(self._referee)))
+        settings = self._next_settings(cooled)
+        inputs = self._draw_vectors(min(round(_MAX_BLOCKS ** (cooled**2)), len(self._validation)))
         gate_nodes = len(self._logic.nodes) - self._logic.first
         if gate_nodes <= _WHOLE_NODES:
-            self._whole_round(inputs, terms, threads, poll)
+            self._whole_round(inputs, settings, threads, poll)
         else:
-            # Small windows are quick to gain; large ones see more of what could be shared or masked.
-            size = _FIRST_WINDOW * (_LAST_WINDOW / _FIRST_WINDOW) ** cooled
-            self._window_round(inputs, 2 * math.ceil(gate_nodes / size / 2), terms, threads, poll)
-        if self._standing.gates <= self._copy_limit:
+            # Small windows improve quickly; large ones see more of what could be shared or masked.
+            size = _FIRST_WINDOW_NODES * (_LAST_WINDOW_NODES / _FIRST_WINDOW_NODES) ** cooled
+            self._window_round(inputs, 2 * math.ceil(gate_nodes / size / 2), settings, threads, poll)
+        if self._score.gates <= self._copy_limit:
             self._try_tripling()
-        if self._standing < self.best_standing:
-            self.best, self.best_standing = self._logic, self._standing
-        self.history.append((self.tried, self.best_standing))
+        if self._score < self.best_score:
+            self.best, self.best_score = self._logic, self._score
+        self.history.append((self.tried, self.best_score))
 
-    def _terms(self, cooled: float) -> Terms:
-        """The price of a gate rises while the limit presses, and the temperature keeps in step with it."""
+    def _next_settings(self, cooled: float) -> Settings:
+        """The price of a gate rises while the logic is at its gate limit, and the temperature rises with it."""
         limit = self._copy_limit or self._limit
-        crowded = self._standing.gates >= limit - max(limit // 200, 1)
-        self._price *= _PRICE_STEP if crowded else 1 / _PRICE_STEP
-        self._price = min(max(self._price, _LOWEST_PRICE), _HIGHEST_PRICE)
-        # Heat does harm unless there is time to cool again, so it is earned by the work done.
+        at_limit = self._score.gates >= limit - max(limit // 200, 1)
+        self._price *= _PRICE_STEP if at_limit else 1 / _PRICE_STEP
+        self._price = min(max(self._price, _MIN_PRICE), _MAX_PRICE)
+        # A high temperature does harm unless there is time to cool again, so it grows with the moves tried.
         size = len(self._logic.nodes)
-        hot = min(_FIRST_HEAT * (1 + self.tried / size / _HEATING_MOVES) ** _HEATING, _MOST_HEAT)
-        hot *= 1 + _SMALL_NODES / size  # in a small circuit, every gate is seen often and every step is steep
-        return Terms(hot * (_COLD / hot) ** cooled * (1 + _HEAT_PER_PRICE * self._price), self._price, limit)
+        hot = min(_MIN_HOT * (1 + self.tried / size / _HEATING_MOVES) ** _HEATING_EXPONENT, _MAX_HOT)
+        hot *= 1 + _SMALL_NODES / size  # In a small circuit, each move changes α by more.
+        temperature = hot * (_COLD / hot) ** cooled * (1 + _TEMPERATURE_PER_PRICE * self._price)
+        return Settings(temperature, self._price, limit)
 
     def _try_tripling(self) -> None:
-        self._copy_limit, self._price = 0, _LOWEST_PRICE
+        self._copy_limit, self._price = 0, _MIN_PRICE
         logic = tripled(self._logic)
-        standing = self._judge(logic)
-        if standing < self._standing:
-            self._logic, self._standing = logic, standing
+        score = self._validate(logic)
+        if score < self._score:
+            self._logic, self._score = logic, score
 
-    def _whole_round(self, inputs: Words, terms: Terms, threads: Executor, poll: Callable[[], None]) -> None:
+    def _whole_round(
+        self, inputs: Words, settings: Settings, threads: Executor, poll: Callable[[], None]
+    ) -> None:
         stimulus = Stimulus(inputs, ~new_rows(len(inputs), len(self._logic.ports)))
 
-        def rival(_: int, rng: np.random.Generator) -> tuple[Logic, Standing, Words]:
-            annealer = Annealer(self._logic, stimulus, self._bank)
-            logic = tidied(self._anneal(annealer, _WHOLE_STEPS_PER_NODE, terms, rng))
-            return logic, self._judge(logic), annealer.bank
+        def run(_: int, rng: np.random.Generator) -> tuple[Logic, Score, Words]:
+            annealer = Annealer(self._logic, stimulus, self._patterns)
+            logic = tidied(self._anneal(annealer, _WHOLE_STEPS_PER_NODE, settings, rng))
+            return logic, self._validate(logic), annealer.patterns
 
-        self._logic, self._standing, self._bank = min(
-            self._side_by_side(rival, _RIVALS, threads, poll),
-            key=lambda found: found[1].sensitivity + gate_cost(found[1].gates, terms),
-        )
+        runs = self._in_parallel(run, _PARALLEL_RUNS, threads, poll)
+        costs = [score.sensitivity + gate_cost(score.gates, settings) for _, score, _ in runs]
+        self._logic, self._score, self._patterns = runs[np.argmin(costs)]
 
     def _window_round(
-        self, inputs: Words, count: int, terms: Terms, threads: Executor, poll: Callable[[], None]
+        self, inputs: Words, count: int, settings: Settings, threads: Executor, poll: Callable[[], None]
     ) -> None:
         logic = reordered(self._logic, self._rng)
         windows = cut(logic, inputs, count, self._rng)
-        slack = terms.limit - self._standing.gates
-        allowances = self._rng.permutation([(slack + place) // count for place in range(count)]).tolist()
+        slack = settings.gate_limit - self._score.gates
+        allowances = self._rng.permutation([(slack + index) // count for index in range(count)]).tolist()
 
-        def improve(place: int, rng: np.random.Generator) -> Logic:
-            window = windows[place]
+        def improve(index: int, rng: np.random.Generator) -> Logic:
+            window = windows[index]
             if self.halted.is_set():
                 return window.logic
-            annealer = Annealer(window.logic, window.stimulus, new_bank(window.logic.first, rng))
-            own = terms._replace(limit=int(annealer.tally["gates"]) + allowances[place])
+            annealer = Annealer(window.logic, window.stimulus, new_patterns(window.logic.first, rng))
+            own = settings._replace(gate_limit=int(annealer.counters["gates"]) + allowances[index])
             return self._anneal(annealer, _WINDOW_STEPS_PER_NODE, own, rng)
 
-        self._logic = joined(logic, windows, self._side_by_side(improve, count, threads, poll))
-        self._standing = self._judge(self._logic)
+        self._logic = joined(logic, windows, self._in_parallel(improve, count, threads, poll))
+        self._score = self._validate(self._logic)
 
-    def _side_by_side(
+    def _in_parallel(
         self,
         work: Callable[[int, np.random.Generator], T],
         count: int,
         threads: Executor,
         poll: Callable[[], None],
     ) -> list[T]:
-        futures = [threads.submit(work, place, rng) for place, rng in enumerate(self._rng.spawn(count))]
+        futures = [threads.submit(work, index, rng) for index, rng in enumerate(self._rng.spawn(count))]
         while wait(futures, _POLL_SECONDS).not_done:
             poll()
         return [future.result() for future in futures]
 
     def _anneal(
-        self, annealer: Annealer, steps_per_node: int, terms: Terms, rng: np.random.Generator
+        self, annealer: Annealer, steps_per_node: int, settings: Settings, rng: np.random.Generator
     ) -> Logic:
-        logic = annealer.logic
-        for _ in range(
-            0, max(steps_per_node * (len(logic.nodes) - logic.first), _FEWEST_STEPS), _STEPS_PER_CALL
-        ):
+        steps = max(steps_per_node * (len(annealer.logic.nodes) - annealer.logic.first), _MIN_STEPS)
+        for _ in range(0, steps, _STEPS_PER_CALL):
             if not self.halted.is_set():
-                annealer.run(_STEPS_PER_CALL, terms, int(rng.integers(2**32)))
+                annealer.run(_STEPS_PER_CALL, settings, int(rng.integers(2**32)))
         with self._lock:
-            self.tried += int(annealer.tally["scored"])
-            self.accepted += int(annealer.tally["accepted"])
+            self.tried += int(annealer.counters["scored"])
+            self.accepted += int(annealer.counters["accepted"])
         return annealer.logic
 
-    def _judge(self, logic: Logic) -> Standing:
-        found = survey(logic, self._referee)
-        return Standing(max(found.gates - self._limit, 0), found.sensitivity, found.gates)
+    def _validate(self, logic: Logic) -> Score:
+        found = assess(logic, self._validation)
+        return Score(max(found.gates - self._limit, 0), found.sensitivity, found.gates)
 
-    def _draw(self, blocks: int) -> Words:
-        words = random_words(self._ones, WORDS * blocks, seed=int(self._rng.integers(2**63)))
-        rows = new_rows(blocks, len(self._ones) + 1)
-        rows[:, 1:] = words.reshape(len(self._ones), blocks, WORDS).swapaxes(0, 1)
+    def _draw_vectors(self, blocks: int) -> Words:
+        words = random_words(self._p_ones, WORDS * blocks, seed=int(self._rng.integers(2**63)))
+        rows = new_rows(blocks, len(self._p_ones) + 1)
+        rows[:, 1:] = words.reshape(len(self._p_ones), blocks, WORDS).swapaxes(0, 1)
         return rows

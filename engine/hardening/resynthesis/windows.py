@@ -6,30 +6,29 @@ therefore has the same effect whatever is done inside, and all windows can be ch
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Words
+from engine.arrays import Integers, Words
 from engine.hardening.resynthesis.annealing import Stimulus
 from engine.hardening.resynthesis.editing import tidied
-from engine.hardening.resynthesis.logic import EITHER_PHASE, NODE, PORT, TRUE_PHASE, Logic
-from engine.hardening.resynthesis.moves import NONE
-from engine.hardening.resynthesis.scoring import SEEN, new_sheet, score
-from engine.logic.graph import AND, LEAF
+from engine.hardening.resynthesis.logic import EITHER_PHASE, NODE, NONE, PORT, TRUE_PHASE, Logic
+from engine.hardening.resynthesis.scoring import new_simulation, score
+from engine.logic.graph import AND, LEAF, TRUE
 from engine.logic.rows.narrow import VECTORS, WORDS, new_rows
 
-_ONES = np.uint64(2**64 - 1)
+_ALL_ONES = np.uint64(2**64 - 1)
 
 
-class Survey(NamedTuple):
-    """Logic on some blocks of vectors."""
+class Assessment(NamedTuple):
+    """The score of logic on some blocks of vectors."""
 
     sensitivity: float
     gates: int
     values: Words
-    seen: Words
-    """Like `values`, by block and node."""
+    masks: Words
+    """Like `values`, by block and node. Both are empty unless they were asked for."""
 
 
 class Window(NamedTuple):
@@ -37,27 +36,27 @@ class Window(NamedTuple):
 
     logic: Logic
     stimulus: Stimulus
-    leaves: Any
-    """The nodes that its node 0 and its leaves are."""
-    literals: Any
-    """The literals that its first ports give to later nodes."""
-    outputs: Any
-    """The places of the outputs that its other ports are."""
+    leaves: Integers
+    """For its node 0 and its leaves, their numbers in the whole."""
+    literals: Integers
+    """For its first ports, which later nodes read, their literals in the whole."""
+    outputs: Integers
+    """For its other ports, which are outputs, their indices among the ports of the whole."""
 
 
-def survey(logic: Logic, inputs: Words, *, keep_rows: bool = False) -> Survey:
+def assess(logic: Logic, inputs: Words, *, keep_rows: bool = False) -> Assessment:
     """Score the whole logic. `inputs` has a row for each block and leaf."""
     size = len(logic.nodes)
-    sheet, everywhere = new_sheet(size), ~new_rows(len(logic.ports))
-    values, seen = np.empty((2, len(inputs) * keep_rows, size, WORDS), np.uint64)
+    simulation, full_masks = new_simulation(size), ~new_rows(len(logic.ports))
+    values, masks = np.empty((2, len(inputs) if keep_rows else 0, size, WORDS), np.uint64)
     total = gates = 0
-    unknown = np.full(size, NONE, np.int64)
+    no_origins = np.full(size, NONE, np.int64)
     for block, leaves in enumerate(inputs):
-        hits, gates = score(logic, size, leaves, everywhere, sheet, unknown, sheet.rows)
-        total += hits
+        errors, gates = score(logic, size, leaves, full_masks, simulation, no_origins, simulation.masks)
+        total += errors
         if keep_rows:
-            values[block], seen[block] = sheet.rows[:size], sheet.rows[SEEN * size :][:size]
-    return Survey(total / (VECTORS * len(inputs)), gates, values, seen)
+            values[block], masks[block] = simulation.values, simulation.masks
+    return Assessment(total / (VECTORS * len(inputs)), gates, values, masks)
 
 
 def reordered(logic: Logic, rng: np.random.Generator) -> Logic:
@@ -68,8 +67,8 @@ def reordered(logic: Logic, rng: np.random.Generator) -> Logic:
 
 
 def cut(logic: Logic, inputs: Words, count: int, rng: np.random.Generator) -> list[Window]:
-    """So many windows of uneven length, which together hold every gate."""
-    whole = survey(logic, inputs, keep_rows=True)
+    """`count` windows of uneven length, which together hold every gate."""
+    whole = assess(logic, inputs, keep_rows=True)
     shares = np.array([0, *(np.arange(1, count) + rng.uniform(-0.3, 0.3)), count]) / count
     ends = logic.first + np.rint(shares * (len(logic.nodes) - logic.first)).astype(int)
     return [_window(logic, whole, start, stop) for start, stop in pairwise(ends.tolist())]
@@ -82,58 +81,57 @@ def joined(logic: Logic, windows: Sequence[Window], changed: Sequence[Logic]) ->
     for window, inner in zip(windows, changed, strict=True):
         parts.append(nodes := inner.nodes[inner.first :].copy())
         placed = np.concatenate([moved[window.leaves], 2 * np.arange(size, size + len(nodes))])
-        nodes["left"], nodes["right"] = _through(placed, nodes["left"]), _through(placed, nodes["right"])
-        given, ports["literal"][window.outputs] = np.split(
-            _through(placed, inner.ports["literal"]), [len(window.literals)]
-        )
-        moved[window.literals >> 1] = given ^ (window.literals & 1)
+        nodes["left"], nodes["right"] = _translate(placed, nodes["left"]), _translate(placed, nodes["right"])
+        read_later, outputs = np.split(_translate(placed, inner.ports["literal"]), [len(window.literals)])
+        moved[window.literals >> 1] = read_later ^ (window.literals & 1)
+        ports["literal"][window.outputs] = outputs
         size += len(nodes)
     return tidied(Logic(np.concatenate(parts), ports, logic.first))
 
 
-def _through(placed: Any, literals: Any) -> Any:
-    return placed[literals >> 1] ^ (literals & 1)
+def _translate(placed: Integers, literals: Integers) -> Integers:
+    translated: Integers = placed[literals >> 1] ^ (literals & 1)
+    return translated
 
 
-def _window(logic: Logic, whole: Survey, start: int, stop: int) -> Window:
+def _window(logic: Logic, whole: Assessment, start: int, stop: int) -> Window:
     inner = logic.nodes[start:stop].copy()
     operands = np.concatenate([[0], inner["left"] >> 1, inner["right"] >> 1])
     leaves = np.unique(operands[operands < start])
     members = np.concatenate([leaves, np.arange(start, stop)])
 
-    def local(literals: Any) -> Any:
+    def local(literals: Integers) -> Integers:
         return 2 * np.searchsorted(members, literals >> 1) + (literals & 1)
 
     inner["left"], inner["right"] = local(inner["left"]), local(inner["right"])
-    edge = np.zeros(len(leaves), NODE)
-    edge["kind"], edge["phase"] = LEAF, logic.nodes["phase"][leaves]
-    read, needs, watched = _read_later(logic, whole, start, stop)
+    leaf_nodes = np.zeros(len(leaves), NODE)
+    leaf_nodes["kind"], leaf_nodes["phase"] = LEAF, logic.nodes["phase"][leaves]
+    read, needs, port_masks = _read_later(logic, whole, start, stop)
     literals = 2 * read + logic.nodes["phase"][read]
     outputs = np.flatnonzero((logic.ports["literal"] >= 2 * start) & (logic.ports["literal"] < 2 * stop))
     ports = np.zeros(len(read) + len(outputs), PORT)
     ports["literal"] = local(np.concatenate([literals, logic.ports["literal"][outputs]]))
     ports["need"] = np.concatenate([needs, logic.ports["need"][outputs]])
-    watched = np.concatenate([watched, ~new_rows(len(watched), len(outputs))], axis=1)
-    stimulus = Stimulus(np.ascontiguousarray(whole.values[:, leaves]), np.ascontiguousarray(watched))
-    return Window(
-        Logic(np.concatenate([edge, inner]), ports, len(leaves)), stimulus, leaves, literals, outputs
-    )
+    port_masks = np.concatenate([port_masks, ~new_rows(len(port_masks), len(outputs))], axis=1)
+    stimulus = Stimulus(np.ascontiguousarray(whole.values[:, leaves]), np.ascontiguousarray(port_masks))
+    own = Logic(np.concatenate([leaf_nodes, inner]), ports, len(leaves))
+    return Window(own, stimulus, leaves, literals, outputs)
 
 
-def _read_later(logic: Logic, whole: Survey, start: int, stop: int) -> tuple[Any, Any, Words]:
-    """The window's nodes that later ones read, whether their phase matters there, and where those pins are seen."""
+def _read_later(logic: Logic, whole: Assessment, start: int, stop: int) -> tuple[Integers, Integers, Words]:
+    """The window's nodes that later ones read, whether their phase matters there, and the masks of those pins."""
     later = logic.nodes[stop:]
-    sources, others = (
-        np.concatenate([later["left"], later["right"]]),
-        np.concatenate([later["right"], later["left"]]),
-    )
+    sources = np.concatenate([later["left"], later["right"]])
+    side_inputs = np.concatenate([later["right"], later["left"]])
     pins = np.flatnonzero((sources >= 2 * start) & (sources < 2 * stop))
     readers = stop + pins % max(len(later), 1)
-    gated = logic.nodes["kind"][readers] == AND
-    enabling = np.where(gated, others[pins], 1)
-    passes = whole.values[:, enabling >> 1] ^ ((enabling & 1).astype(np.uint64) * _ONES)[:, None]
+    is_and = logic.nodes["kind"][readers] == AND
+    # A flip passes an XOR always, and an AND where the side input is 1.
+    enabling = np.where(is_and, side_inputs[pins], TRUE)
+    sensitised = whole.values[:, enabling >> 1] ^ ((enabling & 1).astype(np.uint64) * _ALL_ONES)[:, None]
     read, port_of_pin = np.unique(sources[pins] >> 1, return_inverse=True)
-    watched, needs = new_rows(len(whole.values), len(read)), np.full(len(read), EITHER_PHASE)
-    np.bitwise_or.at(watched.swapaxes(0, 1), port_of_pin, (whole.seen[:, readers] & passes).swapaxes(0, 1))
-    needs[port_of_pin[gated]] = TRUE_PHASE
-    return read, needs, watched
+    port_masks, needs = new_rows(len(whole.values), len(read)), np.full(len(read), EITHER_PHASE)
+    pin_masks = whole.masks[:, readers] & sensitised
+    np.bitwise_or.at(port_masks.swapaxes(0, 1), port_of_pin, pin_masks.swapaxes(0, 1))
+    needs[port_of_pin[is_and]] = TRUE_PHASE
+    return read, needs, port_masks

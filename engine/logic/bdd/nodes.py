@@ -122,11 +122,8 @@ def apply(
         if result == _UNKNOWN:
             level = min(nodes[f >> 1, LEVEL], nodes[g >> 1, LEVEL])
             stack[depth, F], stack[depth, G], stack[depth, TOP] = f, g, level
-            stack[depth, COMPLEMENT], stack[depth, SLOT], stack[depth, LOW_RESULT] = (
-                complement,
-                slot,
-                _UNKNOWN,
-            )
+            stack[depth, COMPLEMENT], stack[depth, SLOT] = complement, slot
+            stack[depth, LOW_RESULT] = _UNKNOWN
             f, stack[depth, F_HIGH] = _cofactors(nodes, f, level)
             g, stack[depth, G_HIGH] = _cofactors(nodes, g, level)
             depth += 1
@@ -139,10 +136,9 @@ def apply(
         # Return from each frame that now has the results for both cofactors.
         while depth and stack[depth - 1, LOW_RESULT] != _UNKNOWN:
             depth -= 1
-            if stack[depth, LOW_RESULT] != result:
-                result = find_or_add(
-                    nodes, unique, counters, stack[depth, TOP], stack[depth, LOW_RESULT], result
-                )
+            low = stack[depth, LOW_RESULT]
+            if low != result:
+                result = find_or_add(nodes, unique, counters, stack[depth, TOP], low, result)
             if result == FULL:
                 counters[DEPTH] = depth + 1
                 return FULL
