@@ -79,12 +79,12 @@ def _read(tokens: Tokens, top: str | None, library: Library, wiring: Wiring) -> 
 def _parse(tokens: Tokens, wiring: Wiring) -> dict[str, Module]:
     for note in tokens.notes:
         wiring.note(note)
-    if tokens.unclosed_translate_off:
+    if line := tokens.unclosed_translate_off:
         doubt = (
-            f"The translate_off on line {tokens.unclosed_translate_off} has no translate_on, so the rest of the file was "
-            "skipped; to read it, assume translate_off = read."
+            f"The translate_off on line {line} has no translate_on, so the rest of the file was skipped; "
+            "to read it, assume translate_off = read."
         )
-        wiring.choose("translate_off", doubt, tokens.unclosed_translate_off)
+        wiring.choose("translate_off", doubt, line)
     if tokens.unknown_macro:
         macro, file, line = tokens.unknown_macro
         doubt = (
