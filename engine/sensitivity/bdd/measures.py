@@ -12,19 +12,18 @@ import numpy as np
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.circuit import Circuit, Gate, Op, Output
-from engine.logic.bdd.limits import BddLimitError, Monitor
-from engine.logic.bdd.manager import Manager
-from engine.logic.bdd.probabilities import Probabilities, of_literal
+from engine.logic.bdd import BddLimitError, Builder, Manager, Monitor, Probabilities
+from engine.logic.bdd.orders import by_weight
+from engine.logic.bdd.probabilities import of_literal
+from engine.results import Summarised
 from engine.sensitivity.bdd.graph import AnnotatedGraph
-from engine.sensitivity.bdd.observability import UNSEEN, Observer
-from engine.sensitivity.bdd.orders import by_influence
-from engine.sensitivity.bdd.values import Values
+from engine.sensitivity.bdd.observability import UNOBSERVABLE, BackwardPass
 
 _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
-class ExactMeasures:
+class ExactMeasures(Summarised):
     """P(1) and P(0) of every net, and P(output error) with each gate stuck at 0 and at 1."""
 
     p_one: Floats
@@ -34,21 +33,31 @@ class ExactMeasures:
 
 
 def exact_measures(circuit: Circuit, ones: Sequence[Fraction], budget: Budget) -> ExactMeasures:
-    """Measure every net and gate, given P(1) of each input, or raise `BddLimitError`.
+    """The exact signal probability of every net, and the effect of each stuck-at fault of every gate.
 
-    Tiny probabilities are right in relative terms, and only the impossible has probability zero.
+    Tiny probabilities are right in relative terms, and only an impossible event has probability zero.
+
+    Args:
+        circuit: the circuit to measure.
+        ones: the input probabilities: P(1) of each input, in the circuit's order.
+        budget: the time and memory allowed.
+
+    Raises:
+        BddLimitError: if time or memory runs out.
 
     >>> found = exact_measures(_MUX, [Fraction(1, 2)] * 3, Budget())
     >>> found.stuck_at_0.tolist()
     [0.25, 0.25, 0.25, 0.5]
     """
 
-    def measure(graph: AnnotatedGraph, values: Values) -> ExactMeasures:
-        observer = Observer(graph, values)
-        observer.run()
-        p_zero, p_one = _columns(graph, graph.literals, observer.chances.__getitem__)
+    def measure(graph: AnnotatedGraph, builder: Builder) -> ExactMeasures:
+        backward = BackwardPass(graph, builder)
+        backward.run()
+        p_zero, p_one = _columns(graph, graph.literals, backward.probabilities.__getitem__)
         gates = graph.literals[circuit.first_gate :]
-        stuck_at_1, stuck_at_0 = _columns(graph, gates, lambda node: observer.seen.get(node, UNSEEN))
+        # Stuck-at-1 shows where the gate is 0 and observable.
+        observed = backward.observabilities
+        stuck_at_1, stuck_at_0 = _columns(graph, gates, lambda node: observed.get(node, UNOBSERVABLE))
         return ExactMeasures(p_one, p_zero, stuck_at_0, stuck_at_1)
 
     return _solve(measure, circuit, ones, budget)
@@ -57,18 +66,26 @@ def exact_measures(circuit: Circuit, ones: Sequence[Fraction], budget: Budget) -
 def exact_signal_probabilities(
     circuit: Circuit, ones: Sequence[Fraction], budget: Budget
 ) -> tuple[Floats, Floats]:
-    """P(1) and P(0) of every output, given P(1) of each input, or raise `BddLimitError`.
+    """The exact P(1) and P(0) of every output, as two arrays.
+
+    Args:
+        circuit: the circuit to measure.
+        ones: the input probabilities: P(1) of each input, in the circuit's order.
+        budget: the time and memory allowed.
+
+    Raises:
+        BddLimitError: if time or memory runs out.
 
     >>> exact_signal_probabilities(_MUX, [Fraction(1, 2), Fraction(1), Fraction(1, 2)], Budget())
     (array([0.75]), array([0.25]))
     """
 
-    def measure(graph: AnnotatedGraph, values: Values) -> tuple[Floats, Floats]:
+    def measure(graph: AnnotatedGraph, builder: Builder) -> tuple[Floats, Floats]:
         found: dict[int, Probabilities] = {}
         for node in sorted(graph.outputs):
             graph.monitor.tick()
             graph.monitor.progress = len(found) / len(graph.outputs)
-            found[node] = values.chances(node)
+            found[node] = builder.probabilities(node)
         literals = (graph.literals[output.net] ^ output.inverted for output in circuit.outputs)
         p_zero, p_one = _columns(graph, literals, found.__getitem__)
         return p_one, p_zero
@@ -78,24 +95,24 @@ def exact_signal_probabilities(
 
 def warm_up() -> None:
     """Compile every loop, or load it from the cache, so that no deadline has to pay for it."""
-    ones, watch = [Fraction(1, 2)] * 3, Monitor(Budget())
-    exact_measures(_MUX, ones, Budget())
-    graph = AnnotatedGraph(_MUX, ones, watch)
-    by_influence(graph, list(graph.outputs))
-    diagrams = Manager([(0.5, 0.5)] * 2, watch)
-    both = diagrams.and_(diagrams.variable(0), diagrams.variable(1))
-    diagrams.reorder()
-    diagrams.probabilities(both)
+    p_ones, monitor = [Fraction(1, 2)] * 3, Monitor(Budget())
+    exact_measures(_MUX, p_ones, Budget())
+    graph = AnnotatedGraph(_MUX, p_ones, monitor)
+    by_weight(graph, list(graph.outputs))
+    manager = Manager([(0.5, 0.5)] * 2, monitor)
+    both = manager.and_(manager.variable(0), manager.variable(1))
+    manager.reorder()
+    manager.probabilities(both)
 
 
 def _solve(
-    measure: Callable[[AnnotatedGraph, Values], _Result],
+    measure: Callable[[AnnotatedGraph, Builder], _Result],
     circuit: Circuit,
-    ones: Sequence[Fraction],
+    p_ones: Sequence[Fraction],
     budget: Budget,
 ) -> _Result:
     try:
-        return _run(measure, AnnotatedGraph(circuit, ones, Monitor(budget)))
+        return _run(measure, AnnotatedGraph(circuit, p_ones, Monitor(budget)))
     except BaseException as error:
         # The traceback would keep the tables alive for as long as the caller keeps the error.
         traceback.clear_frames(error.__traceback__)
@@ -106,9 +123,10 @@ def _solve(
         raise
 
 
-def _run(measure: Callable[[AnnotatedGraph, Values], _Result], graph: AnnotatedGraph) -> _Result:
-    with closing(Values(graph)) as values:
-        return measure(graph, values)
+def _run(measure: Callable[[AnnotatedGraph, Builder], _Result], graph: AnnotatedGraph) -> _Result:
+    """A function of its own, so that `_solve` can clear every frame that holds the graph."""
+    with closing(Builder(graph)) as builder:
+        return measure(graph, builder)
 
 
 def _columns(

@@ -10,9 +10,10 @@ from oxidd.bcdd import BCDDManager
 
 from engine.budget import Budget
 from engine.circuit import Circuit, CircuitBuilder, Gate, Op, Output
+from engine.logic.bdd import builder as bdd_builder
 from engine.logic.bdd import manager as bdd_manager
 from engine.netlist import read_netlist
-from engine.sensitivity.bdd import exact_measures, exact_signal_probabilities, values
+from engine.sensitivity.bdd import exact_measures, exact_signal_probabilities
 from tests.support.circuits import brute_force, circuits, input_probabilities, output_bits, weighted_vectors
 
 HALF = Fraction(1, 2)
@@ -23,8 +24,12 @@ CRAMPED = [
     (bdd_manager, "_SPARE_HANDLES", 2),
     (bdd_manager, "_MIN_BASELINE_SIZE", 1),
 ]
-# Small circuits take the paths of large ones: collecting, forgetting, sifting and starting again.
-CONDITIONS = {"usual": [], "cramped": CRAMPED, "impatient": [*CRAMPED, (values, "_FIRST_PATIENCE", 1)]}
+# Small circuits take the paths of large ones: garbage collection, dropping the cache, sifting and restarts.
+CONDITIONS = {
+    "usual": [],
+    "cramped": CRAMPED,
+    "restarting": [*CRAMPED, (bdd_builder, "_FIRST_STEP_LIMIT", 1)],
+}
 
 
 @pytest.fixture(params=CONDITIONS, scope="class")

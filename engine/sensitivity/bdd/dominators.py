@@ -1,18 +1,22 @@
-"""Where a fault can travel: each node's readers, and the nearest node that all its paths pass through."""
+"""Each node's immediate post-dominator: the nearest node that all its paths to the outputs pass through.
+
+It is the nearest common dominator of the node's readers, as in Cooper, Harvey and Kennedy, "A simple, fast
+dominance algorithm" (2001). The graph has no cycle, so one pass is enough.
+"""
 
 from engine.sensitivity.bdd.graph import AnnotatedGraph
 
 NO_DOMINATOR = -1
 
 
-class Flow:
-    """The paths to the outputs. A path ends at its first output, since a fault that shows there is seen."""
+class PostDominators:
+    """The paths to the outputs. A path ends at its first output, since a fault that shows there is observed."""
 
     def __init__(self, graph: AnnotatedGraph) -> None:
         self._graph = graph
         self.schedule = graph.postorder(graph.deepest_first(graph.outputs)[::-1])
-        """The nodes that outputs depend on. Shallow outputs come first: they may settle a fault cheaply."""
-        self.turns = {node: turn for turn, node in enumerate(self.schedule)}
+        """The nodes that outputs depend on. Shallow outputs come first: a fault may show there cheaply."""
+        self.positions = {node: position for position, node in enumerate(self.schedule)}
         self.readers: dict[int, list[int]] = {}
         """In the order of the schedule."""
         for node in self.schedule:
@@ -22,16 +26,16 @@ class Flow:
                 if operand not in graph.outputs:
                     self.readers[operand].append(node)
         self.dominators: dict[int, int] = {}
-        """Each operation's immediate post-dominator."""
         self.dominated: dict[int, list[int]] = {NO_DOMINATOR: []}
+        """The children of each node in the tree of dominators."""
         for node in reversed(self.schedule):
             graph.monitor.tick()
             if node in graph.operations:
-                self.dominators[node] = dominator = self._meeting_point(self.readers[node])
+                self.dominators[node] = dominator = self._common_dominator(self.readers[node])
                 self.dominated[dominator].append(node)
                 self.dominated[node] = []
 
-    def reach(self, root: int) -> set[int]:
+    def scope(self, root: int) -> set[int]:
         """The root, the nodes that its faults can change, and the nodes that it dominates."""
         found = {root}
         for links in (self.readers, self.dominated):
@@ -44,15 +48,15 @@ class Flow:
                     waiting.extend(links[node])
         return found
 
-    def _meeting_point(self, readers: list[int]) -> int:
-        meeting = readers[0] if readers else NO_DOMINATOR
+    def _common_dominator(self, readers: list[int]) -> int:
+        common = readers[0] if readers else NO_DOMINATOR
         for other in readers[1:]:
-            while meeting != other:
+            while common != other:
                 self._graph.monitor.tick()
-                if NO_DOMINATOR in (meeting, other):
+                if NO_DOMINATOR in (common, other):
                     return NO_DOMINATOR
-                if self.turns[meeting] < self.turns[other]:
-                    meeting = self.dominators[meeting]
+                if self.positions[common] < self.positions[other]:
+                    common = self.dominators[common]
                 else:
                     other = self.dominators[other]
-        return meeting
+        return common
