@@ -1,7 +1,7 @@
 """Boolean formulas, the paper's table of simplifications, and its algorithm A1.
 
-A formula is 0 or 1, a *letter* (the name of a source), or a tuple: "not", "and", "or" or "xor", and then
-its operands.
+A formula is 0 or 1, a *letter* (a variable, named after its source), or a tuple: "not", "and", "or" or "xor",
+and then its operands.
 """
 
 from collections import Counter
@@ -22,10 +22,10 @@ def negation(formula: Formula) -> Formula:
     """Not `formula`. Two negations cancel."""
     if isinstance(formula, int):
         return 1 - formula
-    return formula[1] if _is("not", formula) and isinstance(formula, tuple) else ("not", formula)
+    return formula[1] if isinstance(formula, tuple) and formula[0] == "not" else ("not", formula)
 
 
-def chain(operator: str, operands: Iterable[Formula]) -> Formula:
+def joined(operator: str, operands: Iterable[Formula]) -> Formula:
     """The operands under one operator, without needless brackets: A(BC) is ABC."""
     flat = [part for operand in operands for part in _parts(operator, operand)]
     if len(flat) > 1:
@@ -34,28 +34,28 @@ def chain(operator: str, operands: Iterable[Formula]) -> Formula:
 
 
 def gate_formula(gate: Gate, operands: Sequence[Formula]) -> Formula:
-    """What a gate computes from `operands`, as it stands.
+    """What a gate computes from `operands`, unsimplified.
 
     >>> gate_formula(Gate("y", Op.NAND, (2, 3)), ["a", "b"])
     ('not', ('and', 'a', 'b'))
     """
     if gate.op is Op.MUX:
         select, when_0, when_1 = operands
-        return chain("or", [chain("and", [negation(select), when_0]), chain("and", [select, when_1])])
+        return joined("or", [joined("and", [negation(select), when_0]), joined("and", [select, when_1])])
     if gate.cover is not None:
-        total = chain("or", (_product(cube, operands) for cube in gate.cover.cubes))
+        total = joined("or", (_product(cube, operands) for cube in gate.cover.cubes))
         return total if gate.cover.value else negation(total)
-    plain = chain(_OPERATORS.get(gate.op, "and"), operands)
+    plain = joined(_OPERATORS.get(gate.op, "and"), operands)
     return negation(plain) if gate.op in INVERTING else plain
 
 
 def atoms(formula: Formula) -> Iterator[int | str]:
     """The letters and constants, from left to right."""
-    waiting = [formula]
-    while waiting:
-        part = waiting.pop()
+    stack = [formula]
+    while stack:
+        part = stack.pop()
         if isinstance(part, tuple):
-            waiting.extend(part[:0:-1])
+            stack.extend(reversed(part[1:]))
         else:
             yield part
 
@@ -82,11 +82,11 @@ def substituted(formula: Formula, letter: str, bit: int) -> Formula:
     operands = [substituted(operand, letter, bit) for operand in formula[1:]]
     if formula[0] == "not":
         return negation(operands[0])
-    return _parity(operands) if formula[0] == "xor" else _junction(formula[0], operands)
+    return _simplified_xor(operands) if formula[0] == "xor" else _simplified_and_or(formula[0], operands)
 
 
 def tree_rule(formula: Formula, letters: Mapping[str, tuple[Real, Real]], one: Real) -> tuple[Real, Real]:
-    """A1: P(0) and P(1) of a formula with no repeated letter, given those of its letters.
+    """A1: P(0) and P(1) of a read-once formula (no letter repeats), given those of its letters.
 
     Both are carried, and nothing is subtracted, so that floats keep tiny probabilities.
 
@@ -98,39 +98,35 @@ def tree_rule(formula: Formula, letters: Mapping[str, tuple[Real, Real]], one: R
     if isinstance(formula, int):
         return one * (1 - formula), one * formula
     operator = formula[0]
-    p, q = tree_rule(formula[1], letters, one)
+    p0, p1 = tree_rule(formula[1], letters, one)
     for operand in formula[2:]:
-        next_p, next_q = tree_rule(operand, letters, one)
+        next_p0, next_p1 = tree_rule(operand, letters, one)
         if operator == "and":
-            p, q = p + q * next_p, q * next_q
+            p0, p1 = p0 + p1 * next_p0, p1 * next_p1
         elif operator == "or":
-            p, q = p * next_p, q + p * next_q
+            p0, p1 = p0 * next_p0, p1 + p0 * next_p1
         else:
-            p, q = p * next_p + q * next_q, p * next_q + q * next_p
-    return (q, p) if operator == "not" else (p, q)
-
-
-def _is(operator: str, formula: Formula) -> bool:
-    return isinstance(formula, tuple) and formula[0] == operator
+            p0, p1 = p0 * next_p0 + p1 * next_p1, p0 * next_p1 + p1 * next_p0
+    return (p1, p0) if operator == "not" else (p0, p1)
 
 
 def _parts(operator: str, formula: Formula) -> tuple[Formula, ...]:
-    return formula[1:] if isinstance(formula, tuple) and _is(operator, formula) else (formula,)
+    return formula[1:] if isinstance(formula, tuple) and formula[0] == operator else (formula,)
 
 
 def _product(cube: str, operands: Sequence[Formula]) -> Formula:
     used = ((sign, operand) for sign, operand in zip(cube, operands, strict=True) if sign != "-")
-    return chain("and", (operand if sign == "1" else negation(operand) for sign, operand in used))
+    return joined("and", (operand if sign == "1" else negation(operand) for sign, operand in used))
 
 
-def _junction(operator: str, operands: Iterable[Formula]) -> Formula:
-    """An AND or an OR, less its constants, repeats and opposites."""
-    deciding = int(operator == "or")
+def _simplified_and_or(operator: str, operands: Iterable[Formula]) -> Formula:
+    """An AND or an OR, with constants, repeated operands and complementary pairs simplified away."""
+    controlling = int(operator == "or")
     parts = dict.fromkeys(part for operand in operands for part in _parts(operator, operand))
-    parts.pop(1 - deciding, None)
-    if deciding in parts or any(negation(part) in parts for part in parts):
-        return deciding
-    return _factored(list(parts)) if operator == "or" else chain(operator, parts)
+    parts.pop(1 - controlling, None)
+    if controlling in parts or any(negation(part) in parts for part in parts):
+        return controlling
+    return _factored(list(parts)) if operator == "or" else joined(operator, parts)
 
 
 def _factored(terms: list[Formula]) -> Formula:
@@ -138,15 +134,15 @@ def _factored(terms: list[Formula]) -> Formula:
     counts = Counter(factor for term in terms for factor in _parts("and", term))
     common = next((factor for factor, count in counts.most_common(1) if count > 1), None)
     if common is None:
-        return chain("or", terms)
+        return joined("or", terms)
     sharing = [term for term in terms if common in _parts("and", term)]
-    rests = (chain("and", (part for part in _parts("and", term) if part != common)) for term in sharing)
-    joined = _junction("and", [common, _junction("or", rests)])
-    return _junction("or", (joined if term in sharing else term for term in terms))
+    rests = (joined("and", (part for part in _parts("and", term) if part != common)) for term in sharing)
+    factored = _simplified_and_or("and", [common, _simplified_and_or("or", rests)])
+    return _simplified_and_or("or", (factored if term in sharing else term for term in terms))
 
 
-def _parity(operands: Iterable[Formula]) -> Formula:
+def _simplified_xor(operands: Iterable[Formula]) -> Formula:
     """An XOR, in which equal operands cancel and 1 negates."""
     counts = Counter(part for operand in operands for part in _parts("xor", operand))
-    rest = chain("xor", (part for part, count in counts.items() if count % 2 and part not in (0, 1)))
+    rest = joined("xor", (part for part, count in counts.items() if count % 2 and part not in (0, 1)))
     return negation(rest) if counts[1] % 2 else rest

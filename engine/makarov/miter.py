@@ -1,20 +1,22 @@
-"""The paper's reduction of problem 2 to problem 1: a circuit whose outputs say what a fault does.
+"""The paper's reduction of problem 2 to problem 1: a miter whose outputs are the events of a fault.
 
-Beside the good circuit stands a copy in which the gate is inverted. A kind of fault *shows* where it makes
-the gate's value wrong, and is an error where it shows and the two circuits' outputs differ.
+A miter compares the outputs of the good circuit with those of a copy, here one in which the gate is inverted.
+A fault is *activated* where it makes the gate's value wrong. It causes an *error* where it is activated and the
+outputs differ, and is *masked* where it is activated and they agree.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from engine.circuit import Circuit, Gate, Op, Output
 from engine.circuit.model import ONE, ZERO
-from engine.makarov.cones import cone
+from engine.makarov.cones import subcircuit
 from engine.makarov.replacements import WrongFunction
 
-CUT_OUT, GENERATION = 0, 1
-"""The first two kinds of fault. The wrong functions follow."""
-SHOWS, ERROR, MASKED, FIRST_OUTPUT = range(4)
+STUCK_AT_0, STUCK_AT_1 = 0, 1
+"""The first two kinds of fault (the paper's "cut-out" and "generation"). The wrong functions follow."""
+ACTIVATED, ERROR, MASKED, FIRST_OUTPUT = range(4)
 """The events of one kind. The last is the first of the errors at single outputs."""
 
 
@@ -23,7 +25,7 @@ class Miter(NamedTuple):
 
     circuit: Circuit
     reached: tuple[int, ...]
-    """The places in `outputs` of those that a path from the gate leads to."""
+    """The indices of the original outputs in the gate's fan-out cone."""
 
     def place(self, kind: int, event: int) -> int:
         """Which output of the miter an event is."""
@@ -61,10 +63,12 @@ def miter_of(circuit: Circuit, net: int, functions: Sequence[WrongFunction]) -> 
             faulty[later] = both.copy(gate, [faulty.get(source, source) for source in gate.fanin])
     reached = {place: output.net for place, output in enumerate(circuit.outputs) if output.net in faulty}
     differences = [both.add(Op.XOR, good, faulty[good]) for good in reached.values()]
-    seen = both.add(Op.OR, *differences) if differences else ZERO
-    unseen = both.add(Op.NOT, seen)
+    observable = both.add(Op.OR, *differences) if differences else ZERO
+    outcomes = (observable, both.add(Op.NOT, observable), *differences)  # for ERROR, MASKED, and each output
+    # Stuck-at-0 is activated where the gate gives 1, stuck-at-1 where it gives 0.
+    wrong_values = (both.add(Op.XOR, net, both.include(wrong)) for wrong in functions)
     events = []
-    for shows in (net, faulty[net], *(both.add(Op.XOR, net, both.include(wrong)) for wrong in functions)):
-        events += [shows, *(both.add(Op.AND, shows, outcome) for outcome in (seen, unseen, *differences))]
+    for activated in chain([net, faulty[net]], wrong_values):
+        events += [activated, *(both.add(Op.AND, activated, outcome) for outcome in outcomes)]
     outputs = [Output(str(place), event) for place, event in enumerate(events)]
-    return Miter(cone(Circuit(circuit.inputs, tuple(both.gates), ()), outputs), tuple(reached))
+    return Miter(subcircuit(Circuit(circuit.inputs, tuple(both.gates), ()), outputs), tuple(reached))

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from engine.circuit import Circuit, Gate, Output
 from engine.circuit.gate import FIXED_FANIN
+from engine.circuit.model import FIRST_INPUT
 from engine.errors import InputError
 from engine.netlist.equations import read_equations
 from engine.netlist.equations.statements import statements
 from engine.netlist.equations.typography import plain_text
 from engine.netlist.functions import GATE_TYPES, gate_type
-from engine.wording import did_you_mean, listed, quoted
+from engine.wording import did_you_mean, listed, quantity, quoted
 
 MAX_FUNCTION_LENGTH = 1000
 
@@ -36,24 +37,24 @@ def read_function(text: str, circuit: Circuit, net: int) -> WrongFunction:
         return _read_formula(text, gate, names)
     if FIXED_FANIN.get(op, len(names)) != len(names):
         raise InputError(
-            f"{op} does not fit the {len(names)} input{'s' * (len(names) > 1)} of {quoted(gate.name)}. "
+            f"{op} does not fit the {quantity(len(names), 'input')} of {quoted(gate.name)}. "
             f"Write a formula over {listed(names)}, such as ~{names[0]}."
         )
-    pins = tuple(range(2, 2 + len(names)))
-    alone = Circuit(tuple(names), (Gate(_RESULT, op, pins),), (Output(_RESULT, 2 + len(names)),))
-    return WrongFunction(alone, gate.fanin)
+    pins = tuple(range(FIRST_INPUT, FIRST_INPUT + len(names)))
+    one_gate = Circuit(tuple(names), (Gate(_RESULT, op, pins),), (Output(_RESULT, FIRST_INPUT + len(names)),))
+    return WrongFunction(one_gate, gate.fanin)
 
 
 def _read_formula(text: str, gate: Gate, names: list[str]) -> WrongFunction:
     nets = {pin[0]: gate.fanin[int(pin[1]) - 1] for pin in _PIN.finditer(text) if int(pin[1]) <= len(names)}
     used = {name: net for name, net in zip(names, gate.fanin, strict=True) if name in text}
     # A netlist may have names that an equation cannot spell, such as 22 or u1.n3.
-    stand_ins = {name: f"input_{net}_" for name, net in used.items() if not _is_spellable(name)}
-    nets |= {stand_ins.get(name, name): net for name, net in used.items()}
+    aliases = {name: f"input_{net}_" for name, net in used.items() if not _is_spellable(name)}
+    nets |= {aliases.get(name, name): net for name, net in used.items()}
     formula = text
-    if stand_ins:
+    if aliases:
         choices = "|".join(map(re.escape, sorted(used, key=len, reverse=True)))
-        formula = re.sub(rf"(?<!\w)(?:{choices})(?!\w)", lambda name: stand_ins.get(name[0], name[0]), text)
+        formula = re.sub(rf"(?<!\w)(?:{choices})(?!\w)", lambda name: aliases.get(name[0], name[0]), text)
     try:
         declared = ", ".join(["no_input_", *nets])
         netlist = read_equations(f"inputs {declared}\noutputs {_RESULT}\n{_RESULT} = {formula}", {})

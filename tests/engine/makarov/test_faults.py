@@ -91,7 +91,7 @@ def test_a_formula_may_use_any_name_that_a_netlist_can_have(names):
     assert result.p_error == 0.25
 
 
-def test_constants_are_cut_out_and_generation():
+def test_constants_are_the_stuck_at_faults():
     result = analyse_fault(C17, "N11", replacements=[("0", 0.5), ("1", 0.5)])
     assert [kind.p_error for kind in result.replacements] == [9 / 16, 3 / 16]
 
@@ -143,3 +143,9 @@ def test_bad_input_names_its_field(options, field, message):
     with pytest.raises(InputError, match=message) as caught:
         analyse_fault(C17, "N11", **options)
     assert caught.value.problems[0].field == field
+
+
+def test_the_stuck_at_faults_have_their_usual_names_too():
+    result = analyse_fault(C17, "N11", r=0.5, s=0.25)
+    assert (result.stuck_at_0.probability, result.stuck_at_0.p_fault) == (0.5, 0.75)
+    assert (result.stuck_at_1.probability, result.stuck_at_1.p_fault) == (0.25, 0.25)

@@ -1,4 +1,4 @@
-"""A1, A2 and A3 put together on a sheet of limited size, in exact fractions."""
+"""A1, A2 and A3 put together in exact fractions, with limits on the length of the working."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from engine.circuit import Circuit
 from engine.circuit.model import ONE, ZERO
-from engine.makarov.cutting import Piece, pieces
 from engine.makarov.formulas import Formula, atoms, gate_formula, most_repeated, nesting, tree_rule
-from engine.makarov.sources import History, Round
+from engine.makarov.shannon import Cofactor, expansion_tree
+from engine.makarov.sources import FanInCone, Round, Split
 from engine.wording import quoted
 
 MAX_STEPS = 500
@@ -18,7 +18,7 @@ MAX_FORMULA_LETTERS = 500
 MAX_NESTING = 50
 MAX_DIGITS = 1000
 
-_LONGEST = 10**MAX_DIGITS
+_MAX_DENOMINATOR = 10**MAX_DIGITS
 _ONE = Fraction(1)
 
 
@@ -36,15 +36,15 @@ class SourcesStep(NamedTuple):
 
 
 class FormulaStep(NamedTuple):
-    """A1: a gate with independent inputs. A3: one piece of a gate's cutting tree."""
+    """A1: a gate with independent inputs. A3: one node of a gate's Shannon expansion."""
 
     rule: str
     gate: str
     given: dict[str, int]
-    """The letters cut on the way to this piece, with their values."""
+    """The letters fixed on the way to this node, with their values."""
     formula: Formula
     cut: str | None
-    """The letter that this piece is cut on; None where A1 finishes it."""
+    """The letter that this node is expanded on; None where A1 finishes it."""
     weight: Fraction
     """The probability of `given`."""
     p_one_fraction: Fraction
@@ -54,51 +54,51 @@ class FormulaStep(NamedTuple):
 Step = SourcesStep | FormulaStep
 
 
-class Sheet:
-    """Works out gates one after another. `ones` holds P(1) by net, and gains each gate that is worked out."""
+class Worksheet:
+    """Works out gates one after another. `p_one` holds P(1) by net, and gains each gate that is worked out."""
 
-    def __init__(self, circuit: Circuit, ones: dict[int, Fraction], sheets: int = 1) -> None:
-        self._circuit, self.ones = circuit, ones
-        self._steps_left, self._letters_left = sheets * MAX_STEPS, sheets * MAX_LETTERS
+    def __init__(self, circuit: Circuit, p_one: dict[int, Fraction], limit_factor: int = 1) -> None:
+        self._circuit, self.p_one = circuit, p_one
+        self._steps_left, self._letters_left = limit_factor * MAX_STEPS, limit_factor * MAX_LETTERS
         self.steps: list[Step] = []
 
-    def work_out(self, history: History) -> Fraction:
-        """P(1) of the history's last gate, after that of every source it needs."""
-        needed: dict[int, tuple[list[int], list[int]]] = {}
-        waiting = [history.nets[-1]]
-        while waiting:
-            net = waiting.pop()
-            if net not in self.ones and net not in needed:
+    def work_out(self, cone: FanInCone) -> Fraction:
+        """P(1) of the cone's root, after that of every source it needs."""
+        needed: dict[int, Split] = {}
+        stack = [cone.root]
+        while stack:
+            net = stack.pop()
+            if net not in self.p_one and net not in needed:
                 self._spend(steps=1)
-                needed[net] = history.split(net)
-                waiting += needed[net][0]
+                needed[net] = cone.split(net)
+                stack += needed[net].sources
         for net in sorted(needed):
-            self._work_out_gate(history, net, *needed[net])
-        return self.ones[history.nets[-1]]
+            self._work_out_gate(cone, net, *needed[net])
+        return self.p_one[cone.root]
 
-    def _work_out_gate(self, history: History, net: int, sources: list[int], between: list[int]) -> None:
+    def _work_out_gate(self, cone: FanInCone, net: int, sources: list[int], between: list[int]) -> None:
         names = self._circuit.names
         formula = self._formula(sources, between)
         steps: list[Step] = []
-        if rule_of(self._circuit, between) == "A3":
-            rounds = tuple(self._counted(history.rounds(net)))
+        rule = rule_of(self._circuit, between)
+        if rule == "A3":
+            rounds = tuple(self._charged(cone.rounds(net)))
             steps.append(SourcesStep("A2", names[net], tuple(names[source] for source in sources), rounds))
-        letters = {names[source]: (1 - self.ones[source], self.ones[source]) for source in sources}
+        letters = {names[source]: (1 - self.p_one[source], self.p_one[source]) for source in sources}
         tree = []
-        for piece in pieces(formula):
-            self._spend(steps=bool(steps), letters=sum(1 for _ in atoms(piece.formula)))
-            tree.append(piece)
-        values = _values(tree, letters)
+        for node in expansion_tree(formula):
+            # An A1 gate's one step was charged in `work_out`.
+            self._spend(steps=int(rule == "A3"), letters=sum(1 for _ in atoms(node.formula)))
+            tree.append(node)
+        values = _cofactor_probabilities(tree, letters)
         for (given, part, cut), value in zip(tree, values, strict=True):
             weight = _bounded(prod((letters[letter][bit] for letter, bit in given), start=_ONE))
-            steps.append(
-                FormulaStep("A3" if steps else "A1", names[net], dict(given), part, cut, weight, value)
-            )
-        self.ones[net] = values[0]
+            steps.append(FormulaStep(rule, names[net], dict(given), part, cut, weight, value))
+        self.p_one[net] = values[0]
         self.steps += steps
 
     def _formula(self, sources: list[int], between: list[int]) -> Formula:
-        """The paper's operator function of the last gate, over its sources."""
+        """The last gate's formula over its sources (the paper's "operator function")."""
         names = self._circuit.names
         formulas: dict[int, Formula] = {ZERO: 0, ONE: 1, **{source: names[source] for source in sources}}
         for net in between:
@@ -113,10 +113,10 @@ class Sheet:
             raise TooLongError(f"the formula of {quoted(names[between[-1]])} over its sources {size}")
         return formulas[between[-1]]
 
-    def _counted(self, rounds: Iterator[Round]) -> Iterator[Round]:
-        for one in rounds:
-            self._spend(letters=len(one.links))
-            yield one
+    def _charged(self, rounds: Iterator[Round]) -> Iterator[Round]:
+        for each in rounds:
+            self._spend(letters=len(each.links))
+            yield each
 
     def _spend(self, steps: int = 0, letters: int = 0) -> None:
         self._steps_left -= steps
@@ -134,21 +134,23 @@ def rule_of(circuit: Circuit, between: list[int]) -> str:
     return "A1" if len(between) == 1 and most_repeated(gate_formula(gate, letters)) is None else "A3"
 
 
-def _values(tree: list[Piece], letters: dict[str, tuple[Fraction, Fraction]]) -> list[Fraction]:
-    """P(1) of each piece: a leaf's by A1, and any other's from its two halves."""
-    values, halves = [], list[Fraction]()
-    for piece in reversed(tree):
-        if piece.cut is None:
-            _, value = tree_rule(piece.formula, letters, _ONE)
+def _cofactor_probabilities(
+    tree: list[Cofactor], letters: dict[str, tuple[Fraction, Fraction]]
+) -> list[Fraction]:
+    """P(1) of each node: a leaf's by A1, and any other's from its two cofactors."""
+    values, pending = [], list[Fraction]()
+    for node in reversed(tree):
+        if node.cut is None:
+            _, value = tree_rule(node.formula, letters, _ONE)
         else:
-            p, q = letters[piece.cut]
-            value = p * halves.pop() + q * halves.pop()
-        halves.append(_bounded(value))
+            p0, p1 = letters[node.cut]
+            value = p0 * pending.pop() + p1 * pending.pop()
+        pending.append(_bounded(value))
         values.append(value)
     return values[::-1]
 
 
 def _bounded(value: Fraction) -> Fraction:
-    if value.denominator >= _LONGEST:
+    if value.denominator >= _MAX_DENOMINATOR:
         raise TooLongError(f"its fractions pass {MAX_DIGITS:,} digits")
     return value
