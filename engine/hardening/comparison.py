@@ -1,23 +1,24 @@
 """Two circuits side by side: whether they compute one function, and which is the more reliable."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
-from engine.hardening.curve.analysis import Curve, curve_of, fault_profile, samples_of
+from engine.hardening.curve.analysis import Curve, curve_of, fault_profile
 from engine.hardening.curve.profile import Profile
 from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.equivalence.checking import Difference, check_equivalence
 from engine.hardening.equivalence.ports import with_paired_ports
 from engine.hardening.measuring import planned_seconds
+from engine.results import Summarised
 from engine.statistics import Interval
 
 _CIRCUIT_SHARE, _PROOF_SHARE = 0.4, 0.95
 
 
 @dataclass(frozen=True)
-class Design:
+class Design(Summarised):
     """One circuit's size and reliability. Intervals are 95% intervals, and single points where exact."""
 
     gates: int
@@ -31,7 +32,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Summarised):
     """The result of `compare_circuits`. The first four fields are those of `Equivalence`."""
 
     equivalent: bool | None
@@ -57,7 +58,15 @@ def compare_circuits(
     seed: int = 0,
     budget: Budget | None = None,
 ) -> Comparison:
-    """Both error curves, and the verdict of `check_equivalence`. Ports go by the first circuit's names.
+    """Both circuits' error curves, which is the lower where, and the verdict of `check_equivalence`.
+
+    Args:
+        first: One circuit. The result uses its names for the ports.
+        second: The other circuit.
+        pair_by: Whether ports are matched by "name" or by "position".
+        input_probabilities: P(1) of every input, or of some by name; the others have 0.5.
+        seed: The seed of anything that is sampled.
+        budget: The time and memory to spend. With no deadline, the work is planned for 10 seconds.
 
     >>> from engine.circuit.examples import lookahead_adder, ripple_adder
     >>> result = compare_circuits(ripple_adder(2), lookahead_adder(2))
@@ -71,31 +80,40 @@ def compare_circuits(
 
     def profile_of(side: Circuit, start: float) -> Profile:
         part = budget.part(start, start + 0.25, seconds)
-        return fault_profile(side, (), input_probabilities, (), seed, part, unrounded=True)[0]
+        return fault_profile(side, (), input_probabilities, (), seed, part, unrounded=True)
 
-    ours, theirs = profile_of(first, 0), profile_of(second, 0.25)
-    ranking = ranking_of(ours, theirs, planned_seconds(budget))
-    figures = design_of(first, ours), design_of(second, theirs), *ranking
-    budget.offer(Comparison(None, None, None, (), *figures))
+    first_profile, second_profile = profile_of(first, 0), profile_of(second, 0.25)
+    ranking = ranking_of(first_profile, second_profile, planned_seconds(budget))
+    undecided = Comparison(
+        equivalent=None,
+        proof=None,
+        counterexample=None,
+        differences=(),
+        first=design_of(first, first_profile),
+        second=design_of(second, second_profile),
+        stretches=ranking.stretches,
+        crossings=ranking.crossings,
+        ranking_proved=ranking.proved,
+    )
+    budget.offer(undecided)
     verdict = check_equivalence(first, second, budget=budget.part(0.5, 1, _PROOF_SHARE * budget.remaining()))
-    return Comparison(
-        verdict.equivalent,
-        verdict.proof,
-        verdict.counterexample,
-        verdict.differences,
-        *figures,
+    return replace(
+        undecided,
+        equivalent=verdict.equivalent,
+        proof=verdict.proof,
+        counterexample=verdict.counterexample,
+        differences=verdict.differences,
     )
 
 
 def design_of(circuit: Circuit, profile: Profile) -> Design:
     """A circuit's figures."""
-    alpha = profile.sensitivity
     return Design(
-        len(circuit.gates),
-        circuit.depth,
-        alpha.value,
-        alpha[1:],
-        profile.exact,
-        samples_of(profile),
-        curve_of(profile),
+        gates=len(circuit.gates),
+        depth=circuit.depth,
+        sensitivity=profile.sensitivity.value,
+        sensitivity_interval=profile.sensitivity.interval,
+        exact=profile.exact,
+        samples=profile.samples,
+        curve=curve_of(profile),
     )

@@ -9,13 +9,13 @@ from engine.circuit.inputs import InputProbabilities
 from engine.errors import InputError
 from engine.sensitivity import CircuitAnalysis, analyse_circuit
 
-_USUAL_SECONDS = 10.0
+_DEFAULT_SECONDS = 10.0
 _FEWEST_SAMPLES = 4096
 
 
 def planned_seconds(budget: Budget) -> float:
-    """The budget's length, or the usual one if it has no limit."""
-    return budget.seconds if math.isfinite(budget.seconds) else _USUAL_SECONDS
+    """The budget's length, or a default if it has no limit."""
+    return budget.seconds if math.isfinite(budget.seconds) else _DEFAULT_SECONDS
 
 
 def measure(
@@ -27,7 +27,7 @@ def measure(
     protected: Iterable[str] = (),
     method: str = "auto",
 ) -> CircuitAnalysis:
-    """`analyse_circuit`, which takes a small sample when its share of the time is too short for any."""
+    """`analyse_circuit`, falling back on a small fixed sample if the budget runs out before any result."""
 
     def analyse(method: str, samples: int | None) -> CircuitAnalysis:
         return analyse_circuit(

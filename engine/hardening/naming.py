@@ -23,10 +23,11 @@ class Namer:
 def named_circuit(
     original: Circuit, gates: Sequence[Gate], nets: Sequence[int], *, two_inputs: bool = False
 ) -> Circuit:
-    """The circuit of these gates behind the ports of `original`, whose outputs show `nets`.
+    """A circuit with these gates and the ports of `original`, whose outputs are driven by `nets`.
 
-    Gates that drive outputs take their names. A file can give a net only one, so an output that repeats an
-    input or another output gets a gate of its own: a buffer, or with `two_inputs` an AND of the net with itself.
+    Gates that drive outputs take their names. A net has only one name in a netlist file, so an output that
+    repeats an input or another output gets a gate of its own: a buffer, or with `two_inputs` an AND of the net
+    with itself.
     """
     namer, first_gate = Namer(original), original.first_gate
     named = [gate._replace(name=namer.fresh(gate.name)) for gate in gates]
@@ -44,7 +45,10 @@ def named_circuit(
 
 
 def needs_own_net(circuit: Circuit) -> list[bool]:
-    """For each output, whether a file holds it as a net of its name: not so a next state, nor an input itself."""
+    """For each output, whether a netlist file needs a net of its name.
+
+    A flip-flop's next state does not, nor does an input that is also an output under the same name.
+    """
     states = {flip_flop.output for flip_flop in circuit.flip_flops}
     return [
         name not in states and not (net < circuit.first_gate and name == circuit.names[net] and not inverted)

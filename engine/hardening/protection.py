@@ -17,6 +17,7 @@ from engine.hardening.curve.profile import Estimate
 from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.measuring import measure, planned_seconds
 from engine.hardening.redundancy import Triplicated, triplicate
+from engine.results import Summarised
 from engine.sensitivity import CircuitAnalysis
 from engine.statistics import Interval
 
@@ -33,7 +34,7 @@ class HardenedGate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Hardening:
+class Hardening(Summarised):
     """Which gates to make perfect. Intervals are 95% intervals, and single points where exact."""
 
     method: str
@@ -45,13 +46,13 @@ class Hardening:
     gates: tuple[HardenedGate, ...]
     sensitivity_after: float
     sensitivity_after_interval: Interval
-    """If sampled, these two come from new vectors, since the ranking favours what its own sample overrated."""
+    """If sampled, these two come from new vectors, to avoid selection bias."""
     target: float | None
     target_met: bool | None
 
 
 @dataclass(frozen=True)
-class Redundancy:
+class Redundancy(Summarised):
     """A triplicated circuit against the original, which is "first" in `stretches`."""
 
     design: Design
@@ -62,7 +63,7 @@ class Redundancy:
 
 
 @dataclass(frozen=True)
-class Protection:
+class Protection(Summarised):
     """The result of `protect_circuit`."""
 
     original: Design
@@ -82,8 +83,16 @@ def protect_circuit(
     seed: int = 0,
     budget: Budget | None = None,
 ) -> Protection:
-    """Choose at most `harden` gates, and no more than bring α down to `target`; with neither, halve α.
-    Also triplicate `outputs`, or all, and find where that helps.
+    """Choose the gates whose hardening lowers α most, and find the fault rates at which triplication helps.
+
+    Args:
+        circuit: The circuit.
+        harden: The most gates to make fault-free.
+        target: The α at which no more gates are chosen. With neither this nor `harden`, half the circuit's α.
+        outputs: The names of the outputs to triplicate; by default all.
+        input_probabilities: P(1) of every input, or of some by name; the others have 0.5.
+        seed: The seed of anything that is sampled.
+        budget: The time and memory to spend. With no deadline, the work is planned for 10 seconds.
 
     >>> from engine.circuit.examples import c17
     >>> result = protect_circuit(c17(), harden=3)
@@ -101,21 +110,22 @@ def protect_circuit(
     hardening = _hardening(circuit, analysis, harden, target, input_probabilities, seed, part)
     alpha = Estimate(analysis.sensitivity, *analysis.sensitivity_interval)
     part = budget.part(0.3, 0.4, 0.3 * seconds)
-    original, _ = fault_profile(circuit, (), input_probabilities, (), seed, part, alpha, unrounded=True)
+    original = fault_profile(circuit, (), input_probabilities, (), seed, part, alpha, unrounded=True)
 
-    def redundancy(perfect: tuple[str, ...], start: float, known: Estimate | None) -> Redundancy:
+    def redundancy(protected: tuple[str, ...], start: float, known: Estimate | None) -> Redundancy:
         part = budget.part(start, start + 0.3, 0.4 * seconds)
-        profile, _ = fault_profile(
-            tripled.circuit, (), input_probabilities, perfect, seed, part, known, unrounded=True
+        profile = fault_profile(
+            tripled.circuit, (), input_probabilities, protected, seed, part, known, unrounded=True
         )
         return Redundancy(design_of(tripled.circuit, profile), *ranking_of(original, profile, seconds))
 
-    perfect = redundancy(tripled.voters, 0.4, Estimate(0.0, 0.0, 0.0) if _all_voted(tripled) else None)
-    return Protection(design_of(circuit, original), hardening, tripled, perfect, redundancy((), 0.7, None))
+    perfect_voters = redundancy(tripled.voters, 0.4, Estimate.exactly(0.0) if _all_voted(tripled) else None)
+    fallible_voters = redundancy((), 0.7, None)
+    return Protection(design_of(circuit, original), hardening, tripled, perfect_voters, fallible_voters)
 
 
 def _all_voted(tripled: Triplicated) -> bool:
-    """Then no single fault behind the voters can be seen."""
+    """Whether every output that a gate drives is voted, so that perfect voters mask every single fault."""
     circuit, voters = tripled.circuit, set(tripled.voters)
     return all(out.net < circuit.first_gate or circuit.names[out.net] in voters for out in circuit.outputs)
 
@@ -123,7 +133,7 @@ def _all_voted(tripled: Triplicated) -> bool:
 def _hardening(
     circuit: Circuit,
     analysis: CircuitAnalysis,
-    most: int | None,
+    max_gates: int | None,
     target: float | None,
     input_probabilities: InputProbabilities,
     seed: int,
@@ -132,16 +142,16 @@ def _hardening(
     """α is a sum, and hardening one gate changes no other's term, so the largest terms are the best choice."""
     ranked = sorted(analysis.gates, key=lambda gate: -gate.observability)
     remaining = np.cumsum([0.0, *(gate.observability for gate in reversed(ranked))])[::-1]
-    if most is None and target is None:
+    if max_gates is None and target is None:
         target = analysis.sensitivity / 2
     enough = int(np.argmax(remaining <= (target or 0) * (1 + _ROUNDING)))
-    chosen = ranked[: enough if most is None else min(most, enough)]
+    chosen = ranked[: enough if max_gates is None else min(max_gates, enough)]
     after = float(remaining[len(chosen)])
-    spread = (after, after)
+    interval = (after, after)
     if not analysis.exact:
         names = [gate.name for gate in chosen]
-        fresh = measure(circuit, input_probabilities, seed + 2, budget, protected=names, method="sample")
-        after, spread = fresh.sensitivity, fresh.sensitivity_interval
+        resampled = measure(circuit, input_probabilities, seed + 2, budget, protected=names, method="sample")
+        after, interval = resampled.sensitivity, resampled.sensitivity_interval
     gates = zip(chosen, remaining[1:].tolist(), strict=False)
     return Hardening(
         method=analysis.method,
@@ -151,7 +161,7 @@ def _hardening(
         remaining=remaining,
         gates=tuple(HardenedGate(gate.name, gate.type, gate.observability, left) for gate, left in gates),
         sensitivity_after=after,
-        sensitivity_after_interval=spread,
+        sensitivity_after_interval=interval,
         target=target,
         target_met=None if target is None else len(chosen) == enough,
     )

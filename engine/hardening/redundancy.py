@@ -17,15 +17,24 @@ class Triplicated(NamedTuple):
     voters: tuple[str, ...]
     """The names of the voters' gates."""
 
+    def __repr__(self) -> str:
+        return f"Triplicated({len(self.circuit.gates):,} gates, {len(self.voters):,} of them in voters)"
+
 
 def triplicate(circuit: Circuit, *, outputs: Iterable[str] = ()) -> Triplicated:
-    """The circuit with these outputs, or all, voted from three copies of the logic behind them.
+    """Triple modular redundancy: each chosen output is the majority of three copies of its fan-in cone.
 
-    The other outputs read the first copy. A voter is (a AND b) OR (c AND (a OR b)), four gates.
+    A voter is (a AND b) OR (c AND (a OR b)), four gates.
+
+    Args:
+        circuit: The circuit.
+        outputs: The names of the outputs to vote on; by default all. The others read the first copy.
 
     >>> from engine.circuit.examples import c17
-    >>> len(triplicate(c17()).circuit.gates), len(triplicate(c17(), outputs=["N22"]).circuit.gates)
-    (26, 18)
+    >>> triplicate(c17())
+    Triplicated(26 gates, 8 of them in voters)
+    >>> len(triplicate(c17(), outputs=["N22"]).circuit.gates)
+    18
     """
     chosen = _chosen(circuit, outputs)
     voted = {output.net: output.name for output in reversed(chosen) if output.net >= circuit.first_gate}
@@ -40,25 +49,25 @@ def triplicate(circuit: Circuit, *, outputs: Iterable[str] = ()) -> Triplicated:
         gates.append(gate)
         return circuit.first_gate + len(gates) - 1
 
-    def vote(name: str, op: Op, *fanin: int) -> int:
+    def voter_gate(name: str, op: Op, *fanin: int) -> int:
         return add(Gate(namer.fresh(name), op, fanin))
 
     copies: list[dict[int, int]] = [{}, {}]
-    for letter, moved in zip("bc", copies, strict=True):
+    for letter, copy in zip("bc", copies, strict=True):
         for net in cone:
             gate = circuit.gate_at(net)
-            fanin = tuple(moved.get(source, source) for source in gate.fanin)
-            moved[net] = add(gate._replace(name=namer.fresh(f"{gate.name}_{letter}"), fanin=fanin))
+            fanin = tuple(copy.get(source, source) for source in gate.fanin)
+            copy[net] = add(gate._replace(name=namer.fresh(f"{gate.name}_{letter}"), fanin=fanin))
     for net in cone:
         gate = circuit.gate_at(net)
         gates[net - circuit.first_gate] = gate._replace(name=namer.fresh(f"{gate.name}_a"))
-    first_voter, results, nets = len(gates), {}, set(circuit.names)
+    first_voter, voter_of, nets = len(gates), {}, set(circuit.names)
     for a, name in sorted(voted.items()):
-        b, c = (moved[a] for moved in copies)
-        both = vote(f"{name}_both", Op.AND, a, b)
-        third = vote(f"{name}_third", Op.AND, c, vote(f"{name}_either", Op.OR, a, b))
-        results[a] = add(Gate(circuit.names[a] if name in nets else name, Op.OR, (both, third)))
-    ports = tuple(output._replace(net=results.get(output.net, output.net)) for output in circuit.outputs)
+        b, c = (copy[a] for copy in copies)
+        both = voter_gate(f"{name}_both", Op.AND, a, b)
+        third = voter_gate(f"{name}_third", Op.AND, c, voter_gate(f"{name}_either", Op.OR, a, b))
+        voter_of[a] = add(Gate(circuit.names[a] if name in nets else name, Op.OR, (both, third)))
+    ports = tuple(output._replace(net=voter_of.get(output.net, output.net)) for output in circuit.outputs)
     tripled = Circuit(circuit.inputs, tuple(gates), ports, circuit.flip_flops)
     return Triplicated(tripled, tuple(gate.name for gate in gates[first_voter:]))
 

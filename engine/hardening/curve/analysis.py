@@ -17,6 +17,7 @@ from engine.hardening.curve.profile import Estimate, Profile
 from engine.hardening.curve.roots import Polynomial, signs_of_difference
 from engine.hardening.curve.sampling import sample_strata
 from engine.hardening.measuring import measure, planned_seconds
+from engine.results import Summarised
 from engine.statistics import Interval
 
 DEFAULT_P = (1e-9, 1e-6, 1e-3, 0.01, 0.1)
@@ -40,7 +41,7 @@ class Curve(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ErrorCurve:
+class ErrorCurve(Summarised):
     """The result of `error_curve`. Intervals are 95% intervals, and single points where a value is exact."""
 
     exact: bool
@@ -72,26 +73,34 @@ def error_curve(
 ) -> ErrorCurve:
     """The probability of an output error when each gate, unless `protected`, flips with probability `p`.
 
+    Args:
+        circuit: The circuit.
+        p: Up to 1,000 probabilities of a gate fault, at which the curve is evaluated.
+        input_probabilities: P(1) of every input, or of some by name; the others have 0.5.
+        protected: The names of gates that cannot fail.
+        seed: The seed of anything that is sampled.
+        budget: The time and memory to spend. With no deadline, the work is planned for 10 seconds.
+
     >>> from engine.circuit.examples import c17
     >>> result = error_curve(c17(), [0.5])
     >>> result.exact, result.by_weight[:3].tolist(), result.p_error
     (True, [0.0, 4.9375, 11.46875], (0.75,))
     """
     p = checked_points(p)
-    profile, by_weight = fault_profile(circuit, p, input_probabilities, protected, seed, budget or Budget())
+    profile = fault_profile(circuit, p, input_probabilities, protected, seed, budget or Budget())
     points = [profile.at(point) for point in p]
     return ErrorCurve(
         exact=profile.exact,
-        samples=samples_of(profile),
+        samples=profile.samples,
         counted_gates=profile.gates,
         sensitivity=profile.sensitivity.value,
-        sensitivity_interval=profile.sensitivity[1:],
+        sensitivity_interval=profile.sensitivity.interval,
         p=p,
         p_error=tuple(point.value for point in points),
-        p_error_interval=tuple(point[1:] for point in points),
-        by_weight=by_weight,
-        error_given_faults=profile.seen,
-        tangent_limit=_tangent_limit(profile, by_weight),
+        p_error_interval=tuple(point.interval for point in points),
+        by_weight=profile.by_weight,
+        error_given_faults=profile.error_given_faults,
+        tangent_limit=_tangent_limit(profile),
         curve=curve_of(profile),
     )
 
@@ -116,22 +125,23 @@ def fault_profile(
     sensitivity: Estimate | None = None,
     *,
     unrounded: bool = False,
-) -> tuple[Profile, Floats]:
-    """A circuit's profile, exact if that is cheap, and its coefficients. `sensitivity` is α, if already known.
-    `unrounded` asks for the profile's `polynomial` too.
+) -> Profile:
+    """A circuit's profile, exact if that is cheap and otherwise sampled.
+
+    `sensitivity` is α, if already known. `unrounded` asks for the profile's `polynomial` too.
     """
-    ones, seconds = probabilities_of_inputs(circuit, input_probabilities), planned_seconds(budget)
+    input_p_one, seconds = probabilities_of_inputs(circuit, input_probabilities), planned_seconds(budget)
     protected = [protected] if isinstance(protected, str) else list(protected)
-    perfect = {circuit.gate_net(name, "protected") for name in protected}
+    protected_nets = {circuit.gate_net(name, "protected") for name in protected}
     fallible = dict.fromkeys(
-        net for net in range(circuit.first_gate, len(circuit.names)) if net not in perfect
+        net for net in range(circuit.first_gate, len(circuit.names)) if net not in protected_nets
     )
     part = budget.part(0, 0.2)
     if not fallible:
-        profile = Profile.of_coefficients(by_weight := np.zeros(1))
+        profile = Profile.of_coefficients(np.zeros(1))
         profile.polynomial = Polynomial.of([0])
-    elif transitions := exact_transitions(circuit, ones, fallible, _EXACT_SHARE * seconds, part):
-        profile = Profile.of_coefficients(by_weight := transitions.by_weight(part))
+    elif transitions := exact_transitions(circuit, input_p_one, fallible, _EXACT_SHARE * seconds, part):
+        profile = Profile.of_coefficients(transitions.by_weight(part))
         profile.polynomial = transitions.polynomial(part) if unrounded else None
     else:
         if sensitivity is None:
@@ -139,18 +149,14 @@ def fault_profile(
             single = measure(circuit, input_probabilities, seed, part, protected=protected)
             sensitivity = Estimate(single.sensitivity, *single.sensitivity_interval)
         part = budget.part(0.6, 1)
-        strata = sample_strata(circuit, ones, fallible, wanted, seed + 1, _SAMPLING_SHARE * seconds, part)
+        strata = sample_strata(
+            circuit, input_p_one, fallible, wanted, seed + 1, _SAMPLING_SHARE * seconds, part
+        )
         profile = Profile.of_samples(strata, sensitivity)
-        by_weight = profile.by_weight()
     drivers = {output.net for output in circuit.outputs if output.net >= circuit.first_gate}
-    if not drivers & perfect:
-        profile.at_half = 1 - 0.5 ** len(drivers)  # each of them is a fair coin
-    return profile, by_weight
-
-
-def samples_of(profile: Profile) -> int | None:
-    """How many vectors with random faults were tried."""
-    return None if profile.trials is None else int(profile.trials.sum())
+    if not drivers & protected_nets:
+        profile.at_half = 1 - 0.5 ** len(drivers)  # at p = 1/2, each is wrong independently half the time
+    return profile
 
 
 def curve_of(profile: Profile) -> Curve:
@@ -158,31 +164,31 @@ def curve_of(profile: Profile) -> Curve:
     return Curve(GRID, *zip(*map(profile.at, GRID), strict=True))
 
 
-def boundary(holds: Callable[[float], bool], low: float, high: float) -> float:
-    """Where `holds`, true at `low` and false at `high`, changes."""
+def bisect_log(holds: Callable[[float], bool], low: float, high: float) -> float:
+    """Bisection on a log scale for the point where `holds`, true at `low` and false at `high`, changes."""
     for _ in range(_HALVINGS):
         middle = math.sqrt(low * high)
         low, high = (middle, high) if holds(middle) else (low, middle)
     return low
 
 
-def _tangent_limit(profile: Profile, by_weight: Floats) -> float | None:
+def _tangent_limit(profile: Profile) -> float | None:
     alpha = profile.sensitivity.value
     if not alpha:
         return None
     if profile.exact:
-        curve, slopes = Polynomial.of(by_weight.tolist()), (1 - TANGENT_TOLERANCE, 1 + TANGENT_TOLERANCE)
+        curve = Polynomial.of(profile.by_weight.tolist())
         below, above = (
             signs_of_difference(curve, Polynomial.of([0, alpha * slope]), _TANGENT_SECONDS)
-            for slope in slopes
+            for slope in (1 - TANGENT_TOLERANCE, 1 + TANGENT_TOLERANCE)
         )
         if below and above:
             return min((sign.start for sign in (*below[1:], *above[1:])), default=GRID[-1])
 
-    def close(p: float) -> bool:
+    def near_tangent(p: float) -> bool:
         return abs(profile.at(p).value - alpha * p) <= TANGENT_TOLERANCE * alpha * p
 
     # No second-order term can matter before this.
     start = min(TANGENT_TOLERANCE * alpha / profile.gates**2 / 2, GRID[0])
-    beyond = next((p for p in GRID if not close(p)), None)
-    return GRID[-1] if beyond is None else boundary(close, max(start, 1e-150), beyond)
+    beyond = next((p for p in GRID if not near_tangent(p)), None)
+    return GRID[-1] if beyond is None else bisect_log(near_tangent, max(start, 1e-150), beyond)

@@ -1,8 +1,11 @@
-"""The error polynomial's coefficients, by one sweep over the gates.
+"""The error polynomial's coefficients, by frontier-based dynamic programming over the gates.
 
-A *state* holds the good and the faulty value of each net that a later gate still reads: two bits of a key.
-Faults that leave the same state are merged, so the cost follows the circuit's width, not its size. A state in
-which an output is wrong needs nothing more, and all such are one.
+A *state* holds the good and the faulty value of each *open* net: one that a later gate still reads. Inputs and
+fault sets that lead to the same state are merged, so the cost follows the circuit's width, not its size. All
+states in which an output is wrong are merged into one absorbing state.
+
+A state's *key* is an integer with a two-bit *pair* for each open net: the good value in the low bit, and the
+faulty one in the high bit. Bitwise logic on pairs evaluates both circuits at once.
 """
 
 import math
@@ -23,8 +26,9 @@ from engine.hardening.curve.roots import Polynomial
 
 MAX_GATES = 1000
 """Beyond this, the middle coefficients overflow."""
-_SLOTS = 31
-_WRONG = np.int64(1 << 2 * _SLOTS)
+_MAX_OPEN_NETS = 31
+_GOOD, _FAULTY, _BOTH = 0b01, 0b10, 0b11
+_ERROR_STATE = np.int64(1 << (2 * _MAX_OPEN_NETS))
 _STATES_PER_SECOND = 600_000
 _CELLS_PER_STATE = 60
 _CELLS_PER_MEGABYTE = 20_000
@@ -33,7 +37,7 @@ _INTEGER_SECONDS, _BIT_SECONDS = 200e-9, 0.15e-9
 
 
 class _Branch(NamedTuple):
-    """One way onward from every state."""
+    """One value of an input, or a gate sound or faulty. `targets` has the state that each state goes to."""
 
     targets: NDArray[np.intp]
     weight: Fraction
@@ -69,14 +73,17 @@ class Transitions(NamedTuple):
             budget.report(1, "Summing the exact polynomial")
             before, weights = weights, np.zeros((step.states, step.coefficients))
             for branch in step.branches:
-                _carry(before, branch.targets, float(branch.weight), branch.faults, weights)
+                _accumulate(before, branch.targets, float(branch.weight), branch.faults, weights)
         by_weight: Floats = weights[self.wrong].sum(axis=0)
         while len(by_weight) <= self.gates:  # a gate that reaches no output
             by_weight = np.convolve(by_weight, [1, 1])
         return by_weight
 
     def polynomial(self, budget: Budget) -> Polynomial | None:
-        """The same with no rounding; None if that is too much work. A state's coefficients share one integer."""
+        """The same with no rounding; None if that is too much work.
+
+        A state's coefficients are packed into one integer, `width` bits each (Kronecker substitution).
+        """
         denominator = math.prod(step.denominator for step in self.steps)
         width = denominator.bit_length() + self.gates
         sizes = [(step.states, step.coefficients * width) for step in self.steps]
@@ -92,12 +99,16 @@ class Transitions(NamedTuple):
                 carried = before << width if branch.faults else before
                 np.add.at(weights, branch.targets, carried if factor == 1 else carried * factor)
         packed, count = sum(weights[self.wrong]), self.steps[-1].coefficients if self.steps else 1
-        numerators = [packed >> k * width & (1 << width) - 1 for k in range(count)]
+        numerators = [(packed >> (k * width)) & (2**width - 1) for k in range(count)]
         return Polynomial(numerators, denominator)
 
 
 def exact_transitions(
-    circuit: Circuit, ones: Sequence[Fraction], fallible: Collection[int], seconds: float, budget: Budget
+    circuit: Circuit,
+    input_p_one: Sequence[Fraction],
+    fallible: Collection[int],
+    seconds: float,
+    budget: Budget,
 ) -> Transitions | None:
     """The sweep with faults among the `fallible` nets; None if that is more work than suits `seconds`."""
     if len(fallible) > MAX_GATES:
@@ -111,24 +122,24 @@ def exact_transitions(
         degree += net in fallible
         spent += len(sweep.keys) * (1 + degree / _CELLS_PER_STATE)
         cells = len(sweep.keys) * degree
-        if spent > allowed or cells > _CELLS_PER_MEGABYTE * budget.memory_mb or not sweep.free_slots:
+        if spent > allowed or cells > _CELLS_PER_MEGABYTE * budget.memory_mb or not sweep.free_shifts:
             return None
-        branches = sweep.add(net, ones, net in fallible)
+        branches = sweep.add(net, input_p_one, net in fallible)
         steps.append(_Step(branches, len(sweep.keys), degree))
-    return Transitions(steps, sweep.keys == _WRONG, len(fallible), seconds)
+    return Transitions(steps, sweep.keys == _ERROR_STATE, len(fallible), seconds)
 
 
 def _sweep_order(circuit: Circuit) -> Iterator[int]:
     """The nets that reach an output, depth first and shallow outputs first, which keeps few of them open."""
     done = set(range(FIRST_INPUT))
     by_tier = circuit.tiers.__getitem__
-    waiting = sorted((output.net for output in circuit.outputs), key=by_tier, reverse=True)
-    while waiting:
-        net = waiting[-1]
+    stack = sorted((output.net for output in circuit.outputs), key=by_tier, reverse=True)
+    while stack:
+        net = stack[-1]
         fanin = circuit.gate_at(net).fanin if net >= circuit.first_gate and net not in done else ()
         if needed := [source for source in fanin if source not in done]:
-            waiting += sorted(needed, key=by_tier)
-        elif waiting.pop() not in done:
+            stack += sorted(needed, key=by_tier)
+        elif stack.pop() not in done:
             done.add(net)
             yield net
 
@@ -138,49 +149,55 @@ class _Sweep:
 
     def __init__(self, circuit: Circuit, order: Sequence[int]) -> None:
         self.keys = np.zeros(1, np.int64)
-        self.free_slots = list(range(0, 2 * _SLOTS, 2))
+        self.free_shifts = list(range(0, 2 * _MAX_OPEN_NETS, 2))
         self._circuit = circuit
         self._outputs = {output.net for output in circuit.outputs}
-        self._slots: dict[int, int] = {}
+        self._shifts: dict[int, int] = {}
         gates = (circuit.gate_at(net) for net in order if net >= circuit.first_gate)
-        self._readers = Counter(source for gate in gates for source in gate.fanin)
+        self._readers_left = Counter(source for gate in gates for source in gate.fanin)
 
-    def add(self, net: int, ones: Sequence[Fraction], fallible: bool) -> list[_Branch]:
+    def add(self, net: int, input_p_one: Sequence[Fraction], fallible: bool) -> list[_Branch]:
         """Branch on an input's value, or on whether a gate fails."""
-        wrong = self.keys == _WRONG
+        wrong = self.keys == _ERROR_STATE
         if net < self._circuit.first_gate:
-            one = ones[net - FIRST_INPUT]
-            ways = [(pair, weight, 0) for pair, weight in ((0b00, 1 - one), (0b11, one)) if weight]
+            one = input_p_one[net - FIRST_INPUT]
+            cases = [(pair, weight, 0) for pair, weight in ((0, 1 - one), (_BOTH, one)) if weight]
         else:
             pairs = self._evaluate(net)
-            ways = [(pairs, Fraction(1), 0), (pairs ^ 0b10, Fraction(1), 1)][: 1 + fallible]
-        if self._readers[net]:
-            self._slots[net] = self.free_slots.pop()
-        reached = [np.where(wrong, _WRONG, self._extended(net, pair)) for pair, _, _ in ways]
+            cases = [(pairs, Fraction(1), 0)]
+            if fallible:
+                cases.append((pairs ^ _FAULTY, Fraction(1), 1))
+        if self._readers_left[net]:
+            self._shifts[net] = self.free_shifts.pop()
+        reached = [np.where(wrong, _ERROR_STATE, self._keys_with(net, pair)) for pair, _, _ in cases]
         self.keys, targets = np.unique(np.concatenate(reached), return_inverse=True)
-        return [_Branch(part, *way[1:]) for part, way in zip(np.split(targets, len(ways)), ways, strict=True)]
+        parts = zip(np.split(targets, len(cases)), cases, strict=True)
+        return [_Branch(part, weight, faults) for part, (_, weight, faults) in parts]
 
     def _evaluate(self, net: int) -> Any:
         """The gate's two values in each state. Nets that have no reader left are then forgotten."""
         gate = self._circuit.gate_at(net)
         pairs = [
-            self.keys >> self._slots[source] & 0b11 if source >= FIRST_INPUT else 0b11 * source
+            (self.keys >> self._shifts[source]) & _BOTH if source >= FIRST_INPUT else _BOTH * source
             for source in gate.fanin
         ]
         for source in gate.fanin:
-            self._readers[source] -= 1
-            if not self._readers[source] and source in self._slots:
-                self.free_slots.append(self._slots.pop(source))
-                self.keys = self.keys & ~(0b11 << self.free_slots[-1])
-        return gate.apply(pairs, 0b11)
+            self._readers_left[source] -= 1
+            if not self._readers_left[source] and source in self._shifts:
+                self.free_shifts.append(self._shifts.pop(source))
+                self.keys = self.keys & ~(_BOTH << self.free_shifts[-1])
+        return gate.apply(pairs, _BOTH)
 
-    def _extended(self, net: int, pair: Any) -> Any:
-        keys = self.keys | pair << self._slots[net] if net in self._slots else self.keys
-        return np.where((pair ^ pair >> 1) & 1, _WRONG, keys) if net in self._outputs else keys
+    def _keys_with(self, net: int, pair: Any) -> Any:
+        """Each state's key once `net` has these values."""
+        keys = self.keys | (pair << self._shifts[net]) if net in self._shifts else self.keys
+        if net not in self._outputs:
+            return keys
+        return np.where((pair == _GOOD) | (pair == _FAULTY), _ERROR_STATE, keys)
 
 
 @compiled
-def _carry(before: Floats, targets: NDArray[np.intp], weight: float, faults: int, after: Floats) -> None:
+def _accumulate(before: Floats, targets: NDArray[np.intp], weight: float, faults: int, after: Floats) -> None:
     for state, target in enumerate(targets):
         for k in range(before.shape[1]):
             after[target, k + faults] += weight * before[state, k]

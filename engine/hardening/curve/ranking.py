@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from engine.hardening.curve.analysis import GRID, Curve, boundary, curve_of
+from engine.hardening.curve.analysis import GRID, Curve, bisect_log, curve_of
 from engine.hardening.curve.profile import Profile
 from engine.hardening.curve.roots import signs_of_difference
 
@@ -35,19 +35,15 @@ def ranking_of(first: Profile, second: Profile, seconds: float) -> Ranking:
     if first.polynomial and second.polynomial:
         allowed = max(_ROOTS_SHARE * seconds, _LEAST_SECONDS)
         if (signs := signs_of_difference(first.polynomial, second.polynomial, allowed)) is not None:
-            ends = [*(sign.start for sign in signs), GRID[-1]][1:]
+            ends = [*(sign.start for sign in signs[1:]), GRID[-1]] if signs else []
             stretches = tuple(
                 Stretch(sign.start, end, "second" if sign.positive else "first")
                 for sign, end in zip(signs, ends, strict=True)
             )
             return Ranking(stretches, tuple(ends[:-1]), True)
     stretches = stretches_on_grid(curve_of(first), curve_of(second))
-    crossings = tuple(
-        _crossing(*((first, second) if before.safer == "first" else (second, first)), before.high, after.low)
-        for before, after in pairwise(stretches)
-        if before.safer != after.safer
-    )
-    return Ranking(stretches, crossings, False)
+    changes = ((before, after) for before, after in pairwise(stretches) if before.safer != after.safer)
+    return Ranking(stretches, tuple(_crossing(first, second, *change) for change in changes), False)
 
 
 def stretches_on_grid(first: Curve, second: Curve) -> tuple[Stretch, ...]:
@@ -65,5 +61,6 @@ def _safer(first: Curve, second: Curve) -> Iterator[str | None]:
             yield "second" if second.high[place] < first.low[place] * (1 - _ROUNDING) else None
 
 
-def _crossing(lower: Profile, higher: Profile, low: float, high: float) -> float:
-    return boundary(lambda p: lower.at(p).value < higher.at(p).value, low, high)
+def _crossing(first: Profile, second: Profile, before: Stretch, after: Stretch) -> float:
+    lower, higher = (first, second) if before.safer == "first" else (second, first)
+    return bisect_log(lambda p: lower.at(p).value < higher.at(p).value, before.high, after.low)

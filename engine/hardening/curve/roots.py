@@ -1,8 +1,9 @@
-"""Where one error polynomial lies above another for 0 < p < 1/2, decided in whole numbers.
+"""Where one error polynomial lies above another for 0 < p < 1/2, decided in exact integer arithmetic.
 
-In the odds x = p / (1 - p), Σ c_k p^k (1 - p)^(M - k) has the sign of Σ c_k x^k, and the range is 0 < x < 1. On an
-interval, a polynomial has no more roots than its Bernstein coefficients have changes of sign (Descartes' rule).
-Intervals are halved until they have at most one, so no root is missed, however near to another or to an end.
+Real root isolation by Descartes' rule of signs (Collins and Akritas, 1976). In the odds x = p / (1 - p),
+Σ c_k p^k (1 - p)^(M - k) has the sign of Σ c_k x^k, and the range is 0 < x < 1. On an interval, a polynomial has
+no more roots than its Bernstein coefficients have changes of sign. Intervals are halved until they have at most
+one, so no root is missed, however near to another or to an end.
 """
 
 import math
@@ -12,8 +13,8 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
 _RESOLUTION = Fraction(1, 2**55)
-"""Roots nearer to each other than this share of their size are one number to a double."""
-# A model of one core, so that what is proved does not depend on the machine.
+"""Roots nearer to each other than this share of their size round to the same double."""
+# Work is charged at these fixed costs and not by the clock, so what is proved does not depend on the machine.
 _ADDITION_SECONDS, _BIT_SECONDS = 50e-9, 0.05e-9
 
 
@@ -50,21 +51,21 @@ class _TooMuchWorkError(Exception):
 
 
 def signs_of_difference(first: Polynomial, second: Polynomial, seconds: float) -> list[Sign] | None:
-    """The signs of `first` - `second` from p = 0 to 1/2; none if they are equal. None if that takes over `seconds`.
+    """The signs of `first` - `second` from p = 0 to 1/2: empty if they are equal, None if `seconds` run out.
 
     >>> signs_of_difference(Polynomial.of([0, 1, 0]), Polynomial.of([0, 0, 3]), 1)
     [Sign(start=0.0, positive=True), Sign(start=0.25, positive=False)]
     """
     degree = max(len(first.numerators), len(second.numerators)) - 1
     common = math.gcd(first.denominator, second.denominator)
-    ours, theirs = second.denominator // common, first.denominator // common
+    first_factor, second_factor = second.denominator // common, first.denominator // common
     pairs = zip(first.raised_to(degree).numerators, second.raised_to(degree).numerators, strict=True)
-    difference = [left * ours - right * theirs for left, right in pairs]
+    difference = [left * first_factor - right * second_factor for left, right in pairs]
     if not any(difference):
         return []
     try:
-        # Of signs that start at one double, only the last holds for any.
-        starts = {float(x / (1 + x)): positive for x, positive in _Search(difference, seconds).signs()}
+        # If several starts round to the same double, the last one's sign is kept.
+        starts = {float(x / (1 + x)): positive for x, positive in _RootIsolation(difference, seconds).signs()}
     except _TooMuchWorkError:
         return None
     signs: list[Sign] = []
@@ -74,24 +75,24 @@ def signs_of_difference(first: Polynomial, second: Polynomial, seconds: float) -
     return signs
 
 
-class _Search:
+class _RootIsolation:
     """The signs of Σ `powers[k]` x^k on 0 < x < 1."""
 
     def __init__(self, powers: Sequence[int], seconds: float) -> None:
-        self._powers, self._seconds = powers, seconds
+        self._powers, self._seconds_left = powers, seconds
 
     def signs(self) -> Iterator[tuple[Fraction, bool]]:
         """From left to right: a point, and whether the polynomial is positive just after it."""
         # An interval's coefficients are its Bernstein coefficients times the binomial ones, which keeps them whole.
-        waiting = [(Fraction(0), Fraction(1), self._shifted(self._powers))]
-        while waiting:
-            low, high, coefficients = waiting.pop()
+        stack = [(Fraction(0), Fraction(1), self._shifted(self._powers))]
+        while stack:
+            low, high, coefficients = stack.pop()
             signs = [coefficient > 0 for coefficient in coefficients if coefficient]
             changes = sum(left != right for left, right in pairwise(signs))
             if changes > 1 and high - low > _RESOLUTION * low:
                 middle = (low + high) / 2
-                waiting.append((middle, high, self._left_half(coefficients[::-1])[::-1]))
-                waiting.append((low, middle, self._left_half(coefficients)))
+                stack.append((middle, high, self._left_half(coefficients[::-1])[::-1]))
+                stack.append((low, middle, self._left_half(coefficients)))
                 continue
             yield low, signs[0]
             if changes % 2:
@@ -99,7 +100,7 @@ class _Search:
 
     def _left_half(self, coefficients: Sequence[int]) -> list[int]:
         degree = len(coefficients) - 1
-        return [value << degree - k for k, value in enumerate(self._shifted(coefficients))]
+        return [value << (degree - k) for k, value in enumerate(self._shifted(coefficients))]
 
     def _shifted(self, coefficients: Sequence[int]) -> list[int]:
         """Σ c_k u^k v^(n - k) with u + v put for v: a Taylor shift."""
@@ -121,11 +122,11 @@ class _Search:
         """Horner's rule, times a power of x's denominator, which is itself a power of 2."""
         value, bits = 0, x.denominator.bit_length() - 1
         for place, coefficient in enumerate(reversed(self._powers)):
-            value = value * x.numerator + (coefficient << bits * place)
+            value = value * x.numerator + (coefficient << (bits * place))
         self._spend(3 * len(self._powers), value.bit_length())
         return value
 
     def _spend(self, additions: int, bits: int) -> None:
-        self._seconds -= additions * (_ADDITION_SECONDS + bits * _BIT_SECONDS)
-        if self._seconds < 0:
+        self._seconds_left -= additions * (_ADDITION_SECONDS + bits * _BIT_SECONDS)
+        if self._seconds_left < 0:
             raise _TooMuchWorkError

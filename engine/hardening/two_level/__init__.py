@@ -1,6 +1,9 @@
-"""A function as an OR of conjuncterms. A conjuncterm is an AND of literals, and its rank is their number.
+"""Two-level minimisation: a function as a sum of prime implicants.
 
-primes    all prime conjuncterms, found rank by rank
-cover     few of them that together are the function
+An implicant (Minziuk's "conjuncterm") is an AND of literals that implies the function. Its *rank* is the number
+of its literals, and it is *prime* if none can be dropped.
+
+primes    all prime implicants, found rank by rank
+cover     few of them that together cover the function
 form      the result, and its circuit
 """

@@ -14,6 +14,7 @@ from engine.hardening.measuring import planned_seconds
 from engine.hardening.naming import named_circuit
 from engine.hardening.two_level.cover import choose_cover
 from engine.hardening.two_level.primes import Term, prime_terms
+from engine.results import Summarised
 
 MAX_INPUTS = 12
 MAX_OUTPUTS = 200
@@ -22,7 +23,7 @@ _COVER_SHARE = 0.6
 
 
 class Prime(NamedTuple):
-    """A prime conjuncterm."""
+    """A prime implicant."""
 
     cube: str
     """One of 0, 1 and - for each of the form's `inputs`."""
@@ -45,7 +46,7 @@ class OutputForm(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TwoLevelForm:
+class TwoLevelForm(Summarised):
     """The result of `two_level_form`."""
 
     inputs: tuple[str, ...]
@@ -56,7 +57,11 @@ class TwoLevelForm:
 
 
 def two_level_form(circuit: Circuit, *, budget: Budget | None = None) -> TwoLevelForm:
-    """Every output's prime conjuncterms, a small cover of them, and the circuit that the covers make.
+    """Every output's prime implicants, a small cover of them, and the circuit that the covers make.
+
+    Args:
+        circuit: A circuit of up to 200 outputs, which depend on up to 12 inputs.
+        budget: The time for proving covers minimal. With no deadline, the work is planned for 10 seconds.
 
     >>> from engine.netlist import read_netlist
     >>> (y,) = two_level_form(read_netlist("y = a & b | ~a & c | b & c").circuit).outputs
@@ -67,14 +72,18 @@ def two_level_form(circuit: Circuit, *, budget: Budget | None = None) -> TwoLeve
     wired = circuit.fan_in_cone(output.net for output in circuit.outputs)
     nets = [net for net in wired if FIRST_INPUT <= net < circuit.first_gate]
     _check_size(len(nets), len(circuit.outputs))
-    one, columns = _points(Term(0, 0), len(nets)), dict(zip(nets, _columns(len(nets)), strict=True))
-    values = circuit.evaluate([columns.get(net, 0) for net in range(FIRST_INPUT, circuit.first_gate)], one)
+    all_ones, input_tables = (
+        _truth_table(Term(0, 0), len(nets)),
+        dict(zip(nets, _input_tables(len(nets)), strict=True)),
+    )
+    values = circuit.evaluate(
+        [input_tables.get(net, 0) for net in range(FIRST_INPUT, circuit.first_gate)], all_ones
+    )
     forms, count = [], len(circuit.outputs)
     for done, (output, table) in enumerate(zip(circuit.outputs, circuit.output_values(values), strict=True)):
-        budget.report(done / count, "Finding and choosing prime conjuncterms")
-        part = budget.part(
-            0, 0, _COVER_SHARE * min(budget.remaining(), planned_seconds(budget)) / (count - done)
-        )
+        budget.report(done / count, "Finding and choosing prime implicants")
+        seconds = _COVER_SHARE * min(budget.remaining(), planned_seconds(budget)) / (count - done)
+        part = budget.part(0, 0, seconds)
         forms.append(_output_form(output.name, table, len(nets), MAX_LISTED_PRIMES // count, part))
     return TwoLevelForm(
         tuple(circuit.names[net] for net in nets), tuple(forms), _circuit(circuit, nets, forms)
@@ -91,25 +100,24 @@ def _check_size(inputs: int, outputs: int) -> None:
             )
 
 
-@cache
-def _columns(inputs: int) -> list[int]:
+def _input_tables(inputs: int) -> list[int]:
     """Each input's truth table."""
-    return [sum(1 << row for row in range(2**inputs) if row >> place & 1) for place in range(inputs)]
+    return [_truth_table(Term(mask=1 << place, values=1 << place), inputs) for place in range(inputs)]
 
 
-def _points(term: Term, inputs: int) -> int:
+def _truth_table(term: Term, inputs: int) -> int:
     """A term's truth table."""
-    points = 1 << term.values
+    table = 1 << term.values
     for place in range(inputs):
         if not term.mask >> place & 1:
-            points |= points << (1 << place)
-    return points
+            table |= table << 2**place  # the same rows with this free input at 1
+    return table
 
 
 def _output_form(name: str, table: int, inputs: int, listed: int, budget: Budget) -> OutputForm:
     terms = prime_terms(table, inputs)
     ranks = [term.rank for term in terms]
-    choice = choose_cover([_points(term, inputs) for term in terms], ranks, budget)
+    choice = choose_cover([_truth_table(term, inputs) for term in terms], ranks, budget)
     chosen, by_rank = set(choice.chosen), Counter(ranks)
     primes = tuple(
         Prime(term.cube(inputs), term.rank, place in choice.essential, place in chosen)
@@ -126,7 +134,8 @@ def _circuit(original: Circuit, inputs: Sequence[int], forms: Sequence[OutputFor
     @cache
     def gate(op: Op, *fanin: int) -> int:
         if len(fanin) < 2 and op is not Op.NOT:
-            return fanin[0] if fanin else ONE if op is Op.AND else ZERO
+            identity = ONE if op is Op.AND else ZERO
+            return fanin[0] if fanin else identity
         gates.append(Gate(f"not_{original.names[fanin[0]]}" if op is Op.NOT else f"t{len(gates)}", op, fanin))
         return original.first_gate + len(gates) - 1
 

@@ -1,7 +1,7 @@
-"""Prime conjuncterms, by testing each candidate against the truth table (after Minziuk, 2004).
+"""Prime implicants, by testing each candidate against the truth table (after Minziuk, 2004).
 
-No terms are merged in pairs, so none is found twice. Ranks go upward: a candidate that contains a shorter
-conjuncterm is not prime, and needs no test.
+Unlike in Quine-McCluskey, no terms are merged in pairs, so none is found twice. Ranks go upward: a candidate that
+is still an implicant with one literal dropped is not prime, and needs no test.
 """
 
 from functools import cache
@@ -15,7 +15,7 @@ from engine.compiled import compiled
 
 
 class Term(NamedTuple):
-    """The inputs that occur in it, a bit each, and the values that it asks of them."""
+    """A product term. `mask` has a bit for each input that occurs in it, and `values` for each that must be 1."""
 
     mask: int
     values: int
@@ -45,36 +45,40 @@ def prime_terms(table: int, inputs: int) -> list[Term]:
 
 @cache
 def _candidates(inputs: int) -> tuple[Integers, Integers]:
-    """The masks in order of rank, and each one's bits read in base 3, from which a term gets its number."""
+    """The masks in order of rank, and a table that reads a mask's bits as base 3 digits.
+
+    `ternary[mask] + ternary[values]` numbers the terms: an input's digit is 0 if absent, 1 if negated, else 2.
+    """
     masks = sorted(range(2**inputs), key=int.bit_count)
     return np.array(masks, np.int64), np.array([int(f"{mask:b}", 3) for mask in range(2**inputs)], np.int64)
 
 
 @compiled
 def _find_primes(
-    truth: NDArray[np.uint8], masks: Integers, ternary: Integers, implies: Flags, found: Integers
+    truth: NDArray[np.uint8], masks: Integers, ternary: Integers, is_implicant: Flags, found: Integers
 ) -> int:
     count = 0
     for mask in masks:
         values = mask
         while True:
-            number, rest = ternary[mask] + ternary[values], mask
-            while rest and not implies[number]:
-                literal = rest & -rest
-                implies[number] = implies[ternary[mask ^ literal] + ternary[values & ~literal]]
-                rest ^= literal
-            if not implies[number] and _only_ones(truth, values, (len(truth) - 1) ^ mask):
-                implies[number] = True
+            index, untried = ternary[mask] + ternary[values], mask
+            while untried and not is_implicant[index]:
+                literal = untried & -untried  # the lowest set bit
+                is_implicant[index] = is_implicant[ternary[mask ^ literal] + ternary[values & ~literal]]
+                untried ^= literal
+            if not is_implicant[index] and _implies(truth, values, (len(truth) - 1) ^ mask):
+                is_implicant[index] = True
                 found[count, 0], found[count, 1] = mask, values
                 count += 1
             if not values:
                 break
-            values = (values - 1) & mask
+            values = (values - 1) & mask  # the next smaller subset of the mask
     return count
 
 
 @compiled
-def _only_ones(truth: NDArray[np.uint8], values: int, free: int) -> bool:
+def _implies(truth: NDArray[np.uint8], values: int, free: int) -> bool:
+    """Whether the function is 1 at `values` for every setting of the `free` inputs."""
     others = free
     while others and truth[values | others]:
         others = (others - 1) & free

@@ -103,7 +103,7 @@ def test_curves_that_all_but_touch_do_not_cross():
 @given(st.data(), circuits(max_inputs=3, max_gates=5), circuits(max_inputs=3, max_gates=5))
 def test_any_two_circuits_are_ranked_as_their_fractions_say(data, first, second):
     sides = [(circuit, data.draw(input_probabilities(circuit))) for circuit in (first, second)]
-    profiles = [fault_profile(side, (), ones, (), 0, Budget(), unrounded=True)[0] for side, ones in sides]
+    profiles = [fault_profile(side, (), ones, (), 0, Budget(), unrounded=True) for side, ones in sides]
     result = Redundancy(None, *ranking_of(*profiles, 10))
     assert_true_to(brute_force(*sides[0]) - brute_force(*sides[1]), result)
 
