@@ -119,18 +119,20 @@ class Graph:
         With `collapse`, a buffer or inverter shares the fault site of its operand.
         """
         fanin, form = gate.fanin, _FORMS.get(gate.op)
-        if form and len(fanin) == 2:  # by far the commonest case
+        if form:
             kind, invert_inputs, invert_output = form
-            left, right = nets[fanin[0]] ^ invert_inputs, nets[fanin[1]] ^ invert_inputs
-            return self.node(kind, left, right) ^ invert_output
-        size = len(self.nodes)
-        if form and len(fanin) == 1:
-            _, invert_inputs, invert_output = form
-            literal = nets[fanin[0]] ^ invert_inputs ^ invert_output
+            if len(fanin) == 2:  # by far the commonest case
+                left, right = nets[fanin[0]] ^ invert_inputs, nets[fanin[1]] ^ invert_inputs
+                return self.node(kind, left, right) ^ invert_output
+            if len(fanin) > 2:
+                return self._tree(self, kind, [nets[net] ^ invert_inputs for net in fanin]) ^ invert_output
+            literal, has_own_node = nets[fanin[0]] ^ invert_inputs ^ invert_output, False
         else:
-            literal = self._decompose(gate, [nets[net] for net in fanin])
-        has_site = literal >> 1 >= size or (collapse and literal > TRUE)
-        return self.node(BUFFER, literal, TRUE) if self._keeps_fault_sites and not has_site else literal
+            size = len(self.nodes)
+            literal = self._sum_of_products(gate, [nets[net] for net in fanin])
+            has_own_node = literal >> 1 >= size
+        needs_site = self._keeps_fault_sites and not has_own_node and not (collapse and literal > TRUE)
+        return self.node(BUFFER, literal, TRUE) if needs_site else literal
 
     def nets(self, circuit: Circuit, inputs: Iterable[int]) -> list[int]:
         """Add a circuit that reads these literals, and return the literal of each of its nets."""
@@ -178,15 +180,13 @@ class Graph:
         """The nodes as `NODE` records, for compiled code."""
         return np.fromiter(chain.from_iterable(self.nodes), np.int32, 3 * len(self.nodes)).view(NODE)
 
-    def _decompose(self, gate: Gate, operands: list[int]) -> int:
+    def _sum_of_products(self, gate: Gate, operands: list[int]) -> int:
+        """A cover, or else a multiplexer."""
         if gate.cover is not None:
             matched = self.any_of(self._product(cube, operands) for cube in gate.cover.cubes)
             return matched if gate.cover.value else matched ^ 1
-        if gate.op is Op.MUX:
-            products = [self._product(cube, operands) for cube in self._mux_cubes]
-            return self.node(XOR, *products) if self._mux_by_xor else self.any_of(products)
-        kind, invert_inputs, invert_output = _FORMS[gate.op]
-        return self._tree(self, kind, [operand ^ invert_inputs for operand in operands]) ^ invert_output
+        products = [self._product(cube, operands) for cube in self._mux_cubes]
+        return self.node(XOR, *products) if self._mux_by_xor else self.any_of(products)
 
     def _product(self, cube: str, operands: list[int]) -> int:
         letters = zip(cube, operands, strict=True)

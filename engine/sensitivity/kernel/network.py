@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Indices, Records
 from engine.circuit import Circuit
+from engine.collector import collector_paused
 from engine.compiled import compiled
 from engine.logic.graph import AND, BUFFER, LEAF, Decomposition, Graph, Mode, bottom_up_tree, output_literals
 from engine.sensitivity.kernel.nodes import NODE, ZERO_ROW
@@ -31,6 +32,7 @@ class Network(NamedTuple):
     """Rows taken by the nodes. Row 0 is zeros, the inputs follow, then the mask of the vectors in use."""
 
 
+@collector_paused()
 def network_of(circuit: Circuit) -> Network:
     """Build a circuit's graph, and lay it out."""
     graph = Graph(len(circuit.inputs), Mode.FAULT_SITES, _DECOMPOSITION)
