@@ -21,13 +21,13 @@ from engine.logic.vectors import enumerated
 from engine.sensitivity.chunks import on_threads
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.tally import SEEN_AT_0, SEEN_AT_1
+from engine.sensitivity.kernel.tally import OBSERVED_AT_0, OBSERVED_AT_1
 
 BLOCKS_A_CHUNK = 2**11
 
 
 def enumerate_errors(circuit: Circuit, progress: Path) -> dict:
-    """For each gate, the number of vectors on which flipping it is seen; and the processor time spent."""
+    """For each gate, the number of vectors on which flipping it changes an output; and the processor time spent."""
     state = {"blocks": 0, "seconds": 0.0, "errors": [0] * len(circuit.gates)}
     if progress.exists():
         state = json.loads(progress.read_text())
@@ -38,7 +38,7 @@ def enumerate_errors(circuit: Circuit, progress: Path) -> dict:
     started = time.process_time() - state["seconds"]
     results = on_threads(Machine(network), vectors, spans, available_cores())
     for (_, stop), sums in filter(None, results):
-        errors = (sums[nodes, SEEN_AT_0] + sums[nodes, SEEN_AT_1]).astype(np.int64) + state["errors"]
+        errors = (sums[nodes, OBSERVED_AT_0] + sums[nodes, OBSERVED_AT_1]).astype(np.int64) + state["errors"]
         state = {"blocks": stop, "seconds": time.process_time() - started, "errors": errors.tolist()}
         draft = progress.with_suffix(".draft")
         draft.write_text(json.dumps(state))

@@ -116,7 +116,7 @@ def bias_rows() -> Iterator[tuple[str, ...]]:
     ):
         different = {name: (place + 1) / 100 for place, name in enumerate(circuit.inputs)}
         run = partial(analyse_circuit, circuit, method=method, threads=1)
-        works = [partial(run, input_probabilities=ones) for ones in (0.3, 0.5, different)]
+        works = [partial(run, input_probabilities=p) for p in (0.3, 0.5, different)]
         alike, uniform, unlike = in_turns(works, ROUNDS // 4)
         yield title, *(f"{median_ratio(times, uniform):.2f}x" for times in (alike, unlike)), "within 2x"
 

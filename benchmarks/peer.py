@@ -63,8 +63,8 @@ class Peer:
     def observabilities(self) -> list[float]:
         """Every gate's."""
         good = self.outputs()
-        seen = (np.bitwise_or.reduce(self.outputs(line) ^ good) for line in self.lines)
-        return [int(np.bitwise_count(row).sum()) / self.batch for row in seen]
+        masks = (np.bitwise_or.reduce(self.outputs(line) ^ good) for line in self.lines)
+        return [int(np.bitwise_count(row).sum()) / self.batch for row in masks]
 
     def seconds(self) -> float:
         """What all gates on all vectors would take."""

@@ -10,7 +10,8 @@ Node 0 is the constant 0, the inputs follow, and every other node reads only nod
 
 from collections.abc import Callable, Iterable, Sequence
 from enum import Enum, auto
-from itertools import chain
+from itertools import starmap
+from struct import Struct
 from typing import NamedTuple
 
 import numpy as np
@@ -178,7 +179,8 @@ class Graph:
 
     def records(self) -> Records:
         """The nodes as `NODE` records, for compiled code."""
-        return np.fromiter(chain.from_iterable(self.nodes), np.int32, 3 * len(self.nodes)).view(NODE)
+        # Twice as quick as NumPy's own conversion of a list of tuples.
+        return np.frombuffer(bytearray().join(starmap(Struct("3i").pack, self.nodes)), NODE)
 
     def _sum_of_products(self, gate: Gate, operands: list[int]) -> int:
         """A cover, or else a multiplexer."""

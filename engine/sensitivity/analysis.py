@@ -16,6 +16,7 @@ from engine.circuit import Circuit, Gate, Op, Output
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
 from engine.collector import collector_paused
 from engine.errors import MAX_PROBLEMS, InputError, Problem
+from engine.results import Summarised
 from engine.sensitivity import bdd
 from engine.sensitivity.choice import check_options, measure
 from engine.sensitivity.simulation import Measures, Simulation
@@ -53,7 +54,7 @@ class GateMeasures(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CircuitAnalysis:
+class CircuitAnalysis(Summarised):
     """The result of `analyse_circuit`. Intervals are 95% intervals."""
 
     method: str
@@ -69,7 +70,7 @@ class CircuitAnalysis:
 
 
 @dataclass(frozen=True)
-class SignalProbabilities:
+class SignalProbabilities(Summarised):
     """The result of `signal_probabilities`."""
 
     method: str
@@ -96,8 +97,22 @@ def analyse_circuit(
 ) -> CircuitAnalysis:
     """Every gate's observability, and their sum, the sensitivity coefficient.
 
-    A faulty gate turns 1 into 0 with probability `r` and 0 into 1 with probability `s`. They shape only the
-    blame, and are equal unless both are given.
+    Args:
+        circuit: The circuit to analyse.
+        input_probabilities: P(1) of the inputs, which are independent: one number for all, or a mapping by name.
+        method: "exhaustive" or "bdd", which are exact; "sample"; or "auto", which is exact if the budget allows.
+        samples: How many vectors to sample, even past the deadline. By default up to 2^20, as the budget allows.
+        seed: Chooses the sample.
+        protected: Names of gates that cannot fail. They are left out of the coefficient and have no blame.
+        count_buffers: If False, gates that only pass on their one input are left out likewise.
+        r: The probability that a faulty gate turns 1 into 0. It shapes only the blame.
+        s: The same for 0 into 1. The two are equal unless both are given.
+        budget: Limits of time and memory. With "auto", it is offered the sample while exact values are sought.
+        threads: How many threads simulate; by default, one for each core. The result does not depend on it.
+        executor: Runs the simulation in place of those threads, for example on a Dask cluster.
+
+    Raises:
+        InputError: If an argument is invalid, or the method asked for does not fit the budget.
 
     >>> gates = (Gate("t", Op.AND, (2, 3)), Gate("y", Op.OR, (5, 4)))
     >>> result = analyse_circuit(Circuit(("a", "b", "c"), gates, (Output("y", 6),)))
@@ -107,16 +122,16 @@ def analyse_circuit(
     budget = budget or Budget()
     check_options(method, samples, threads)
     rates = _fault_rates(r, s)
-    counted = _counted_gates(circuit, protected, count_buffers)
-    ones = probabilities_of_inputs(circuit, input_probabilities)
+    in_sum = _gates_in_sum(circuit, protected, count_buffers)
+    probabilities = probabilities_of_inputs(circuit, input_probabilities)
     simulation = Simulation(
-        circuit, ones, counted, memory_mb=budget.memory_mb, threads=threads, executor=executor
+        circuit, probabilities, in_sum, memory_mb=budget.memory_mb, threads=threads, executor=executor
     )
 
     def offer(estimate: Measures) -> None:
-        budget.offer(_analysis(circuit, estimate, counted, rates))
+        budget.offer(_analysis(circuit, estimate, in_sum, rates))
 
-    return _analysis(circuit, measure(simulation, method, samples, seed, budget, offer), counted, rates)
+    return _analysis(circuit, measure(simulation, method, samples, seed, budget, offer), in_sum, rates)
 
 
 def signal_probabilities(
@@ -128,11 +143,23 @@ def signal_probabilities(
     seed: int = 0,
     budget: Budget | None = None,
 ) -> SignalProbabilities:
-    """P(1) of every output, by the same methods as `analyse_circuit` but without following any fault."""
+    """P(1) of every output, by the same methods as `analyse_circuit` but without following any fault.
+
+    Args:
+        circuit: The circuit to analyse.
+        input_probabilities: P(1) of the inputs, which are independent: one number for all, or a mapping by name.
+        method: "exhaustive" or "bdd", which are exact; "sample"; or "auto", which is exact if the budget allows.
+        samples: How many vectors to sample, even past the deadline. By default up to 2^20, as the budget allows.
+        seed: Chooses the sample.
+        budget: Limits of time and memory. With "auto", it is offered the sample while exact values are sought.
+
+    Raises:
+        InputError: If an argument is invalid, or the method asked for does not fit the budget.
+    """
     budget = budget or Budget()
     check_options(method, samples)
-    ones = probabilities_of_inputs(circuit, input_probabilities)
-    simulation = Simulation(circuit, ones, None, memory_mb=budget.memory_mb)
+    probabilities = probabilities_of_inputs(circuit, input_probabilities)
+    simulation = Simulation(circuit, probabilities, None, memory_mb=budget.memory_mb)
 
     def result(found: Measures) -> SignalProbabilities:
         exact = found.samples is None
@@ -159,30 +186,35 @@ def _fault_rates(r: float | Fraction | None, s: float | Fraction | None) -> tupl
     return float(r / max(r, s)), float(s / max(r, s))
 
 
-def _counted_gates(circuit: Circuit, protected: Iterable[str], count_buffers: bool) -> Flags:
-    counted = np.ones(len(circuit.gates), np.bool_)
+def _gates_in_sum(circuit: Circuit, protected: Iterable[str], count_buffers: bool) -> Flags:
+    in_sum = np.ones(len(circuit.gates), np.bool_)
     if not count_buffers:
-        counted[:] = [len(gate.fanin) > 1 or gate.apply([0b10], 0b11) != 0b10 for gate in circuit.gates]
+        in_sum[:] = [not _is_buffer(gate) for gate in circuit.gates]
     problems: list[Problem] = []
     for name in [protected] if isinstance(protected, str) else protected:
         try:
-            counted[circuit.gate_net(name, "protected") - circuit.first_gate] = False
+            in_sum[circuit.gate_net(name, "protected") - circuit.first_gate] = False
         except InputError as error:
             problems += error.problems
             if len(problems) == MAX_PROBLEMS // 5:
                 break
     if problems:
         raise InputError.of(problems)
-    return counted
+    return in_sum
+
+
+def _is_buffer(gate: Gate) -> bool:
+    return len(gate.fanin) == 1 and gate.apply([0], 1) == 0 and gate.apply([1], 1) == 1
 
 
 @collector_paused()
 def _analysis(
-    circuit: Circuit, found: Measures, counted: Flags, rates: tuple[float, float]
+    circuit: Circuit, found: Measures, in_sum: Flags, rates: tuple[float, float]
 ) -> CircuitAnalysis:
     observability = np.minimum(found.stuck_at_0 + found.stuck_at_1, 1)
-    sensitivity = math.fsum(observability[counted].tolist())
-    errors = (rates[0] * found.stuck_at_0 + rates[1] * found.stuck_at_1) * counted
+    sensitivity = math.fsum(observability[in_sum].tolist())
+    r, s = rates
+    errors = (r * found.stuck_at_0 + s * found.stuck_at_1) * in_sum
     any_error = math.fsum(errors.tolist())
     notes = found.notes
     if not any_error and circuit.gates:
@@ -197,7 +229,7 @@ def _analysis(
         found.stuck_at_0.tolist(),
         found.stuck_at_1.tolist(),
         (errors / (any_error or 1)).tolist(),
-        counted.tolist(),
+        in_sum.tolist(),
         strict=True,
     )
     return CircuitAnalysis(
@@ -206,7 +238,7 @@ def _analysis(
         samples=found.samples,
         sensitivity=sensitivity,
         sensitivity_interval=found.sensitivity_interval or (sensitivity, sensitivity),
-        counted_gates=int(counted.sum()),
+        counted_gates=int(in_sum.sum()),
         outputs=_outputs(circuit, found),
         gates=tuple(map(GateMeasures._make, rows)),
         notes=notes,
@@ -228,4 +260,5 @@ def _intervals(
     ends = proportion_intervals(shares, samples)
     if bounds is not None:
         ends = np.clip(ends, bounds[:, :1], bounds[:, 1:])
-    return zip(ends[:, 0].tolist(), ends[:, 1].tolist(), strict=True)
+    low, high = ends.T.tolist()
+    return zip(low, high, strict=True)

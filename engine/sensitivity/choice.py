@@ -18,14 +18,16 @@ MAX_SAMPLES = 2**32
 DEFAULT_SAMPLES = 2**20
 MAX_ENUMERATED_INPUTS = 44
 
-_USUAL_SECONDS = 10
+_DEFAULT_SECONDS = 10
 """What `auto` spends on exactness when the budget sets no limit."""
 _SAMPLING_SHARE = 0.25
 _CHEAP_SECONDS = 0.5
 _SURE_SHARE = 0.2
+"""Enumeration that the cost model puts within this share of the budget is taken as sure to finish."""
 _MODEL_ERROR = 3
+"""The factor by which the cost model may overestimate."""
 _CLUSTER_CORES = 256
-# Decision diagrams are seldom quicker than this, and can be endlessly slower.
+# Decision diagrams are seldom quicker than this, and can be exponentially slower.
 _BDD_STEP_SECONDS = 20e-6
 _BDD_GATE_SECONDS = 500e-6
 _CLOSING_SHARE = 0.05
@@ -60,13 +62,13 @@ def measure(
             return _by_diagrams(simulation, budget)
         if method == "exhaustive":
             _check_enumerable(simulation, budget)
-            _try_out(simulation, seed, budget, patient=False)
+            _calibrate(simulation, seed, budget, ignore_deadline=False)
             return _by_enumeration(simulation, budget.part(0.02, 1))
     except _UnreachableError as error:
         raise InputError(
             f"{error} Allow more time, or choose the method 'auto' or 'sample'.", "method"
         ) from None
-    _try_out(simulation, seed, budget, patient=samples is not None)
+    _calibrate(simulation, seed, budget, ignore_deadline=samples is not None)
     if method == "sample":
         return _by_sampling(simulation, samples, seed, budget, budget.part(0.02, 1))
     return _automatically(simulation, samples, seed, budget, offer)
@@ -75,7 +77,7 @@ def measure(
 def _automatically(
     simulation: Simulation, samples: int | None, seed: int, budget: Budget, offer: Callable[[Measures], None]
 ) -> Measures:
-    seconds = budget.seconds if math.isfinite(budget.seconds) else _USUAL_SECONDS
+    seconds = budget.seconds if math.isfinite(budget.seconds) else _DEFAULT_SECONDS
     sampling = simulation.block_seconds * math.ceil((samples or 1) / BLOCK)
     if simulation.enumeration_seconds() <= max(min(_CHEAP_SECONDS, _SURE_SHARE * seconds), sampling):
         return simulation.enumerate(Budget(on_progress=budget.part(0.02, 1).report))
@@ -100,7 +102,10 @@ def _automatically(
 def _exact_methods(simulation: Simulation, seconds: float) -> list[Callable[[Simulation, Budget], Measures]]:
     """The methods that stand a chance, in the order to try them."""
     needed = simulation.enumeration_seconds()
-    if _BDD_STEP_SECONDS * simulation.steps + _BDD_GATE_SECONDS * len(simulation.circuit.gates) > seconds:
+    least_for_diagrams = _BDD_STEP_SECONDS * simulation.steps + _BDD_GATE_SECONDS * len(
+        simulation.circuit.gates
+    )
+    if least_for_diagrams > seconds:
         return [_by_enumeration] if needed <= _MODEL_ERROR * seconds * _cores(simulation) else []
     if needed <= _SURE_SHARE * seconds:
         return [_by_enumeration, _by_diagrams]
@@ -110,9 +115,9 @@ def _exact_methods(simulation: Simulation, seconds: float) -> list[Callable[[Sim
     return [_by_diagrams]
 
 
-def _try_out(simulation: Simulation, seed: int, budget: Budget, *, patient: bool) -> None:
+def _calibrate(simulation: Simulation, seed: int, budget: Budget, *, ignore_deadline: bool) -> None:
     try:
-        simulation.try_out(seed, budget.part(0, 0.02), patient=patient)
+        simulation.calibrate(seed, budget.part(0, 0.02), ignore_deadline=ignore_deadline)
     except OutOfTimeError:
         raise InputError(
             f"Faults spread so widely in this circuit that {budget.seconds:g} s did not cover the first "
@@ -125,12 +130,11 @@ def _by_sampling(
     simulation: Simulation, samples: int | None, seed: int, whole: Budget, budget: Budget
 ) -> Measures:
     if samples is not None:
-        return simulation.sample(samples, seed, budget, patient=True)
-    seconds = whole.seconds if math.isfinite(whole.seconds) else _USUAL_SECONDS
+        return simulation.sample(samples, seed, budget, ignore_deadline=True)
+    seconds = whole.seconds if math.isfinite(whole.seconds) else _DEFAULT_SECONDS
     blocks = max(int(_SAMPLING_SHARE * seconds / simulation.block_seconds), 1)
-    return simulation.sample(
-        min(BLOCK << blocks.bit_length() - 1, DEFAULT_SAMPLES), seed, budget, patient=False
-    )
+    power_of_two = 2 ** (blocks.bit_length() - 1)
+    return simulation.sample(min(BLOCK * power_of_two, DEFAULT_SAMPLES), seed, budget, ignore_deadline=False)
 
 
 def _cores(simulation: Simulation) -> int:
@@ -166,9 +170,9 @@ def _vectors(simulation: Simulation) -> str:
 
 def _too_slow(simulation: Simulation, seconds: float) -> str:
     units = (("days", 86400), ("hours", 3600), ("minutes", 60), ("s", 1))
-    name, size = next((unit for unit in units if seconds >= 2 * unit[1]), units[-1])
-    # Until the circuit has been tried out, the model knows only the forward pass.
-    about = "about" if simulation.steps or simulation.counted is None else "more than"
+    name, size = next(((name, size) for name, size in units if seconds >= 2 * size), units[-1])
+    # Until the circuit has been calibrated, the model knows only the forward pass.
+    about = "about" if simulation.steps or simulation.in_sum is None else "more than"
     return f"{_vectors(simulation)}, and trying them all would take {about} {math.ceil(seconds / size):,} {name}."
 
 
@@ -179,10 +183,10 @@ def _by_diagrams_briefly(simulation: Simulation, budget: Budget) -> Measures:
 def _by_diagrams(simulation: Simulation, budget: Budget) -> Measures:
     circuit = simulation.circuit
     try:
-        if simulation.counted is None:
-            p_one, _ = bdd.exact_signal_probabilities(circuit, simulation.ones, budget)
+        if simulation.in_sum is None:
+            p_one, _ = bdd.exact_signal_probabilities(circuit, simulation.input_probabilities, budget)
             return Measures("bdd", np.asarray(p_one), *np.empty((3, 0)))
-        exact = bdd.exact_measures(circuit, simulation.ones, budget)
+        exact = bdd.exact_measures(circuit, simulation.input_probabilities, budget)
     except bdd.BddLimitError as error:
         raise _UnreachableError(str(error)) from None
     outputs = [(exact.p_zero if output.inverted else exact.p_one)[output.net] for output in circuit.outputs]

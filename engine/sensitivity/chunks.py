@@ -8,6 +8,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from copy import deepcopy
 from itertools import islice
 from threading import Lock
 
@@ -25,7 +26,8 @@ _USUAL_SECONDS = 0.004
 _SHORTEST_SECONDS = 0.0004
 _RANGES_WANTED = 32
 _TAPER = 4
-_PATIENCE = 0.2
+"""A range takes at most one part in so many of what is left."""
+_POLL_SECONDS = 0.2
 _MAX_AHEAD = 256
 _MAX_BYTES_AHEAD = 2**28
 
@@ -49,7 +51,7 @@ def on_threads(machine: Machine, vectors: Vectors, spans: Iterable[Span], thread
     shared = _SharedRanges(vectors, spans)
     with ThreadPoolExecutor(threads) as pool:
         try:
-            others = [pool.submit(shared.run_all, machine.twin()) for _ in range(threads - 1)]
+            others = [pool.submit(shared.run_all, machine.clone()) for _ in range(threads - 1)]
             pool.shutdown(wait=False)  # A thread then ends with its work, and need not be woken to end.
             while shared.run_next(machine):
                 yield from shared.finished()
@@ -106,13 +108,8 @@ def run_chunk(
 ) -> Floats:
     """One task of `on_executor`."""
     # Arrays may arrive read-only, which compiled code takes for another type and compiles again for.
-    network = network._replace(**_own_copies(network, "nodes", "readers", "nets", "outputs"))  # type: ignore[arg-type]
-    vectors = vectors._replace(**_own_copies(vectors, "sources", "scales", "tables", "words"))  # type: ignore[arg-type]
+    network, vectors = deepcopy((network, vectors))
     return Machine(network, observe=observe, limits=limits).run(vectors, first, stop)
-
-
-def _own_copies(holder: object, *fields: str) -> dict[str, object]:
-    return {field: getattr(holder, field).copy() for field in fields}
 
 
 def _in_order(submit: Callable[[Span], Future[Floats]], spans: Iterable[Span], ahead: int) -> Results:
@@ -123,8 +120,9 @@ def _in_order(submit: Callable[[Span], Future[Floats]], spans: Iterable[Span], a
             pending.extend((span, submit(span)) for span in islice(remaining, ahead - len(pending)))
             if not pending:
                 return
-            if wait([pending[0][1]], _PATIENCE).done:
-                span, future = pending.popleft()
+            span, future = pending[0]
+            if wait([future], _POLL_SECONDS).done:
+                pending.popleft()
                 yield span, future.result()
             else:
                 yield None

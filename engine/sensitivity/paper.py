@@ -15,9 +15,18 @@ from functools import partial
 from itertools import product
 
 from engine.circuit import Circuit, Gate, Op
+from engine.circuit.model import FIRST_INPUT
 from engine.errors import InputError
 
-__all__ = ["baseline", "caching", "gray_code_caching", "single_pass", "vectorised"]
+__all__ = [
+    "PAPER_WORD_LENGTH",
+    "baseline",
+    "caching",
+    "check_word_length",
+    "gray_code_caching",
+    "single_pass",
+    "vectorised",
+]
 
 PAPER_WORD_LENGTH = 1024
 MAX_WORD_LENGTH = 2**20
@@ -30,27 +39,48 @@ _Element = tuple[Callable[..., int], tuple[int, ...]]
 
 
 def baseline(circuit: Circuit) -> Fraction:
-    """For each vector and each gate, simulate the good circuit and the faulty one."""
+    """For each vector and each gate, simulate the good circuit and the faulty one.
+
+    Args:
+        circuit: The circuit whose coefficient to find.
+    """
     return coefficient(circuit, baseline_steps(circuit))
 
 
 def caching(circuit: Circuit) -> Fraction:
-    """The same, but re-evaluate only the gates whose inputs changed since the last vector."""
+    """The same, but re-evaluate only the gates whose inputs changed since the last vector.
+
+    Args:
+        circuit: The circuit whose coefficient to find.
+    """
     return coefficient(circuit, caching_steps(circuit, gray=False))
 
 
 def gray_code_caching(circuit: Circuit) -> Fraction:
-    """Caching, in an order that changes one input at a time."""
+    """Caching, in an order that changes one input at a time.
+
+    Args:
+        circuit: The circuit whose coefficient to find.
+    """
     return coefficient(circuit, caching_steps(circuit, gray=True))
 
 
 def single_pass(circuit: Circuit) -> Fraction:
-    """One pass a vector, in which each gate carries its value under every fault that can reach it."""
+    """One pass a vector, in which each gate carries its value under every fault that can reach it.
+
+    Args:
+        circuit: The circuit whose coefficient to find.
+    """
     return coefficient(circuit, single_pass_steps(circuit, 1))
 
 
 def vectorised(circuit: Circuit, *, word_length: int = PAPER_WORD_LENGTH) -> Fraction:
-    """The single pass on integers that hold `word_length` vectors, a power of two."""
+    """The single pass on integers that hold many vectors, a bit for each.
+
+    Args:
+        circuit: The circuit whose coefficient to find.
+        word_length: How many vectors an integer holds; a power of two.
+    """
     check_word_length(word_length)
     return coefficient(circuit, single_pass_steps(circuit, word_length))
 
@@ -61,7 +91,11 @@ def coefficient(circuit: Circuit, steps: Steps) -> Fraction:
 
 
 def check_word_length(word_length: int) -> None:
-    """Words must tile the vectors, which number a power of two."""
+    """Raise `InputError` unless the words divide the vectors evenly, which number a power of two.
+
+    Args:
+        word_length: How many vectors a word is to hold.
+    """
     if not 1 <= word_length <= MAX_WORD_LENGTH or word_length.bit_count() != 1:
         message = f"The word length must be a power of two from 1 to {MAX_WORD_LENGTH:,}, such as 64 or 1024."
         raise InputError(message, "word_length")
@@ -92,8 +126,9 @@ def caching_steps(circuit: Circuit, *, gray: bool) -> Steps:
         good, bad = _Cache(circuit, elements, None), _Cache(circuit, elements, faulty)
         last = 0
         for count in range(2 ** len(circuit.inputs)):
-            vector = count ^ count >> 1 if gray else count
-            toggled = [2 + bit for bit in range((vector ^ last).bit_length()) if (vector ^ last) >> bit & 1]
+            vector = count ^ (count >> 1) if gray else count
+            changed = vector ^ last
+            toggled = [FIRST_INPUT + bit for bit in range(changed.bit_length()) if (changed >> bit) & 1]
             evaluations, last = good.toggle(toggled) + bad.toggle(toggled), vector
             yield 1, any(good.values[net] != bad.values[net] for net in outputs), evaluations
 
@@ -103,7 +138,7 @@ class _Cache:
 
     def __init__(self, circuit: Circuit, elements: Sequence[_Element], faulty: int | None) -> None:
         self.circuit, self.elements, self.faulty = circuit, elements, faulty
-        self.values = [0, 1] + [0] * (len(circuit.names) - 2)
+        self.values = [0, 1] + [0] * (len(circuit.names) - FIRST_INPUT)
         self.stale = set(range(circuit.first_gate, len(circuit.names)))
 
     def toggle(self, inputs: Iterable[int]) -> int:
@@ -146,7 +181,7 @@ def single_pass_steps(circuit: Circuit, word_length: int) -> Steps:
         wrong: dict[int, int] = {}
         for output in circuit.outputs:
             for fault, value in by_fault[output.net].items():
-                wrong[fault] = wrong.get(fault, 0) | value ^ good[output.net]
+                wrong[fault] = wrong.get(fault, 0) | (value ^ good[output.net])
         yield len(elements) << inner, sum(map(int.bit_count, wrong.values())), sum(map(len, by_fault))
 
 
@@ -154,7 +189,8 @@ def _counting_words(inputs: int) -> list[int]:
     """A word for each input, which between them hold every vector."""
     words: list[int] = []
     for length in (1 << bit for bit in range(inputs)):
-        words = [*(word << length | word for word in words), (1 << length) - 1 << length]
+        # Double the vectors: the earlier inputs repeat, and the new one is 1 in the upper half.
+        words = [*((word << length) | word for word in words), ((1 << length) - 1) << length]
     return words
 
 
@@ -164,7 +200,7 @@ def _elements(circuit: Circuit, one: int) -> list[_Element]:
         (Op.BUF, 1): lambda a: a,
         (Op.NOT, 1): lambda a: a ^ one,
         (Op.AND, 2): lambda a, b: a & b,
-        (Op.NAND, 2): lambda a, b: a & b ^ one,
+        (Op.NAND, 2): lambda a, b: (a & b) ^ one,
         (Op.OR, 2): lambda a, b: a | b,
         (Op.NOR, 2): lambda a, b: (a | b) ^ one,
         (Op.XOR, 2): lambda a, b: a ^ b,

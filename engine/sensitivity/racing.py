@@ -12,24 +12,25 @@ from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.errors import InputError
 from engine.logic.vectors import BLOCK, enumerated, sampled
+from engine.results import Summarised
 from engine.sensitivity import paper
 from engine.sensitivity.analysis import warm_up
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.tally import SEEN_AT_0, STEPS
+from engine.sensitivity.kernel.tally import OBSERVED_AT_0, STEPS
 
 MAX_RACE_GATES = 2500
 MAX_RACE_INPUTS = 500
 MAX_RACE_LITERALS = 20_000
 
-_USUAL_SECONDS = 10
+_DEFAULT_SECONDS = 10
 _METHOD_SHARE = 0.3
 """Of the time that is left."""
-_LONG_ENOUGH_TO_JUDGE = 0.2
-_SHORTEST_TIMING = 0.03
+_SECONDS_BEFORE_EXTRAPOLATING = 0.2
+_SHORTEST_TIMING_SECONDS = 0.03
 _REPORT_SECONDS = 0.1
-_LONGEST_SWEPT = 2**16
-_MAX_COUNTED_INPUTS = 62
+_LONGEST_SWEPT_WORD = 2**16
+_MAX_ENUMERATED_INPUTS = 62
 _KERNEL_NODE_BLOCKS = 50_000
 
 PAPER_SPEED_UPS = {
@@ -63,7 +64,7 @@ class Timing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Race:
+class Race(Summarised):
     """The result of `race`."""
 
     sensitivity: float | None
@@ -90,7 +91,13 @@ def race(
 ) -> Race:
     """Time every method on all input vectors. One that would overrun its share of the budget is stopped.
 
-    The standings so far go to `budget.offer` after each method.
+    Args:
+        circuit: The circuit whose sensitivity coefficient each method computes, for fair inputs.
+        word_length: How many vectors the vectorised method takes at once; a power of two.
+        budget: Limits of time (10 s if it sets none) and memory. It is offered the results after each method.
+
+    Raises:
+        InputError: If the circuit has no gates or is too large, or the word length is invalid or too large.
     """
     budget = budget or Budget()
     paper.check_word_length(word_length)
@@ -103,7 +110,7 @@ def race(
         )
     warm_up()
     budget.mark_clock_decided()
-    seconds = budget.remaining() if math.isfinite(budget.seconds) else _USUAL_SECONDS
+    seconds = budget.remaining() if math.isfinite(budget.seconds) else _DEFAULT_SECONDS
     clock = budget.part(0, 1, seconds)
     lengths = {"vectorised": word_length, "kernel": min(BLOCK, 2 ** len(circuit.inputs))}
     laps: dict[str, Lap] = {}
@@ -149,32 +156,32 @@ def time_method(circuit: Circuit, start: Callable[[], paper.Steps], budget: Budg
                 budget.report(done / pairs, stage)
                 next_report = now + min(_REPORT_SECONDS, budget.remaining())
                 spent = time.thread_time() - started
-                hopeless = spent > _LONG_ENOUGH_TO_JUDGE and spent * pairs / done > 2 * budget.seconds
+                hopeless = spent > _SECONDS_BEFORE_EXTRAPOLATING and spent * pairs / done > 2 * budget.seconds
                 if hopeless or (spent and budget.expired()):
                     return Lap(spent * pairs / done, evaluations * pairs / done, done / pairs, None)
         runs += 1
         spent = time.thread_time() - started
-        if spent >= _SHORTEST_TIMING or (spent and budget.expired()):
+        if spent >= _SHORTEST_TIMING_SECONDS or (spent and budget.expired()):
             return Lap(spent / runs, evaluations, 1.0, Fraction(errors, 2 ** len(circuit.inputs)))
 
 
 def _kernel_steps(circuit: Circuit) -> paper.Steps:
     inputs, network = len(circuit.inputs), network_of(circuit)
-    if inputs <= _MAX_COUNTED_INPUTS:
+    if inputs <= _MAX_ENUMERATED_INPUTS:
         vectors = enumerated(inputs)
     else:  # It will be stopped long before the end, so any vectors serve.
-        vectors = sampled([Fraction(1, 2)] * inputs, 0, 2**_MAX_COUNTED_INPUTS)
+        vectors = sampled([Fraction(1, 2)] * inputs, 0, 2**_MAX_ENUMERATED_INPUTS)
     machine, gates = Machine(network), network.nets[circuit.first_gate :] >> 1
     stride, forward = max(_KERNEL_NODE_BLOCKS // len(network.nodes), 1), len(network.nodes) - inputs - 1
     for first in range(0, vectors.blocks, stride):
         blocks = min(stride, vectors.blocks - first)
         sums = machine.run(vectors, first, first + blocks)
-        errors = int(sums[gates, SEEN_AT_0:].sum())
+        errors = int(sums[gates, OBSERVED_AT_0:].sum())
         yield min(blocks * BLOCK, vectors.size) * len(gates), errors, int(sums[-1, STEPS]) + blocks * forward
 
 
 def _sweep(circuit: Circuit, longest: int, budget: Budget) -> dict[int, Lap]:
-    top = min(longest, _LONGEST_SWEPT)
+    top = min(longest, _LONGEST_SWEPT_WORD)
     lengths = sorted({min(4**power, top) for power in range(1, top.bit_length() + 1)})
     laps = {}
     for place, length in enumerate(lengths):
@@ -188,18 +195,17 @@ def _sweep(circuit: Circuit, longest: int, budget: Budget) -> dict[int, Lap]:
 
 def _timing(name: str, word_length: int, lap: Lap, baseline: Lap) -> Timing:
     mean, deviation = PAPER_SPEED_UPS.get(name, (None, None))
-    speed_up, stopped = baseline.seconds / lap.seconds, lap.sensitivity is None
     return Timing(
-        name,
-        word_length,
-        lap.seconds,
-        lap.evaluations,
-        speed_up,
-        stopped,
-        lap.share_done,
-        lap.sensitivity,
-        mean,
-        deviation,
+        name=name,
+        word_length=word_length,
+        seconds=lap.seconds,
+        gate_evaluations=lap.evaluations,
+        speed_up=baseline.seconds / lap.seconds,
+        extrapolated=lap.sensitivity is None,
+        share_done=lap.share_done,
+        sensitivity=lap.sensitivity,
+        paper_speed_up=mean,
+        paper_deviation=deviation,
     )
 
 
@@ -222,11 +228,12 @@ def _check_size(circuit: Circuit) -> None:
 
 def _longest_word(circuit: Circuit, memory_mb: int) -> int:
     """The single pass holds a word for each gate and each fault that reaches it."""
-    faults = [0] * circuit.first_gate
+    faults = [0] * circuit.first_gate  # for each net, a bit for each gate in its fan-in cone
     for net, gate in enumerate(circuit.gates, circuit.first_gate):
         faults.append(1 << net)
         for source in gate.fanin:
             faults[net] |= faults[source]
     words = sum(map(int.bit_count, faults)) + len(faults)
-    affordable = max(memory_mb * 2**20 * 8 // 4 // words, 1)
-    return min(1 << affordable.bit_length() - 1, 1 << len(circuit.inputs), paper.MAX_WORD_LENGTH)
+    bits_allowed = 8 * memory_mb * 2**20 // 4  # a quarter of the memory
+    affordable = max(bits_allowed // words, 1)
+    return min(2 ** (affordable.bit_length() - 1), 2 ** len(circuit.inputs), paper.MAX_WORD_LENGTH)

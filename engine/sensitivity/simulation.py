@@ -5,7 +5,7 @@ import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain, islice
 
@@ -21,7 +21,16 @@ from engine.sensitivity import chunks
 from engine.sensitivity.kernel.enumeration import Enumeration
 from engine.sensitivity.kernel.machine import Machine, megabytes_needed
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.tally import GROUP_COUNT, GROUP_SQUARES, IS_0, SEEN_AT_0, STEPS, VISITS
+from engine.sensitivity.kernel.tally import (
+    GROUP_COUNT,
+    GROUP_SQUARES,
+    IS_0,
+    IS_1,
+    OBSERVED_AT_0,
+    OBSERVED_AT_1,
+    STEPS,
+    VISITS,
+)
 from engine.statistics import Interval, mean_interval
 
 # A model of one core, in seconds a block. Choices made by it are the same on every machine and every day.
@@ -30,9 +39,10 @@ _NODE_SECONDS = 40e-9
 _VISIT_SECONDS = 60e-9
 _WEIGHING_SECONDS = 150e-9
 
-_TRIAL_NODE_PAIRS = 20_000_000
+_NODE_PAIRS_PER_CALL = 20_000_000
+"""Bounds the work between looks at the clock, since any node's cone may hold all the others."""
 _SETTLING_SHARE = 0.15
-_ENDLESS_BLOCKS = 2**100
+_MAX_MODELLED_BLOCKS = 2**100
 
 
 class OutOfTimeError(Exception):
@@ -60,27 +70,32 @@ class Measures:
 
 
 class Simulation:
-    """One circuit with its input probabilities. `counted` marks the gates that make up the coefficient;
-    None asks for the outputs' probabilities alone."""
+    """One circuit with its input probabilities. `in_sum` marks the gates that make up the sensitivity
+    coefficient; None asks for the outputs' probabilities alone."""
 
     def __init__(
         self,
         circuit: Circuit,
-        ones: Sequence[Fraction],
-        counted: Flags | None,
+        input_probabilities: Sequence[Fraction],
+        in_sum: Flags | None,
         *,
         memory_mb: int,
         threads: int | None = None,
         executor: Executor | None = None,
     ) -> None:
-        self.circuit, self.ones, self.counted, self.executor = circuit, ones, counted, executor
+        self.circuit, self.input_probabilities, self.in_sum, self.executor = (
+            circuit,
+            input_probabilities,
+            in_sum,
+            executor,
+        )
         network = network_of(circuit)
         self._gates = network.nets[circuit.first_gate :]
-        if counted is None:
+        if in_sum is None:
             self._gates = self._gates[:0]
             network.nodes["measured"] = network.nodes["output"]
         else:
-            network.nodes["weight"] = np.bincount(self._gates[counted] >> 1, minlength=len(network.nodes))
+            network.nodes["weight"] = np.bincount(self._gates[in_sum] >> 1, minlength=len(network.nodes))
         needed = megabytes_needed(network)
         if needed > memory_mb:
             raise InputError(
@@ -89,30 +104,30 @@ class Simulation:
                 "netlist",
             )
         self.threads = min(threads or available_cores(), max(int(memory_mb / 2 / needed), 1))
-        self._machine = Machine(network, observe=counted is not None)
+        self._machine = Machine(network, observe=in_sum is not None)
         # An input that nothing reads need not be enumerated.
         read = np.zeros(len(network.nodes), np.bool_)
         for literals in (network.nodes["left"], network.nodes["right"], network.outputs, self._gates):
             read[literals >> 1] = True
         self._enumeration = Enumeration(
-            [p if used else Fraction(0) for p, used in zip(ones, read[1:], strict=False)]
+            [p if used else Fraction(0) for p, used in zip(input_probabilities, read[1:], strict=False)]
         )
         self.free_inputs = self._enumeration.inputs
         self._first_blocks: dict[int, Floats] = {}
         self.steps = 0
-        """Operations on rows in the backward pass of one block, once `try_out` has run."""
+        """Operations on rows in the backward pass of one block, once `calibrate` has run."""
         self.block_seconds = _NODE_SECONDS * len(network.nodes)
 
-    def try_out(self, seed: int, budget: Budget, *, patient: bool) -> None:
-        """Run the first block of the seed's sample, to learn the cones and the cost.
+    def calibrate(self, seed: int, budget: Budget, *, ignore_deadline: bool) -> None:
+        """Run the first block of the seed's sample, to compile the cones and measure the cost.
 
-        Unless `patient`, give up at the deadline.
+        Unless `ignore_deadline`, give up at the deadline.
         """
-        vectors, sums = sampled(self.ones, seed, BLOCK), self._machine.no_sums()
+        vectors, sums = sampled(self.input_probabilities, seed, BLOCK), self._machine.zero_sums()
         size = len(sums) - 1
-        stride = max(_TRIAL_NODE_PAIRS // size, 1) if self._machine.observe else size
+        stride = max(_NODE_PAIRS_PER_CALL // size, 1) if self._machine.observe else size
         for stop in range(size, 0, -stride):
-            if stop < size and not patient and budget.expired():
+            if stop < size and not ignore_deadline and budget.expired():
                 raise OutOfTimeError(budget.seconds * size / (size - stop))
             budget.report(1 - stop / size, "Tracing the paths of faults")
             self._machine.run_nodes(vectors, max(stop - stride, 0), stop, sums)
@@ -122,48 +137,48 @@ class Simulation:
 
     def enumeration_seconds(self) -> float:
         """What enumeration would take on one core, by the model."""
-        return self._enumerated_block_seconds() * min(self._enumeration.blocks, _ENDLESS_BLOCKS)
+        return self._enumerated_block_seconds() * min(self._enumeration.blocks, _MAX_MODELLED_BLOCKS)
 
     def enumerate(self, budget: Budget) -> Measures:
         """Exact measures, or `OutOfTimeError` as soon as it is plain that they would come too late."""
         vectors = self._enumeration.vectors()
         stage = f"Trying all {2**self.free_inputs:,} input vectors"
         worth_stopping = self.enumeration_seconds() > chunks.LONGEST_SECONDS
-        started, sums = time.monotonic(), self._machine.no_sums()
+        started, sums = time.monotonic(), self._machine.zero_sums()
         with closing(self._run(vectors, 0, self._enumerated_block_seconds(), sums)) as progress:
             for done in progress:
                 budget.report(done / vectors.blocks, stage)
                 spent = time.monotonic() - started
                 needed = spent * vectors.blocks / done if done else self.enumeration_seconds() / self.threads
-                settled = done > 0 and spent > _SETTLING_SHARE * budget.seconds
-                late = settled and needed - spent > 1.5 * budget.remaining()
+                rate_is_known = done > 0 and spent > _SETTLING_SHARE * budget.seconds
+                late = rate_is_known and needed - spent > 1.5 * budget.remaining()
                 if worth_stopping and done < vectors.blocks and (late or budget.expired()):
                     budget.mark_clock_decided()
                     raise OutOfTimeError(max(needed, budget.seconds))
-        return Measures("exhaustive", *self._columns(np.minimum(sums, 1)))
+        return self._measures("exhaustive", np.minimum(sums, 1))
 
-    def sample(self, samples: int, seed: int, budget: Budget, *, patient: bool) -> Measures:
-        """Estimates from `samples` vectors. Unless `patient`, from those done by the deadline."""
-        vectors = sampled(self.ones, seed, samples)
+    def sample(self, samples: int, seed: int, budget: Budget, *, ignore_deadline: bool) -> Measures:
+        """Estimates from `samples` vectors. Unless `ignore_deadline`, from those done by the deadline."""
+        vectors = sampled(self.input_probabilities, seed, samples)
         done = int(samples >= BLOCK and seed in self._first_blocks)
-        sums = self._first_blocks[seed].copy() if done else self._machine.no_sums()
+        sums = self._first_blocks[seed].copy() if done else self._machine.zero_sums()
         with closing(self._run(vectors, done, self.block_seconds, sums)) as progress:
             for done in progress:
                 budget.report(done / vectors.blocks, f"Sampling {samples:,} input vectors")
-                if 0 < done < vectors.blocks and not patient and budget.expired():
+                if 0 < done < vectors.blocks and not ignore_deadline and budget.expired():
                     break
         drawn = min(done * BLOCK, samples)
         notes = () if drawn == samples else (f"Time ran out after {drawn:,} of {samples:,} vectors.",)
-        columns = self._columns(sums / drawn)
-        if self.counted is None:
-            return Measures("sample", *columns, drawn, notes=notes)
+        found = replace(self._measures("sample", sums / drawn), samples=drawn, notes=notes)
+        if self.in_sum is None:
+            return found
         nodes = self._machine.network.nodes[self._gates >> 1]
         bounds = np.column_stack([nodes["output"], nodes["live"]]).astype(np.float64)
-        lowest, highest = bounds[self.counted].sum(axis=0).tolist()
-        mean = math.fsum((columns[2] + columns[3])[self.counted].tolist())
+        lowest, highest = bounds[self.in_sum].sum(axis=0).tolist()
+        sensitivity = math.fsum((found.stuck_at_0 + found.stuck_at_1)[self.in_sum].tolist())
         groups, squares = int(sums[-1, GROUP_COUNT]), float(sums[-1, GROUP_SQUARES])
-        interval = mean_interval(mean, (lowest, highest), drawn, groups, squares)
-        return Measures("sample", *columns, drawn, interval, bounds, notes)
+        interval = mean_interval(sensitivity, (lowest, highest), drawn, groups, squares)
+        return replace(found, sensitivity_interval=interval, observability_bounds=bounds)
 
     def _enumerated_block_seconds(self) -> float:
         if not self._enumeration.by_tables:
@@ -190,11 +205,18 @@ class Simulation:
                     sums += more
                 yield done
 
-    def _columns(self, shares: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        def where_one(literals: Indices, column: int) -> Floats:
-            picked: Floats = shares[literals >> 1, column + 1 - (literals & 1)]
+    def _measures(self, method: str, shares: Floats) -> Measures:
+        def where_true(literals: Indices, column_at_0: int, column_at_1: int) -> Floats:
+            """An inverted literal is true where its node is 0."""
+            columns = np.where(literals & 1, column_at_0, column_at_1)
+            picked: Floats = shares[literals >> 1, columns]
             return picked
 
-        outputs, gates = self._machine.network.outputs, self._gates
-        stuck_at_0, stuck_at_1 = where_one(gates, SEEN_AT_0), where_one(gates ^ 1, SEEN_AT_0)
-        return where_one(outputs, IS_0), where_one(gates, IS_0), stuck_at_0, stuck_at_1
+        return Measures(
+            method,
+            outputs=where_true(self._machine.network.outputs, IS_0, IS_1),
+            p_one=where_true(self._gates, IS_0, IS_1),
+            # Stuck-at-0 is an error where the gate should be 1 and is observable.
+            stuck_at_0=where_true(self._gates, OBSERVED_AT_0, OBSERVED_AT_1),
+            stuck_at_1=where_true(self._gates ^ 1, OBSERVED_AT_0, OBSERVED_AT_1),
+        )

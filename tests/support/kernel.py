@@ -10,7 +10,7 @@ from engine.logic.rows.wide import WORDS
 from engine.logic.vectors import given
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
-from engine.sensitivity.kernel.tally import SEEN_AT_0, SEEN_AT_1
+from engine.sensitivity.kernel.tally import OBSERVED_AT_0, OBSERVED_AT_1
 
 
 def net_words(circuit: Circuit, inputs: Words) -> Words:
@@ -26,8 +26,8 @@ def net_words(circuit: Circuit, inputs: Words) -> Words:
 def observability_words(circuit: Circuit, inputs: Words) -> Words:
     """A row for every gate: the vectors on which flipping it changes an output."""
     machine = Machine(network_of(circuit))
-    seen = machine.network.nodes["observability"][machine.network.nets[circuit.first_gate :] >> 1]
-    return np.hstack([rows[seen] for rows in _blocks(machine, inputs)])
+    observed = machine.network.nodes["observability"][machine.network.nets[circuit.first_gate :] >> 1]
+    return np.hstack([rows[observed] for rows in _blocks(machine, inputs)])
 
 
 def observabilities(circuit: Circuit, inputs: Words) -> Floats:
@@ -35,8 +35,10 @@ def observabilities(circuit: Circuit, inputs: Words) -> Floats:
     vectors = given(inputs)
     network = network_of(circuit)
     sums = Machine(network).run(vectors, 0, vectors.blocks)
-    seen: Floats = (sums[:, SEEN_AT_0] + sums[:, SEEN_AT_1])[network.nets[circuit.first_gate :] >> 1]
-    return seen / vectors.size
+    observed: Floats = (sums[:, OBSERVED_AT_0] + sums[:, OBSERVED_AT_1])[
+        network.nets[circuit.first_gate :] >> 1
+    ]
+    return observed / vectors.size
 
 
 def _blocks(machine: Machine, inputs: Words) -> Iterator[Words]:

@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.hardening.equivalence.miter import DifferenceFound, Miter
 from engine.hardening.equivalence.ports import with_paired_ports
 from engine.hardening.equivalence.sweeping import solved, swept
+from engine.results import Summarised
 from engine.sensitivity import signal_probabilities
 
 _AT_ONCE_SECONDS = 0.1
@@ -30,7 +31,7 @@ class Difference(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Equivalence:
+class Equivalence(Summarised):
     """The result of `check_equivalence`."""
 
     equivalent: bool | None
@@ -46,6 +47,15 @@ def check_equivalence(
 ) -> Equivalence:
     """Prove that two circuits agree on every input vector, or find one on which they do not.
 
+    Args:
+        first: One circuit. A counterexample uses the names of its ports.
+        second: The other.
+        pair_by: Whether their ports correspond by "name" or by "position".
+        budget: Limits of time and memory. If time runs out, the result's `equivalent` is None.
+
+    Raises:
+        InputError: If the ports cannot be paired.
+
     >>> from engine.circuit.examples import lookahead_adder, ripple_adder
     >>> check_equivalence(ripple_adder(24), lookahead_adder(24)).equivalent
     True
@@ -54,12 +64,14 @@ def check_equivalence(
     try:
         proof = _prove(Miter.of(first, second), budget or Budget())
     except DifferenceFound as found:
-        return _refuted(first, second, [int(place in found.ones) for place in range(len(first.inputs))])
+        return _refuted(
+            first, second, [int(place in found.true_inputs) for place in range(len(first.inputs))]
+        )
     return Equivalence(True if proof else None, proof)
 
 
 def _prove(miter: Miter, budget: Budget) -> str | None:
-    """Give each method a turn, and then a longer one."""
+    """Try the methods in rounds, with growing limits. Returns the name of the one that completed the proof."""
     if not miter.differences:
         return "structure"
     conflicts, turn = _FIRST_CONFLICTS, 0
@@ -75,7 +87,7 @@ def _prove(miter: Miter, budget: Budget) -> str | None:
             return "sat"
         if budget.expired():
             return None
-        if turn == 0 and _refuted_by_diagrams(miter, part.part(0.8, 1, _diagram_seconds(budget))):
+        if turn == 0 and _proved_by_diagrams(miter, part.part(0.8, 1, _diagram_seconds(budget))):
             return "bdd"
         conflicts, turn = conflicts * _GROWTH, turn + 1
 
@@ -84,9 +96,9 @@ def _diagram_seconds(budget: Budget) -> float:
     return min(_DIAGRAM_SHARE * budget.remaining(), _DIAGRAM_SECONDS)
 
 
-def _refuted_by_diagrams(miter: Miter, budget: Budget) -> bool:
+def _proved_by_diagrams(miter: Miter, budget: Budget) -> bool:
     """Parities taken in different orders defeat SAT, but have small diagrams."""
-    if len(miter.places) <= _DIAGRAM_INPUTS and miter.enumeration_seconds() > budget.seconds:
+    if len(miter.input_indices) <= _DIAGRAM_INPUTS and miter.enumeration_seconds() > budget.seconds:
         with suppress(InputError):
             found = signal_probabilities(miter.as_circuit(), method="bdd", budget=budget)
             return not any(output.p_one for output in found.outputs)
@@ -94,10 +106,10 @@ def _refuted_by_diagrams(miter: Miter, budget: Budget) -> bool:
 
 
 def _refuted(first: Circuit, second: Circuit, bits: list[int]) -> Equivalence:
-    """Replay the vector on the circuits themselves, so that it rests on nothing that found it."""
+    """Replay the vector on the circuits themselves, so that the verdict does not depend on the method that found it."""
     ours, theirs = (side.output_values(side.evaluate(bits, 1)) for side in (first, second))
-    rows = zip((output.name for output in first.outputs), ours, theirs, strict=True)
-    differences = tuple(Difference(*row) for row in rows if row[1] != row[2])
+    rows = zip(first.outputs, ours, theirs, strict=True)
+    differences = tuple(Difference(output.name, a, b) for output, a, b in rows if a != b)
     if not differences:
         raise AssertionError("the counterexample does not tell the circuits apart")
     return Equivalence(False, None, dict(zip(first.inputs, bits, strict=True)), differences)

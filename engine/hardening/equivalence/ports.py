@@ -60,7 +60,9 @@ def _check_names(first: Circuit, second: Circuit) -> None:
     problems = []
     for kind, (ours, theirs) in ports.items():
         lone = {"first": _missing(ours, theirs), "second": _missing(theirs, ours)}
-        if (all if kind == "inputs" else any)(lone.values()):
+        # One circuit may have inputs beyond the other's, but not outputs.
+        mismatched = all(lone.values()) if kind == "inputs" else any(lone.values())
+        if mismatched:
             found = "; ".join(f"only the {which} has {names}" for which, names in lone.items() if names)
             problems.append(Problem(f"The {kind} do not pair by name: {found}. {advice}", "other"))
     if problems:

@@ -19,18 +19,23 @@ MAX_KEPT_STEPS = 4_000_000
 
 
 class Machine:
-    """Runs one network, on one thread at a time. It gets quicker as it learns the cones, but its answers
+    """Runs one network, on one thread at a time. It gets quicker as it compiles the cones, but its answers
     never depend on what it has run before."""
 
     def __init__(self, network: Network, *, observe: bool = True, limits: Indices | None = None) -> None:
         self.network = network
         self.observe = observe
         size = len(network.nodes)
-        scratch, bits = np.zeros((3, size + 1), np.int32), np.zeros((2, size // 64 + 1), np.int64)
-        tracer = Tracer(np.empty(size, MEMBER), scratch[0], bits[0], bits[1])
-        code = np.empty(_kept_steps(size) + 2 * size, STEP)
-        rows, cones = new_rows(network.rows + size, zeroed=False), np.zeros(size, CONE)
-        self._memory = Memory(rows, np.zeros(size, COUNT), cones, code, tracer, scratch[1:], np.empty(GROUPS))
+        queued, nonempty = np.zeros((2, size // 64 + 1), np.int64)
+        self._memory = Memory(
+            rows=new_rows(network.rows + size, zeroed=False),
+            counts=np.zeros(size, COUNT),
+            cones=np.zeros(size, CONE),
+            code=np.empty(_kept_steps(size) + 2 * size, STEP),
+            tracer=Tracer(np.empty(size, MEMBER), np.zeros(size + 1, np.int32), queued, nonempty),
+            spares=np.zeros((2, size + 1), np.int32),
+            errors=np.empty(GROUPS),
+        )
         if limits is not None:
             self._memory.cones["limit"] = limits
 
@@ -44,17 +49,17 @@ class Machine:
         """How much of each cone it has needed, as a head start for another machine."""
         return np.array(self._memory.cones["limit"])
 
-    def twin(self) -> Self:
-        """A machine for another thread, which knows the cones that this one does."""
-        twin = type(self)(self.network, observe=self.observe)
+    def clone(self) -> Self:
+        """A machine for another thread, with the cones that this one has compiled."""
+        clone = type(self)(self.network, observe=self.observe)
         used = self._memory.cones[0]["stop"]
-        twin._memory.cones[:] = self._memory.cones
-        twin._memory.code[:used] = self._memory.code[:used]
-        return twin
+        clone._memory.cones[:] = self._memory.cones
+        clone._memory.code[:used] = self._memory.code[:used]
+        return clone
 
     def run(self, vectors: Vectors, first: int, stop: int) -> Floats:
         """The sums over blocks `first` to `stop` - 1; `tally` names the columns."""
-        sums = self.no_sums()
+        sums = self.zero_sums()
         sweep(self.network, vectors, self._memory, (first, stop), (0, len(sums) - 1), self.observe, sums)
         return sums
 
@@ -62,7 +67,7 @@ class Machine:
         """Add part of block 0 to `sums`: nodes `first` to `stop` - 1, all later ones being done."""
         sweep(self.network, vectors, self._memory, (0, 1), (first, stop), self.observe, sums)
 
-    def no_sums(self) -> Floats:
+    def zero_sums(self) -> Floats:
         """The sums over no vectors."""
         return np.zeros((len(self.network.nodes) + 1, 4))
 

@@ -1,7 +1,7 @@
 """Which nodes are the XOR of two others, however the netlist builds it: from four NANDs, say.
 
-A flip passes an XOR whatever its other operand is. So a stem with a chain of them to an output is always seen,
-and its cone need not be run. In adders and multipliers those are the longest cones.
+A flip passes an XOR whatever its other operand is. So a stem with a chain of them to an output is always
+observed, and its cone need not be simulated. In adders and multipliers those are the longest cones.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from engine.logic.graph import BUFFER, LEAF, XOR
 
 # Truth tables over a pair of nodes.
 _FIRST, _SECOND, _TRUE = 0b1010, 0b1100, 0b1111
+_XOR, _XNOR = 0b0110, 0b1001
 _UNKNOWN = -1
 
 
@@ -36,7 +37,8 @@ def find_parities(nodes: Records) -> None:
             one, other = _table(functions, early, first, second), _table(functions, late, first, second)
             table = one ^ other if node.kind == XOR else one & other
             functions[index, 0], functions[index, 1], functions[index, 2] = first, second, table
-            if second != late >> 1 and table ^ _FIRST ^ _SECOND in (0, _TRUE):
+            built_from_other_gates = second != late >> 1
+            if built_from_other_gates and table in (_XOR, _XNOR):
                 node.first_term, node.second_term = first, second
             elif node.kind == XOR:
                 node.first_term, node.second_term = node.left >> 1, node.right >> 1
@@ -44,6 +46,7 @@ def find_parities(nodes: Records) -> None:
 
 @lean
 def _table(functions: Indices, literal: int, first: int, second: int) -> int:
+    """A literal's truth table over two nodes, if it is known to depend on them alone."""
     index, inversion = literal >> 1, _TRUE * (literal & 1)
     if index in (first, second):
         return (_FIRST if index == first else _SECOND) ^ inversion

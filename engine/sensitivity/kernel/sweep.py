@@ -1,4 +1,4 @@
-"""One pass forward for the good values, and one backward for the observabilities."""
+"""One pass forward for the good values, and one backward for the observability masks."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ CONE = np.dtype([("start", np.int32), ("stop", np.int32), ("limit", np.int32)])
 
 _FIRST_LIMIT = 24
 _LONG_CONE = 300
-"""A fault that has come this far seldom dies soon, so tracing takes longer strides."""
+"""A fault that has come this far is seldom masked soon, so the limit then grows faster."""
 
 
 class Memory(NamedTuple):
@@ -30,11 +30,12 @@ class Memory(NamedTuple):
     rows: Words
     counts: Records
     cones: Records
+    """A `CONE` for each node."""
     code: Records
     tracer: Tracer
     spares: Indices
     errors: Floats
-    """For each group of the block's vectors, the faults of counted gates seen so far."""
+    """For each group of the block's vectors, the output errors so far, over the gates in the coefficient."""
 
 
 @lean
@@ -61,11 +62,11 @@ def sweep(
         if observe:
             _backward(network, memory, span, sums[len(nodes)])
         size = sum_words(count_by_group(load(rows, mask_row)))
-        part = (nodes[first:stop], memory.counts[first:stop], size, weight, sums[first:stop])
+        counts = memory.counts[first:stop]
         if len(vectors.tables):
-            add_weights(*part, vectors, rows)
+            add_weights(nodes[first:stop], counts, size, weight, sums[first:stop], vectors, rows)
         else:
-            add_counts(*part)
+            add_counts(nodes[first:stop], counts, size, weight, sums[first:stop])
 
 
 @lean
@@ -84,12 +85,12 @@ def _forward(nodes: Records, rows: Words, mask_row: int, counts: Records) -> Non
         else:
             value = load_literal(rows, node.value if node.measured else ZERO_ROW)
         if node.measured:
-            counts[index].ones = sum_words(count_by_group(value & mask))
+            counts[index].at_1 = sum_words(count_by_group(value & mask))
 
 
 @lean
 def _backward(network: Network, memory: Memory, span: tuple[int, int], totals: Floats) -> None:
-    """Find each node's observability from those after it, and count it while its row is at hand."""
+    """Find each node's observability mask from those after it, and count it while its row is at hand."""
     nodes, readers, mask_row = network.nodes, network.readers, network.inputs + 1
     rows, counts, cones, code = memory.rows, memory.counts, memory.cones, memory.code
     errors, steps = count_by_group(broadcast(0)), 0
@@ -102,39 +103,40 @@ def _backward(network: Network, memory: Memory, span: tuple[int, int], totals: F
             own, other = (
                 (reader.left, reader.right) if reader.left >> 1 == index else (reader.right, reader.left)
             )
-            seen = load_literal(rows, nodes[other >> 1].value ^ (other & 1)) & load(
+            observed = load_literal(rows, nodes[other >> 1].value ^ (other & 1)) & load(
                 rows, reader.observability
             )
-            store(rows, node.observability, seen)
+            store(rows, node.observability, observed)
             steps += 1
-            by_group = count_by_group(seen)
-            count.seen = sum_words(by_group)
-            # An operand is 1 and seen exactly where its AND is.
-            both = counts[readers[node.first_reader]].seen_ones
-            count.seen_ones = count.seen - both if own & 1 else both
+            by_group = count_by_group(observed)
+            count.observed = sum_words(by_group)
+            # An operand is 1 and observable exactly where its AND is.
+            both = counts[readers[node.first_reader]].observed_at_1
+            count.observed_at_1 = count.observed - both if own & 1 else both
         else:
             if node.fanout > 1:
                 cone, taken = cones[index], -1
                 if cone.stop:
                     taken = run_steps(code[cone.start : cone.stop], rows, mask_row, node.observability)
-                steps += taken if taken >= 0 else _learn_cone(network, memory, index, totals)
-            seen = load(rows, node.observability)
-            by_group = count_by_group(seen)
-            # Two counts share a word, to be summed across the row at once.
-            both = sum_words(count_by_group(seen & load_literal(rows, node.value)) << 32 | by_group)
-            count.seen, count.seen_ones = both & 0xFFFFFFFF, both >> 32
+                steps += taken if taken >= 0 else _compile_cone(network, memory, index, totals)
+            observed = load(rows, node.observability)
+            by_group = count_by_group(observed)
+            # Two counts share each word, a half each, so that one sum across the row serves both.
+            both = sum_words(count_by_group(observed & load_literal(rows, node.value)) << 32 | by_group)
+            count.observed, count.observed_at_1 = both & 0xFFFFFFFF, both >> 32
         errors += by_group * node.weight
     totals[STEPS] += steps
     sizes = count_by_group(load(rows, mask_row))
+    starts_block, ends_block = span[1] == len(nodes), span[0] == 0
     for group in range(GROUPS):
-        memory.errors[group] = word_at(errors, group) + (memory.errors[group] if span[1] < len(nodes) else 0)
-        if span[0] == 0 and word_at(sizes, group):
+        memory.errors[group] = word_at(errors, group) + (0 if starts_block else memory.errors[group])
+        if ends_block and word_at(sizes, group):
             totals[GROUP_COUNT] += 1
             totals[GROUP_SQUARES] += memory.errors[group] ** 2 / word_at(sizes, group)
 
 
 @lean
-def _learn_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> int:
+def _compile_cone(network: Network, memory: Memory, stem: int, totals: Floats) -> int:
     """Compile more and more of a stem's cone until its guards hold. Keep the code if there is room."""
     nodes, code, tracer = network.nodes, memory.code, memory.tracer
     cone, kept = memory.cones[stem], memory.cones[0]

@@ -9,13 +9,15 @@ from engine.logic.vectors import Vectors
 from engine.sensitivity.kernel.nodes import ZERO_ROW
 from engine.sensitivity.kernel.weighing import weigh
 
-# Columns of the sums, a row for each node: the weight of the vectors on which it is 0, is 1, is 0 and seen,
-# is 1 and seen. One more row follows, with totals for the whole run.
-IS_0, IS_1, SEEN_AT_0, SEEN_AT_1 = range(4)
+IS_0, IS_1, OBSERVED_AT_0, OBSERVED_AT_1 = range(4)
+"""Columns of the sums, which have a row for each node: the weight of the vectors on which it is 0, is 1, is 0 and
+observable, is 1 and observable."""
 GROUP_COUNT, GROUP_SQUARES, STEPS, VISITS = range(4)
+"""Columns of one more row, for the whole run: the groups of vectors, and their sum of (errors)^2 / size, for the
+coefficient's interval; the row operations of the backward pass; the members of cones traced but not kept."""
 
-COUNT = np.dtype([("ones", np.int32), ("seen", np.int32), ("seen_ones", np.int32)])
-"""On how many of a block's vectors a node is 1, is seen, and both."""
+COUNT = np.dtype([("at_1", np.int32), ("observed", np.int32), ("observed_at_1", np.int32)])
+"""On how many of a block's vectors a node is 1, is observable, and both."""
 
 _SAFE_REMAINDER = 1 / 32
 
@@ -26,10 +28,10 @@ def add_counts(nodes: Records, counts: Records, size: int, weight: float, sums: 
     for index in range(len(nodes)):
         if nodes[index].measured:
             count = counts[index]
-            sums[index, IS_0] += weight * (size - count.ones)
-            sums[index, IS_1] += weight * count.ones
-            sums[index, SEEN_AT_0] += weight * (count.seen - count.seen_ones)
-            sums[index, SEEN_AT_1] += weight * count.seen_ones
+            sums[index, IS_0] += weight * (size - count.at_1)
+            sums[index, IS_1] += weight * count.at_1
+            sums[index, OBSERVED_AT_0] += weight * (count.observed - count.observed_at_1)
+            sums[index, OBSERVED_AT_1] += weight * count.observed_at_1
 
 
 @lean
@@ -38,8 +40,8 @@ def add_weights(
 ) -> None:
     """Add `size` vectors that share `weight` as the tables say.
 
-    For each node they fall into four cases, by its value and by whether it is seen. An empty case is not
-    weighed. The case of the likeliest vector gets what the others leave, unless that is so little that
+    For each node they fall into four cases, numbered value + 2 × observable. An empty case is not weighed. The
+    case of the likeliest vector comes last and gets what the others leave, unless that is so little that
     subtracting would cost digits.
     """
     word, bit = divmod(vectors.likeliest, 64)
@@ -47,20 +49,25 @@ def add_weights(
         if not node.measured:
             continue
         count = counts[index]
-        seen_row = node.observability if count.seen else ZERO_ROW
-        seen_zeros, seen_ones = count.seen - count.seen_ones, np.int64(count.seen_ones)
-        sizes = (size - count.ones - seen_zeros, count.ones - seen_ones, seen_zeros, seen_ones)
-        value = (np.int64(rows[node.value >> 1, word]) >> bit ^ node.value) & 1
-        likeliest = value + 2 * (np.int64(rows[seen_row, word]) >> bit & 1)
+        mask_row = node.observability if count.observed else ZERO_ROW
+        observed_at_0, observed_at_1 = count.observed - count.observed_at_1, np.int64(count.observed_at_1)
+        sizes = (size - count.at_1 - observed_at_0, count.at_1 - observed_at_1, observed_at_0, observed_at_1)
+        likeliest = _bit_of(rows, node.value, word, bit) + 2 * _bit_of(rows, 2 * mask_row, word, bit)
         remainder = 1.0
-        for turn in range(3, -1, -1):
-            case = likeliest ^ turn
+        for difference in range(3, -1, -1):
+            case = likeliest ^ difference
             if not sizes[case]:
                 continue
+            value, observable = case & 1, case >> 1
             share = remainder
-            if turn or remainder < _SAFE_REMAINDER:
-                values = load_literal(rows, node.value ^ (~case & 1))
-                share = weigh(values & load_literal(rows, 2 * seen_row + (case < 2)), vectors.tables)
+            if case != likeliest or remainder < _SAFE_REMAINDER:
+                has_value = load_literal(rows, node.value ^ (1 - value))
+                share = weigh(has_value & load_literal(rows, 2 * mask_row + 1 - observable), vectors.tables)
             remainder -= share
-            sums[index, IS_0 + (case & 1)] += weight * share
-            sums[index, SEEN_AT_0 + (case & 1)] += weight * share * (case >> 1)
+            sums[index, IS_0 + value] += weight * share
+            sums[index, OBSERVED_AT_0 + value] += weight * share * observable
+
+
+@lean
+def _bit_of(rows: Words, literal: int, word: int, bit: int) -> int:
+    return int(((np.int64(rows[literal >> 1, word]) >> bit) ^ literal) & 1)

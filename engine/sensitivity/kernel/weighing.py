@@ -16,13 +16,12 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 
 from engine.arrays import Floats
-from engine.logic.rows.simd import fold, primitive, shuffle
+from engine.logic.rows.simd import INDEX, WORD, fold, primitive, shuffle
 from engine.logic.rows.wide import WORDS
 
 _NIBBLES = _ENTRIES = 16
 _WIDTH = 8
-_WORD, _INDEX = ir.IntType(64), ir.IntType(32)
-_WORDS, _FLOATS = ir.VectorType(_WORD, _WIDTH), ir.VectorType(ir.DoubleType(), _WIDTH)
+_WORDS, _FLOATS = ir.VectorType(WORD, _WIDTH), ir.VectorType(ir.DoubleType(), _WIDTH)
 
 
 def weight_tables(by_place: Floats, by_word: Floats) -> Floats:
@@ -32,14 +31,14 @@ def weight_tables(by_place: Floats, by_word: Floats) -> Floats:
 
 
 def _floats_at(builder: Any, data: Any, offset: int) -> Any:
-    return builder.load(builder.bitcast(builder.gep(data, [_WORD(offset)]), _FLOATS.as_pointer()), align=8)
+    return builder.load(builder.bitcast(builder.gep(data, [WORD(offset)]), _FLOATS.as_pointer()), align=8)
 
 
 def look_up_singly(builder: Any, table: Any, words: Any) -> Any:
     """The entries that the words' lowest four bits name."""
     entries = ir.Constant(_FLOATS, None)
-    for lane in map(_INDEX, range(_WIDTH)):
-        index = builder.and_(builder.extract_element(words, lane), _WORD(_ENTRIES - 1))
+    for lane in map(INDEX, range(_WIDTH)):
+        index = builder.and_(builder.extract_element(words, lane), WORD(_ENTRIES - 1))
         entries = builder.insert_element(entries, builder.load(builder.gep(table, [index])), lane)
     return entries
 
@@ -59,8 +58,8 @@ def _weigh(look_up: Callable[..., Any], builder: Any, row: Any, tables: Any) -> 
         cgutils.alloca_once_value(builder, shuffle(builder, row, range(at, at + _WIDTH))) for at in starts
     ]
     sums = [cgutils.alloca_once_value(builder, ir.Constant(_FLOATS, None)) for _ in starts]
-    with cgutils.for_range(builder, _WORD(_NIBBLES)) as nibble:
-        table = builder.gep(tables, [builder.mul(nibble.index, _WORD(_ENTRIES))])
+    with cgutils.for_range(builder, WORD(_NIBBLES)) as nibble:
+        table = builder.gep(tables, [builder.mul(nibble.index, WORD(_ENTRIES))])
         for rest, so_far in zip(words, sums, strict=True):
             bits = builder.load(rest)
             builder.store(builder.lshr(bits, ir.Constant(_WORDS, [4] * _WIDTH)), rest)
@@ -69,7 +68,7 @@ def _weigh(look_up: Callable[..., Any], builder: Any, row: Any, tables: Any) -> 
     for at, so_far in zip(starts, sums, strict=True):
         by_word = _floats_at(builder, tables, _NIBBLES * _ENTRIES + at)
         result = builder.fadd(result, builder.fmul(builder.load(so_far), by_word))
-    return builder.extract_element(fold(builder, builder.fadd, result, 1), _INDEX(0))
+    return builder.extract_element(fold(builder, builder.fadd, result, 1), INDEX(0))
 
 
 def weigher(look_up: Callable[..., Any]) -> Any:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from engine import Budget, InputError
 from engine.circuit import Gate, Op, examples
 from engine.hardening import check_equivalence, compare_circuits, error_curve, triplicate, two_level_form
-from engine.hardening.equivalence.checking import _refuted_by_diagrams
+from engine.hardening.equivalence.checking import _proved_by_diagrams
 from engine.hardening.equivalence.miter import DifferenceFound, Miter
 from engine.hardening.equivalence.sweeping import solved, swept
 from engine.netlist import read_netlist
@@ -73,7 +73,7 @@ def test_a_difference_on_one_vector_is_found(width):
     result = check_equivalence(first, second)
     assert result.counterexample == {f"x{i}": 1 - i % 2 for i in range(width)}
     assert result.differences == (("y", 1, 0),)
-    assert width < 40 or not _refuted_by_diagrams(Miter.of(first, second), Budget(5))
+    assert width < 40 or not _proved_by_diagrams(Miter.of(first, second), Budget(5))
 
 
 def test_a_multiplier_is_proved_equal_to_its_rewritten_self():

@@ -13,23 +13,24 @@ def test_all_words_count_upward(inputs):
 
 
 def test_random_words_have_their_probabilities_and_are_independent():
-    ones = [Fraction(p) for p in ("0", "1", "1/2", "1/2", "1/3", "9/10", "1/1000", "3/4")]
-    words, size = random_words(ones, 2**14, seed=5), 2**20
+    probabilities = [Fraction(p) for p in ("0", "1", "1/2", "1/2", "1/3", "9/10", "1/1000", "3/4")]
+    words, size = random_words(probabilities, 2**14, seed=5), 2**20
 
     def check(row, p):
         assert abs(int(np.bitwise_count(row).sum()) - size * p) <= 4 * (size * p * (1 - p)) ** 0.5
 
-    for i, p in enumerate(ones):
+    for i, p in enumerate(probabilities):
         check(words[i], p)
         for shift in (1, 64):
             assert abs(np.bitwise_count(words[i] & np.roll(words[i], shift)).sum() / size - p * p) < 0.003
         for j in range(i):
-            check(words[i] & words[j], p * ones[j])
+            check(words[i] & words[j], p * probabilities[j])
 
 
 def test_any_part_of_a_sample_can_be_drawn_alone():
-    ones = [Fraction(1, 2), Fraction(3, 10)]
+    probabilities = [Fraction(1, 2), Fraction(3, 10)]
     assert np.array_equal(
-        random_words(ones, 70, seed=3, first=100), random_words(ones, 200, seed=3)[:, 100:170]
+        random_words(probabilities, 70, seed=3, first=100),
+        random_words(probabilities, 200, seed=3)[:, 100:170],
     )
-    assert len({random_words(ones, 1, seed=seed).tobytes() for seed in (0, 1, -1, 2**64)}) == 4
+    assert len({random_words(probabilities, 1, seed=seed).tobytes() for seed in (0, 1, -1, 2**64)}) == 4

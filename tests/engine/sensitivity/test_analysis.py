@@ -21,9 +21,9 @@ def close(value):
 @settings(max_examples=150)
 @given(st.data(), circuits(), st.sampled_from(["exhaustive", "bdd"]))
 def test_exact_measures_match_brute_force(data, circuit, method):
-    ones = data.draw(st.just({}) | input_probabilities(circuit))
-    truth = brute_force(circuit, ones)
-    result = analyse_circuit(circuit, input_probabilities=ones, method=method)
+    probabilities = data.draw(st.just({}) | input_probabilities(circuit))
+    truth = brute_force(circuit, probabilities)
+    result = analyse_circuit(circuit, input_probabilities=probabilities, method=method)
     assert (result.method, result.exact, result.samples) == (method, True, None)
     for gate in result.gates:
         assert [gate.p_one, gate.stuck_at_0, gate.stuck_at_1] == close(truth[gate.name])
@@ -34,17 +34,17 @@ def test_exact_measures_match_brute_force(data, circuit, method):
 
 @given(st.data(), circuits(), st.sampled_from(["exhaustive", "bdd"]))
 def test_output_probabilities_match_brute_force(data, circuit, method):
-    ones = data.draw(input_probabilities(circuit))
+    probabilities = data.draw(input_probabilities(circuit))
     truth = [Fraction(0)] * len(circuit.outputs)
-    for vector, weight in weighted_vectors(circuit, ones):
+    for vector, weight in weighted_vectors(circuit, probabilities):
         truth = [p + weight * bit for p, bit in zip(truth, output_bits(circuit, vector), strict=True)]
     for analysis in (analyse_circuit, signal_probabilities):
-        result = analysis(circuit, input_probabilities=ones, method=method)
+        result = analysis(circuit, input_probabilities=probabilities, method=method)
         assert [out.p_one for out in result.outputs] == close(truth)
 
 
 @pytest.mark.parametrize(
-    "ones",
+    "probabilities",
     [
         [Fraction(1, 10**9)] * 15,
         [1 - Fraction(1, 10**17)] * 20,
@@ -55,15 +55,15 @@ def test_output_probabilities_match_brute_force(data, circuit, method):
     ],
     ids=["tiny", "nearly one", "three kinds", "all different", "a block of fair inputs"],
 )
-def test_enumeration_over_many_blocks_keeps_tiny_probabilities(ones):
-    names = tuple(f"x{i}" for i in range(len(ones)))
-    t = 2 + len(ones)
+def test_enumeration_over_many_blocks_keeps_tiny_probabilities(probabilities):
+    names = tuple(f"x{i}" for i in range(len(probabilities)))
+    t = 2 + len(probabilities)
     gates = (Gate("t", Op.NAND, tuple(range(2, 10))), Gate("y", Op.NOR, (t, *range(10, t))))
     circuit = Circuit(names, gates, (Output("y", t + 1), Output("not y", t + 1, inverted=True)))
     result = analyse_circuit(
-        circuit, input_probabilities=dict(zip(names, ones, strict=True)), method="exhaustive"
+        circuit, input_probabilities=dict(zip(names, probabilities, strict=True)), method="exhaustive"
     )
-    all_ones, passes = prod(ones[:8]), prod(1 - p for p in ones[8:])
+    all_ones, passes = prod(probabilities[:8]), prod(1 - p for p in probabilities[8:])
     inner = result.gates[0]
     assert inner.p_one == close(1 - all_ones)
     assert [inner.stuck_at_0, inner.stuck_at_1] == close([(1 - all_ones) * passes, all_ones * passes])
@@ -155,10 +155,10 @@ def test_bad_options_are_refused(options, field, words):
 def test_weighing_keeps_the_digits_of_probabilities_that_all_differ(seed):
     circuit, rng = random_circuit(7, 25, 3, seed=seed), random.Random(seed)
     small = (Fraction(rng.randint(1, 99), 10 ** rng.choice([2, 2, 5, 12])) for _ in circuit.inputs)
-    ones = {name: rng.choice([p, 1 - p]) for name, p in zip(circuit.inputs, small, strict=True)}
-    result = analyse_circuit(circuit, input_probabilities=ones, method="exhaustive")
+    probabilities = {name: rng.choice([p, 1 - p]) for name, p in zip(circuit.inputs, small, strict=True)}
+    result = analyse_circuit(circuit, input_probabilities=probabilities, method="exhaustive")
     found = {gate.name: [gate.p_one, gate.stuck_at_0, gate.stuck_at_1] for gate in result.gates}
-    assert found == {name: close(exact) for name, exact in brute_force(circuit, ones).items()}
+    assert found == {name: close(exact) for name, exact in brute_force(circuit, probabilities).items()}
 
 
 def test_no_thread_is_left_behind():
@@ -175,11 +175,12 @@ def test_every_layout_of_an_enumeration_agrees_with_diagrams(data, inputs, seed)
     values = st.sampled_from(
         data.draw(st.lists(st.sampled_from([0.3, 0.5, 0.999, 1e-6]), min_size=1, max_size=3))
     )
-    ones = data.draw(st.fixed_dictionaries(dict.fromkeys(circuit.inputs, values)))
+    probabilities = data.draw(st.fixed_dictionaries(dict.fromkeys(circuit.inputs, values)))
     ours, theirs = (
         [(gate.p_one, gate.stuck_at_0, gate.stuck_at_1) for gate in result.gates]
         for result in (
-            analyse_circuit(circuit, input_probabilities=ones, method=m) for m in ("exhaustive", "bdd")
+            analyse_circuit(circuit, input_probabilities=probabilities, method=m)
+            for m in ("exhaustive", "bdd")
         )
     )
     assert ours == [close(gate) for gate in theirs]

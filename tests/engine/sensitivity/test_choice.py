@@ -12,7 +12,7 @@ def no_diagrams(monkeypatch):
     """Diagrams always run out of room. Holds the circuits that they were tried on."""
     tried = []
 
-    def fail(circuit, ones, budget):
+    def fail(circuit, probabilities, budget):
         tried.append(circuit)
         raise bdd.BddLimitError("No room.")
 

@@ -10,6 +10,7 @@ from engine.logic.vectors import enumerated
 from engine.sensitivity import chunks
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import network_of
+from engine.sensitivity.kernel.sweep import sweep
 
 CIRCUIT = examples.multiplier(4)
 
@@ -45,3 +46,12 @@ def test_a_failure_on_another_thread_ends_the_run(monkeypatch):
     monkeypatch.setattr(Machine, "run", run_here_only)
     with pytest.raises(MemoryError):
         list(endless_run())
+
+
+def test_a_task_takes_read_only_arrays_without_compiling_again():
+    network, vectors = network_of(CIRCUIT), enumerated(8)
+    machine = Machine(network)
+    expected, compiled_before = machine.run(vectors, 0, 1), len(sweep.signatures)
+    network.nodes.flags.writeable = vectors.sources.flags.writeable = False
+    assert chunks.run_chunk(network, True, machine.limits, vectors, 0, 1).tolist() == expected.tolist()
+    assert len(sweep.signatures) == compiled_before

@@ -34,14 +34,14 @@ def check_against_resimulation(circuit, inputs):
         values = [*good[:net], good[net] ^ one]
         for gate in circuit.gates[net + 1 - circuit.first_gate :]:
             values.append(gate.apply([values[source] for source in gate.fanin], one))
-        seen = 0
+        mask = 0
         for output in circuit.outputs:
-            seen |= values[output.net] ^ good[output.net]
-        expected.append(seen)
+            mask |= values[output.net] ^ good[output.net]
+        expected.append(mask)
     assert integers(net_words(circuit, inputs)) == good
     assert integers(observability_words(circuit, inputs)) == expected
     assert observabilities(circuit, inputs).tolist() == [
-        seen.bit_count() / one.bit_length() for seen in expected
+        mask.bit_count() / one.bit_length() for mask in expected
     ]
 
 

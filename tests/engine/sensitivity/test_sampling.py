@@ -18,7 +18,7 @@ MULTIPLIER = examples.multiplier(10)
 
 
 def gated_chain(length=30):
-    """All of a chain's gates are seen when the input `enable` is 1, and none of them otherwise."""
+    """All of a chain's gates are observable when the input `enable` is 1, and none of them otherwise."""
     chain = [Gate(f"n{net}", Op.NOT, (net,)) for net in range(3, 3 + length)]
     return Circuit(("enable", "a"), (*chain, Gate("y", Op.AND, (2, 3 + length))), (Output("y", 4 + length),))
 
@@ -27,8 +27,8 @@ def gated_chain(length=30):
 def test_exactly_the_samples_asked_for_are_counted(samples):
     circuit = random_circuit(12, 40, 3)
     result = analyse_circuit(circuit, method="sample", samples=samples, seed=7, input_probabilities=0.3)
-    seen = observability_words(circuit, random_words([Fraction(3, 10)] * 12, 160, seed=7))
-    bits = np.unpackbits(seen.astype("<u8").view(np.uint8), axis=1, bitorder="little")[:, :samples]
+    masks = observability_words(circuit, random_words([Fraction(3, 10)] * 12, 160, seed=7))
+    bits = np.unpackbits(masks.astype("<u8").view(np.uint8), axis=1, bitorder="little")[:, :samples]
     assert (result.samples, result.exact) == (samples, False)
     assert [gate.observability for gate in result.gates] == pytest.approx(bits.mean(axis=1), rel=1e-14)
 
@@ -48,7 +48,7 @@ def test_results_are_the_same_wherever_the_chunks_run(options):
 
 def test_a_first_block_done_in_slices_gives_the_same_result(monkeypatch):
     whole = analyse_circuit(MULTIPLIER, method="sample", samples=5000)
-    monkeypatch.setattr(simulation, "_TRIAL_NODE_PAIRS", 20_000)
+    monkeypatch.setattr(simulation, "_NODE_PAIRS_PER_CALL", 20_000)
     assert analyse_circuit(MULTIPLIER, method="sample", samples=5000) == whole
 
 
@@ -109,7 +109,7 @@ def test_a_proportion_is_covered_whatever_its_size(samples):
 
 
 @pytest.mark.parametrize(
-    ("circuit", "ones", "samples"),
+    ("circuit", "probabilities", "samples"),
     [
         (examples.c17(), 0.5, 3),
         (examples.c17(), 0.01, 200),
@@ -120,9 +120,9 @@ def test_a_proportion_is_covered_whatever_its_size(samples):
         (examples.multiplier(3), 0.5, 50_000),
     ],
 )
-def test_the_coefficient_is_covered(circuit, ones, samples):
-    truth = analyse_circuit(circuit, input_probabilities=ones).sensitivity
-    options = {"input_probabilities": ones, "method": "sample", "samples": samples, "threads": 1}
+def test_the_coefficient_is_covered(circuit, probabilities, samples):
+    truth = analyse_circuit(circuit, input_probabilities=probabilities).sensitivity
+    options = {"input_probabilities": probabilities, "method": "sample", "samples": samples, "threads": 1}
     intervals = [analyse_circuit(circuit, seed=seed, **options).sensitivity_interval for seed in range(400)]
     # A true 95% interval falls below this once in a thousand trials.
     assert sum(low <= truth <= high for low, high in intervals) >= 365
