@@ -10,8 +10,9 @@ import numpy as np
 import psutil
 
 from benchmarks.measuring import cpu_time, print_table
-from engine.phase import Component, Lognormal, Weibull, analyse_availability, analyse_law
-from engine.phase.availability.analysis import warm_up
+from engine.phase import Lognormal, Weibull, analyse_law
+from engine.systems import Component, analyse_availability
+from engine.systems.availability import warm_up
 from tests.support.servers import Server, call, eventually
 from tests.support.systems import coxian, erlang
 
@@ -65,7 +66,7 @@ def small_work() -> Iterator[Row]:
     yield "Two of three motors: fitting, solving and 20,000 simulated runs", f"{fitted:.2f} s", ""
     times = np.geomspace(1e-3, 1e6, 100)
     wide = cpu_time(partial(analyse_law, erlang(200, 1), times=times), 1)
-    yield "A law of 200 phases, with 100 times out to 10^6 mean lives", f"{wide:.2f} s", ""
+    yield "A distribution of 200 phases, with 100 times out to 10^6 mean lives", f"{wide:.2f} s", ""
 
 
 def slider_move(example: str, field: str) -> Row:

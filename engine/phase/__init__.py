@@ -1,7 +1,10 @@
-"""Lifetimes: phase-type laws, their formulas, fitting them, and the availability of repairable systems."""
+"""Lifetimes: phase-type and classical distributions, their formulas, and fitting them.
 
-from engine.phase.availability.analysis import Availability, analyse_availability
-from engine.phase.availability.system import Component
+`Law`, `PhaseLaw`, `parse_law`, `law_text` and `analyse_law` have aliases in the usual words.
+"""
+
+from typing import TYPE_CHECKING
+
 from engine.phase.diagram import Diagram
 from engine.phase.fitting import Approximation, DataFit, Fit, TargetFit, fit_data, fit_target, fit_to_law
 from engine.phase.formulas import Formulas, derive_formulas
@@ -9,13 +12,35 @@ from engine.phase.laws import Exponential, Gamma, Law, Lognormal, PhaseLaw, Unif
 from engine.phase.lifedata import LifeData, kaplan_meier, read_life_data
 from engine.phase.notation import diagram_text, law_text, parse_law
 from engine.phase.synthesis import Synthesis, analyse_law
+from engine.phase.transitions import MAX_PHASES
+
+if TYPE_CHECKING:
+    from engine.systems import Availability, Component, analyse_availability
+else:
+
+    def __getattr__(name: str) -> object:
+        """These names were released here. `engine.systems` imports this package, so it is loaded on demand."""
+        if name not in ("Availability", "Component", "analyse_availability"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from engine import systems
+
+        return getattr(systems, name)
+
+
+Distribution = Law
+PhaseType = PhaseLaw
+parse_distribution = parse_law
+distribution_text = law_text
+analyse_distribution = analyse_law
 
 __all__ = [
+    "MAX_PHASES",
     "Approximation",
     "Availability",
     "Component",
     "DataFit",
     "Diagram",
+    "Distribution",
     "Exponential",
     "Fit",
     "Formulas",
@@ -24,19 +49,23 @@ __all__ = [
     "LifeData",
     "Lognormal",
     "PhaseLaw",
+    "PhaseType",
     "Synthesis",
     "TargetFit",
     "Uniform",
     "Weibull",
     "analyse_availability",
+    "analyse_distribution",
     "analyse_law",
     "derive_formulas",
     "diagram_text",
+    "distribution_text",
     "fit_data",
     "fit_target",
     "fit_to_law",
     "kaplan_meier",
     "law_text",
+    "parse_distribution",
     "parse_law",
     "read_life_data",
 ]

@@ -18,7 +18,7 @@ from typing import NamedTuple, TypeVar
 from engine.errors import MAX_PROBLEMS, InputError, Problem
 from engine.numerals import parse_number
 from engine.phase.expressions import NAME, Expression
-from engine.phase.phase_law import PhaseLaw
+from engine.phase.phase_type import PhaseLaw
 from engine.phase.transitions import MAX_MODES, MAX_PHASES, Transition
 from engine.text import as_text
 from engine.wording import did_you_mean, quoted
@@ -110,7 +110,7 @@ class Diagram:
         )
 
     def law(self) -> PhaseLaw:
-        """The law at the present values."""
+        """The distribution at the present values."""
         initial = _each(
             ((None, item) for item in self.starts.items()),
             lambda item, _: (item[0], self._number(item[1])),
@@ -122,6 +122,8 @@ class Diagram:
             "transitions",
         )
         return PhaseLaw.from_transitions(dict(initial), transitions)
+
+    distribution = law
 
     def _number(self, expression: Expression) -> float:
         try:

@@ -1,4 +1,4 @@
-"""The classical laws, each with one or two parameters."""
+"""The classical distributions, each with one or two parameters."""
 
 import math
 from dataclasses import dataclass, fields
@@ -123,22 +123,22 @@ class Lognormal(_PositiveParameters):
 
     @property
     def variance(self) -> float:
-        spread = self.sigma * self.sigma
-        return self.median * self.median * _exp(2 * spread) * -math.expm1(-spread)
+        log_variance = self.sigma * self.sigma
+        return self.median * self.median * _exp(2 * log_variance) * -math.expm1(-log_variance)
 
-    def _score(self, t: Floats) -> Floats:
+    def _z_score(self, t: Floats) -> Floats:
         return np.log(t / self.median) / self.sigma
 
     def _log_reliability(self, t: Floats) -> Floats:
-        return _special("log_ndtr", -self._score(t))
+        return _special("log_ndtr", -self._z_score(t))
 
     def _log_density(self, t: Floats) -> Floats:
-        logs = -(self._score(t) ** 2) / 2 - np.log(t * self.sigma * math.sqrt(2 * math.pi))
+        logs = -(self._z_score(t) ** 2) / 2 - np.log(t * self.sigma * math.sqrt(2 * math.pi))
         return np.where(t > 0, logs, -np.inf)
 
     def _hazard(self, t: Floats) -> Floats:
         # erfcx is R without the factor that it shares with f, so nothing underflows.
-        scaled_tail = _special("erfcx", self._score(t) / math.sqrt(2))
+        scaled_tail = _special("erfcx", self._z_score(t) / math.sqrt(2))
         return np.where(t > 0, math.sqrt(2 / math.pi) / (t * self.sigma * scaled_tail), 0.0)
 
     def _quantile(self, q: Floats) -> Floats:
@@ -147,7 +147,7 @@ class Lognormal(_PositiveParameters):
 
 @dataclass(frozen=True)
 class Gamma(_PositiveParameters):
-    """f(t) is proportional to t ** (shape - 1) exp(-t / scale). A whole shape gives an Erlang law."""
+    """f(t) is proportional to t ** (shape - 1) exp(-t / scale). A whole shape gives an Erlang distribution."""
 
     family: ClassVar[str] = "gamma"
     shape: float
@@ -165,9 +165,9 @@ class Gamma(_PositiveParameters):
         return rng.gamma(self.shape, self.scale, n)
 
     def _log_reliability(self, t: Floats) -> Floats:
-        failed, left = (_special(name, self.shape, t / self.scale) for name in ("gammainc", "gammaincc"))
-        logs = np.where(failed < 0.5, np.log1p(-failed), np.log(left))
-        far = left < _GAMMA_TAIL
+        failed, surviving = (_special(name, self.shape, t / self.scale) for name in ("gammainc", "gammaincc"))
+        logs = np.where(failed < 0.5, np.log1p(-failed), np.log(surviving))
+        far = surviving < _GAMMA_TAIL
         logs[far] = self._log_density(t[far]) - np.log(self._tail_hazard(t[far]))
         return logs
 
@@ -176,8 +176,10 @@ class Gamma(_PositiveParameters):
         return _log_power(x, self.shape - 1) - x - math.lgamma(self.shape) - math.log(self.scale)
 
     def _hazard(self, t: Floats) -> Floats:
-        left = _special("gammaincc", self.shape, t / self.scale)
-        return np.where(left < _GAMMA_TAIL, self._tail_hazard(t), np.exp(self._log_density(t)) / left)
+        surviving = _special("gammaincc", self.shape, t / self.scale)
+        return np.where(
+            surviving < _GAMMA_TAIL, self._tail_hazard(t), np.exp(self._log_density(t)) / surviving
+        )
 
     def _tail_hazard(self, t: Floats) -> Floats:
         """Legendre's continued fraction for the incomplete gamma function, quick far beyond the mean."""
@@ -221,8 +223,8 @@ class Uniform(Lifetime):
 
     def _log_reliability(self, t: Floats) -> Floats:
         inside = np.clip(t, self.low, self.high)
-        failed, left = (inside - self.low) / self._width, (self.high - inside) / self._width
-        return np.where(failed < 0.5, np.log1p(-failed), np.log(left))
+        failed, surviving = (inside - self.low) / self._width, (self.high - inside) / self._width
+        return np.where(failed < 0.5, np.log1p(-failed), np.log(surviving))
 
     def _log_density(self, t: Floats) -> Floats:
         return np.where((t >= self.low) & (t <= self.high), -math.log(self._width), -np.inf)

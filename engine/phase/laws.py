@@ -1,13 +1,13 @@
-"""Every law of a lifetime. What they have in common is described in `engine.phase.lifetime`."""
+"""Every lifetime distribution (law). What they have in common is described in `engine.phase.lifetime`."""
 
 from engine.phase.families import Exponential, Gamma, Lognormal, Uniform, Weibull
-from engine.phase.phase_law import PhaseLaw
+from engine.phase.phase_type import PhaseLaw
 
 __all__ = ["FAMILIES", "Exponential", "Gamma", "Law", "Lognormal", "PhaseLaw", "Uniform", "Weibull"]
 
-ClassicalLaw = Exponential | Weibull | Lognormal | Gamma | Uniform
-Law = ClassicalLaw | PhaseLaw
+ClassicalDistribution = Exponential | Weibull | Lognormal | Gamma | Uniform
+Law = ClassicalDistribution | PhaseLaw
 
-FAMILIES: dict[str, type[ClassicalLaw]] = {
-    law.family: law for law in (Exponential, Weibull, Lognormal, Gamma, Uniform)
+FAMILIES: dict[str, type[ClassicalDistribution]] = {
+    kind.family: kind for kind in (Exponential, Weibull, Lognormal, Gamma, Uniform)
 }

@@ -1,4 +1,4 @@
-"""What every law of a lifetime can do."""
+"""What every lifetime distribution can do."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.markov.times import checked_times
 
 
 class Lifetime(ABC):
-    """A law on t >= 0. Each function takes a number or an array, and answers in the same shape.
+    """A distribution on t >= 0. Each function takes a number or an array, and answers in the same shape.
 
     A subclass supplies the underscored functions, which get a flat array of valid arguments.
     """
@@ -70,14 +71,6 @@ class Lifetime(ABC):
 
     @abstractmethod
     def _quantile(self, q: Floats) -> Floats: ...
-
-
-def checked_times(t: ArrayLike) -> Floats:
-    """The times as an array, if all are finite and none is negative."""
-    times = np.asarray(t, dtype=float)
-    if not (np.isfinite(times) & (times >= 0)).all():
-        raise InputError("A time must be a finite number, zero or more.", "times")
-    return times
 
 
 def _at_times(function: Callable[[Floats], Floats], t: ArrayLike) -> Floats:

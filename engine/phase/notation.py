@@ -1,4 +1,4 @@
-"""Any law as one line of text, for form fields and links. Writing and reading back loses no digit."""
+"""Any distribution as one line of text, for form fields and links. Writing and reading back loses no digit."""
 
 import re
 from dataclasses import asdict, fields
@@ -7,7 +7,7 @@ from engine.errors import InputError
 from engine.numerals import parse_number
 from engine.phase.diagram import QUOTED, Diagram, name_text
 from engine.phase.expressions import number_text
-from engine.phase.laws import FAMILIES, ClassicalLaw, Law, PhaseLaw
+from engine.phase.laws import FAMILIES, ClassicalDistribution, Law, PhaseLaw
 from engine.text import as_text
 from engine.wording import did_you_mean, quoted
 
@@ -17,7 +17,10 @@ _ABBREVIATIONS = {"exp": "exponential", "lognorm": "lognormal"}
 
 
 def parse_law(text: str) -> Law:
-    """Read a law. Parameters go by name or in order, and an exponential law may be given by its `mean`.
+    """Read a distribution.
+
+    Args:
+        text: A family with its parameters, by name or in order. An exponential one may be given by its `mean`.
 
     >>> parse_law("Weibull(1.5, scale=100)")
     Weibull(shape=1.5, scale=100.0)
@@ -34,11 +37,11 @@ def parse_law(text: str) -> Law:
     if name == PhaseLaw.family:
         parts = _START_AND_REST.fullmatch(call[2])
         return Diagram.parse(*(parts.groups() if parts else ("", call[2]))).law()
-    return classical_law(name, _arguments(name, call[2]))
+    return classical_distribution(name, _arguments(name, call[2]))
 
 
-def classical_law(family: str, parameters: dict[str, float]) -> ClassicalLaw:
-    """The law of a named family, if the parameters are exactly those that it takes."""
+def classical_distribution(family: str, parameters: dict[str, float]) -> ClassicalDistribution:
+    """The distribution of a named family, if the parameters are exactly those that it takes."""
     expected = _parameter_names(family)
     if family == "exponential" and list(parameters) == ["mean"]:
         if not parameters["mean"] > 0:
@@ -56,6 +59,9 @@ def classical_law(family: str, parameters: dict[str, float]) -> ClassicalLaw:
 def law_text(law: Law) -> str:
     """The text that `parse_law` reads back.
 
+    Args:
+        law: The distribution.
+
     >>> law_text(parse_law("exp(mean=8)"))
     'exponential(rate=0.125)'
     """
@@ -66,7 +72,11 @@ def law_text(law: Law) -> str:
 
 
 def diagram_text(law: PhaseLaw) -> tuple[str, str]:
-    """The start probabilities on one line, and the transitions one a line, as `Diagram.parse` reads them."""
+    """The start probabilities on one line, and the transitions one a line, as `Diagram.parse` reads them.
+
+    Args:
+        law: The phase-type distribution.
+    """
     initial, transitions = diagram_lists(law)
     starts = [f"{name_text(name)}: {number_text(share)}" for name, share in initial.items()]
     lines = [
@@ -76,15 +86,17 @@ def diagram_text(law: PhaseLaw) -> tuple[str, str]:
 
 
 def diagram_lists(law: PhaseLaw) -> tuple[dict[str, float], list[tuple[str, str, float]]]:
-    """The arguments from which `PhaseLaw.from_transitions` builds the same law."""
+    """The arguments from which `PhaseLaw.from_transitions` builds the same distribution."""
     # A phase that no earlier one leads to is named even at probability 0, or it would read back as isolated.
     initial = {
         name: float(law.initial[position])
         for position, name in enumerate(law.phases)
         if law.initial[position] or not law.rates[:position, position].any()
     }
-    stuck = [name for name, outflow in zip(law.phases, law.generator.diagonal(), strict=True) if not outflow]
-    arrows = [*law.transitions, *((name, law.modes[0], 0.0) for name in stuck)]
+    without_outflow = [
+        name for name, outflow in zip(law.phases, law.generator.diagonal(), strict=True) if not outflow
+    ]
+    arrows = [*law.transitions, *((name, law.modes[0], 0.0) for name in without_outflow)]
     positions = {name: position for position, name in enumerate(law.phases)}
     return initial, sorted(arrows, key=lambda arrow: (positions[arrow[0]], arrow[1]))
 

@@ -1,4 +1,4 @@
-"""Everything numeric about one phase-type law."""
+"""Everything numeric about one phase-type distribution."""
 
 import math
 from dataclasses import dataclass
@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.phase.grids import chart_times, listed_times
-from engine.phase.phase_law import Course, PhaseLaw
+from engine.markov.times import chart_times, listed_times
+from engine.phase.phase_type import Course, PhaseLaw
+from engine.results import Summarised
 
 _FRACTIONS = (0.1, 0.5, 0.99)
 
@@ -31,8 +32,8 @@ class ModeShare:
 
 
 @dataclass(frozen=True)
-class Curves:
-    """The law at times chosen for a chart. `phases` and `modes` have a row of probabilities for each."""
+class Curves(Summarised):
+    """The distribution at times chosen for a chart. `phases` and `modes` have a row of probabilities for each."""
 
     times: Floats
     reliability: Floats
@@ -44,7 +45,7 @@ class Curves:
 
 
 @dataclass(frozen=True)
-class Synthesis:
+class Synthesis(Summarised):
     """The four functions are given at `times`. `moments` are the means of T, T², T³ and T⁴."""
 
     times: Floats
@@ -65,7 +66,12 @@ class Synthesis:
 
 
 def analyse_law(law: PhaseLaw, *, times: ArrayLike | None = None, horizon: float | None = None) -> Synthesis:
-    """The law's figures, and its curves up to `horizon`: by default, until 99% of the units have failed.
+    """The figures and curves of a phase-type distribution.
+
+    Args:
+        law: The distribution.
+        times: When to give R(t), 1 - R(t), f(t) and the hazard. By default, at the times of the curves.
+        horizon: Where the curves end. By default, once 99% of the units have failed.
 
     >>> law = PhaseLaw.from_transitions({"new": 1}, [("new", "worn", 1), ("worn", "failed", 2)])
     >>> result = analyse_law(law, times=[1])

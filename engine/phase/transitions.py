@@ -1,4 +1,4 @@
-"""From a list of transitions to matrices, naming whatever keeps the list from being a law."""
+"""From a list of transitions to matrices, naming whatever keeps the list from being a distribution."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import MAX_PROBLEMS, InputError, Problem
-from engine.phase.elimination import reachability
+from engine.markov.elimination import reachability
 from engine.wording import did_you_mean, quoted
 
 MAX_PHASES = 200
@@ -55,7 +55,7 @@ def matrices(initial: Mapping[str, float], transitions: Sequence[Transition]) ->
     rates, exits = table[:, : len(phases)], table[:, len(phases) :]
 
     lines = {arrow.source: arrow.line for arrow in reversed(transitions)}
-    # A zero, as from a slider, may switch a phase off. Only a phase that is never drawn in is a slip.
+    # A zero, as from a slider, may switch a phase off. Only a phase that no arrow leads to is a mistake.
     entered = reachability(drawn[:, : len(phases)])[[name in initial for name in phases]].any(axis=0)
     isolated = [phases[position] for position in np.flatnonzero(~entered)]
     found = Matrices(start, rates, exits, phases, modes)
@@ -83,11 +83,11 @@ def start_vector(weights: Floats) -> Floats:
     return weights if abs(total - 1) < 1e-14 else weights / total
 
 
-def trap_problems(law: Matrices, lines: Mapping[str, int | None]) -> Iterator[Problem]:
+def trap_problems(found: Matrices, lines: Mapping[str, int | None]) -> Iterator[Problem]:
     """The phases that a unit can enter and never fail from."""
-    reaches = reachability(law.rates > 0)
-    trapped = reaches[law.initial > 0].any(axis=0) & ~reaches[:, law.exits.any(axis=1)].any(axis=1)
-    if names := [law.phases[position] for position in np.flatnonzero(trapped)]:
+    reaches = reachability(found.rates > 0)
+    trapped = reaches[found.initial > 0].any(axis=0) & ~reaches[:, found.exits.any(axis=1)].any(axis=1)
+    if names := [found.phases[position] for position in np.flatnonzero(trapped)]:
         yield Problem(
             f"No failure can be reached from {listed(names)}: a unit in this trap would last for ever. "
             "Add a transition with a rate above zero towards a failure mode (a state with no way out).",

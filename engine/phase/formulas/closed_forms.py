@@ -60,16 +60,16 @@ def _hazard(writer: Writer, slopes: Sequence[Term], terms: Sequence[Term]) -> st
     if len(terms) == 1 and terms[0].equation is None:  # the one exponential cancels
         slopes, terms = ([term._replace(root=0 * term.root) for term in side] for side in (slopes, terms))
     if len(writer.variables) > 1 and all(term.equation is None for term in terms):
-        common = reduce(operator.or_, (value.below for term in terms for value in term.coefficients))
-        if common.total() <= _FEW_FACTORS:  # clear the fractions within the fraction
+        common = reduce(operator.or_, (value.denominator for term in terms for value in term.coefficients))
+        if common.total() <= _FEW_FACTORS:  # clear the nested fractions
             slopes, terms = ([_cleared(term, common) for term in side] for side in (slopes, terms))
-    above, below = joined(_pieces(writer, slopes)), joined(_pieces(writer, terms))
-    return above if below == "1" else rf"\frac{{{above}}}{{{below}}}"
+    numerator, denominator = joined(_pieces(writer, slopes)), joined(_pieces(writer, terms))
+    return numerator if denominator == "1" else rf"\frac{{{numerator}}}{{{denominator}}}"
 
 
 def _cleared(term: Term, common: Counter[Polynomial]) -> Term:
     return term._replace(
-        coefficients=[value / Ratio(value.above.ring.one, common) for value in term.coefficients]
+        coefficients=[value / Ratio(value.numerator.ring.one, common) for value in term.coefficients]
     )
 
 

@@ -36,31 +36,31 @@ def steps(diagram: Diagram, budget: Budget) -> Iterator[Formulas]:
     yield found
 
     numeric = Transform(diagram, []) if names else general
-    solved = numeric.solve(_ticker(budget, 0.1, "Solving the equations"))
+    solved = numeric.solve(_deadline_check(budget, 0.1, "Solving the equations"))
     if not names:
         yield (found := _with_solution(found, solved, labels))
     try:
-        terms = _terms(numeric, solved, _ticker(budget, 0.3, "Inverting the transform"))
+        terms = _terms(numeric, solved, _deadline_check(budget, 0.3, "Inverting the transform"))
         found = _with_forms(found, terms, [])
     except NoConvergence:
         found = _noting(found, "The roots could not be found to enough digits for a formula in numbers.")
     yield found
 
     if names:
-        solved = general.solve(_ticker(budget, 0.5, "Solving the equations in symbols"))
+        solved = general.solve(_deadline_check(budget, 0.5, "Solving the equations in symbols"))
         yield (found := _with_solution(found, solved, labels))
-        terms = _terms(general, solved, _ticker(budget, 0.7, "Inverting the transform in symbols"))
+        terms = _terms(general, solved, _deadline_check(budget, 0.7, "Inverting the transform in symbols"))
         found = _with_forms(found, terms, letters)
         yield _noting(found, _COINCIDING) if _roots_coincide(general, terms, diagram) else found
 
 
-def _ticker(budget: Budget, fraction: float, stage: str) -> Callable[[], None]:
-    def tick() -> None:
+def _deadline_check(budget: Budget, fraction: float, stage: str) -> Callable[[], None]:
+    def check_deadline() -> None:
         budget.report(fraction, stage)
         if budget.expired():
             raise TimeoutError
 
-    return tick
+    return check_deadline
 
 
 def _equations(transform: Transform, labels: dict[str, str], writer: Writer) -> Iterator[str]:
@@ -94,10 +94,10 @@ def _with_solution(found: Formulas, solved: dict[str, Ratio], labels: dict[str, 
     return replace(found, solution=tuple(lines))
 
 
-def _terms(transform: Transform, solved: dict[str, Ratio], tick: Callable[[], None]) -> list[Term]:
+def _terms(transform: Transform, solved: dict[str, Ratio], check_deadline: Callable[[], None]) -> list[Term]:
     # The modes are usually fewer than the phases, and all the states together have the transform 1/s.
     failed = sum((solved[mode] for mode in transform.modes), transform.zero)
-    return list(invert(sum(transform.starts.values(), transform.zero) / transform.s - failed, tick))
+    return list(invert(sum(transform.starts.values(), transform.zero) / transform.s - failed, check_deadline))
 
 
 def _with_forms(found: Formulas, terms: list[Term], letters: list[str]) -> Formulas:
@@ -121,10 +121,10 @@ def _roots_coincide(transform: Transform, terms: list[Term], diagram: Diagram) -
         (gen, ring.domain(v.numerator, v.denominator)) for gen, v in zip(ring.gens[1:], values, strict=True)
     ]
     for term in terms:
-        for factor in {factor for coefficient in term.coefficients for factor in coefficient.below}:
-            below = factor.subs(present)
-            if not below or (
-                term.equation is not None and below.gcd(term.equation.subs(present)).degree(0) > 0
-            ):
+        for factor in {factor for coefficient in term.coefficients for factor in coefficient.denominator}:
+            value = factor.subs(present)
+            if not value:
+                return True
+            if term.equation is not None and value.gcd(term.equation.subs(present)).degree(0) > 0:
                 return True
     return False

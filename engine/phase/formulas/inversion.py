@@ -34,11 +34,11 @@ class Term(NamedTuple):
         return self._replace(coefficients=slopes)
 
 
-def invert(function: Ratio, tick: Callable[[], None]) -> Iterator[Term]:
+def invert(function: Ratio, check_deadline: Callable[[], None]) -> Iterator[Term]:
     """The terms of a proper rational function of s. Of two complex conjugates, only the upper one is given."""
-    ring = function.above.ring
-    for factor in function.below:
-        tick()
+    ring = function.numerator.ring
+    for factor in function.denominator:
+        check_deadline()
         if factor.degree(0) == 1:
             slope, offset = by_power_of_s(factor)
             yield Term(-offset / slope, _residues(function, factor, -offset / slope, lambda value: value))
@@ -52,7 +52,7 @@ def invert(function: Ratio, tick: Callable[[], None]) -> Iterator[Term]:
 def _numeric_terms(function: Ratio, factor: Polynomial) -> Iterator[Term]:
     context = mpmath.MPContext()
     sizes = [log10(abs(value.constant())) for value in by_power_of_s(factor) if value]
-    degree = sum(other.degree(0) * power for other, power in function.below.items())
+    degree = sum(other.degree(0) * power for other, power in function.denominator.items())
     # Widely spread coefficients mean widely spread roots, and the residues then cancel as many digits.
     context.dps = _DIGITS + _DIGITS_A_DEGREE * degree + 2 * min(int(max(sizes) - min(sizes)), 300)
 
@@ -77,16 +77,18 @@ def by_power_of_s(polynomial: Polynomial) -> list[Ratio]:
 
 def _residues(function: Ratio, pole: Polynomial, root: Any, number: Callable[[Ratio], Any]) -> list[Any]:
     """The coefficients of 1, t, t², ... that one root of the factor `pole` contributes."""
-    order = function.below[pole]
+    order = function.denominator[pole]
 
     def expansion(polynomial: Polynomial, count: int) -> list[Any]:
         return _taylor([number(value) for value in by_power_of_s(polynomial)], root, count)
 
-    series = expansion(function.above, order)
+    series = expansion(function.numerator, order)
     series += [0 * root] * (order - len(series))
-    for factor, power in function.below.items():
+    for factor, power in function.denominator.items():
         divisor = expansion(factor, order + 1)[1:] if factor == pole else expansion(factor, order)
-        for _ in range(power if divisor != [number(Ratio(pole.ring.one))] else 0):
+        if divisor == [number(Ratio(pole.ring.one))]:
+            continue
+        for _ in range(power):  # long division of power series
             for k in range(order):
                 known = sum(divisor[j] * series[k - j] for j in range(1, min(k + 1, len(divisor))))
                 series[k] = (series[k] - known) / divisor[0]
@@ -94,7 +96,7 @@ def _residues(function: Ratio, pole: Polynomial, root: Any, number: Callable[[Ra
 
 
 def _taylor(coefficients: Sequence[Any], point: Any, count: int) -> list[Any]:
-    """The first coefficients of a polynomial's expansion about a point, by Horner's rule again and again."""
+    """The first coefficients of a polynomial's expansion about a point, by repeated synthetic division."""
     rest, expansion = list(coefficients), []
     for _ in range(min(count, len(rest))):
         for position in range(1, len(rest)):

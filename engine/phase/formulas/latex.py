@@ -21,7 +21,7 @@ _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu mu nu xi pi rho sigma tau phi psi omega"
 )
 _GREEK = dict(zip("αβγδεζηθκλμµνξπρστφψω", _GREEK_NAMES.split(), strict=True))
-_TAKEN = frozenset("sterifhPR")
+_RESERVED_LETTERS = frozenset("sterifhPR")
 _PLAIN_WORDS = re.compile(r"[^\W_]+(?: [^\W_]+)*")
 
 
@@ -87,14 +87,9 @@ def symbols(names: Iterable[str]) -> list[str]:
         if stem[0] in _GREEK and len(stem) > 1:
             stem, index = stem[0], stem[1:] + index
         index = index.replace("_", " ").strip()
-        subscript = (
-            ""
-            if not index
-            else f"_{{{index}}}"
-            if index.isascii() and index.isdigit()
-            else rf"_{{\text{{{index}}}}}"
-        )
-        symbol = _letter(stem) + subscript
+        symbol = _letter(stem)
+        if index:
+            symbol += f"_{{{index}}}" if index.isascii() and index.isdigit() else rf"_{{\text{{{index}}}}}"
         while symbol in found:
             symbol = rf"\hat{{{symbol}}}"
         found.append(symbol)
@@ -104,7 +99,7 @@ def symbols(names: Iterable[str]) -> list[str]:
 def _letter(stem: str) -> str:
     if stem in _GREEK or stem in _GREEK.values():
         return f"\\{_GREEK.get(stem, stem)}"
-    if stem in _TAKEN:
+    if stem in _RESERVED_LETTERS:
         return rf"\tilde{{{stem}}}"
     return stem if len(stem) == 1 and stem.isascii() else rf"\text{{{stem}}}"
 
@@ -145,18 +140,19 @@ class Writer:
         """As a ratio of products of factors."""
         if not function:
             return Piece(False, "0")
-        worth_factoring = len(function.above) <= (_MAX_TERMS_TO_FACTOR if len(self.variables) > 1 else 2)
-        lead, factors = factored(function.above) if worth_factoring else (1, {function.above: 1})
-        (above, top), (below, bottom) = self._tidied(factors), self._tidied(function.below)
+        worth_factoring = len(function.numerator) <= (_MAX_TERMS_TO_FACTOR if len(self.variables) > 1 else 2)
+        lead, factors = factored(function.numerator) if worth_factoring else (1, {function.numerator: 1})
+        (above, top), (below, bottom) = self._tidied(factors), self._tidied(function.denominator)
         constant = fraction(lead) * above / below
         if not bottom and constant.denominator > 1 and [exponent for _, exponent in top] == [1]:
-            size = function.above if constant > 0 else -function.above  # 2λ + 7.6, not 0.4 (5λ + 19)
+            size = function.numerator if constant > 0 else -function.numerator  # 2λ + 7.6, not 0.4 (5λ + 19)
             piece = self.polynomial(size)
             return piece._replace(negative=piece.negative != (constant < 0))
         if not bottom:
             return self._product(constant, top)
-        whole = constant.denominator if self.number(constant).body.startswith(r"\frac") else 1
-        whole = constant.denominator if abs(constant.numerator) == 1 and constant.denominator < 100 else whole
+        is_fraction = self.number(constant).body.startswith(r"\frac")
+        is_small_reciprocal = abs(constant.numerator) == 1 and constant.denominator < 100
+        whole = constant.denominator if is_fraction or is_small_reciprocal else 1
         upper, lower = self._product(constant * whole, top), self._product(Fraction(whole), bottom)
         return Piece(upper.negative, rf"\frac{{{upper.body or 1}}}{{{lower.body}}}")
 
@@ -168,7 +164,9 @@ class Writer:
             starts_with_s = self.variables[0] == "s" and factor.LM[0] and not any(factor.LM[1:])
             if starts_with_s or max(map(abs, whole.values())) > _MAX_WHOLE:
                 unit = abs(factor.LC)
-            if (sum(1 if value > 0 else -1 for value in factor.values()) or factor.const() or factor.LC) < 0:
+            # Most terms should be positive. In a tie the constant term decides, or else the leading one.
+            majority = sum(1 if value > 0 else -1 for value in factor.values())
+            if (majority or factor.const() or factor.LC) < 0:
                 unit = -unit
             constant *= fraction(unit) ** exponent
             shown.append((factor.quo_ground(unit), exponent))

@@ -18,48 +18,53 @@ Polynomial = Any
 class Ratio:
     """A polynomial over a product of powers of monic irreducible ones, in lowest terms."""
 
-    above: Polynomial
-    below: Counter[Polynomial] = field(default_factory=Counter)
+    numerator: Polynomial
+    denominator: Counter[Polynomial] = field(default_factory=Counter)
 
     def __bool__(self) -> bool:
-        return bool(self.above)
+        return bool(self.numerator)
 
     def __neg__(self) -> "Ratio":
-        return Ratio(-self.above, self.below)
+        return Ratio(-self.numerator, self.denominator)
 
     def __add__(self, other: "Ratio | int") -> "Ratio":
-        other = self._like(other)
-        common = self.below | other.below
-        return _lowest(self.cleared(common) + other.cleared(common), common, self.below & other.below)
+        other = self._coerced(other)
+        common = self.denominator | other.denominator
+        return _in_lowest_terms(
+            self.cleared(common) + other.cleared(common), common, self.denominator & other.denominator
+        )
 
     def __sub__(self, other: "Ratio | int") -> "Ratio":
         return self + -other
 
     def __mul__(self, other: "Ratio | int") -> "Ratio":
-        other = self._like(other)
-        left, right = _lowest(self.above, other.below), _lowest(other.above, self.below)
-        above = left.above * right.above
-        return Ratio(above, left.below + right.below if above else Counter())
+        other = self._coerced(other)
+        left, right = (
+            _in_lowest_terms(self.numerator, other.denominator),
+            _in_lowest_terms(other.numerator, self.denominator),
+        )
+        numerator = left.numerator * right.numerator
+        return Ratio(numerator, left.denominator + right.denominator if numerator else Counter())
 
     def __truediv__(self, other: "Ratio | int") -> "Ratio":
-        other = self._like(other)
+        other = self._coerced(other)
         if not other:
             raise ZeroDivisionError
-        constant, factors = factored(other.above)
-        return self * Ratio(_product(other.above.ring, other.below).quo_ground(constant), factors)
+        constant, factors = factored(other.numerator)
+        return self * Ratio(_product(other.numerator.ring, other.denominator).quo_ground(constant), factors)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def cleared(self, denominator: Counter[Polynomial]) -> Polynomial:
+    def cleared(self, multiple: Counter[Polynomial]) -> Polynomial:
         """This times a multiple of its own denominator."""
-        return self.above * _product(self.above.ring, denominator - self.below)
+        return self.numerator * _product(self.numerator.ring, multiple - self.denominator)
 
     def constant(self) -> Fraction:
         """The value, when there are no variables in it."""
-        return fraction(self.above.LC)
+        return fraction(self.numerator.LC)
 
-    def _like(self, other: "Ratio | int") -> "Ratio":
-        return other if isinstance(other, Ratio) else Ratio(self.above.ring(other))
+    def _coerced(self, other: "Ratio | int") -> "Ratio":
+        return other if isinstance(other, Ratio) else Ratio(self.numerator.ring(other))
 
 
 @lru_cache(maxsize=1024)
@@ -83,13 +88,17 @@ def _product(ring: Any, factors: Counter[Polynomial]) -> Polynomial:
     return product
 
 
-def _lowest(
-    above: Polynomial, below: Counter[Polynomial], suspects: Counter[Polynomial] | None = None
+def _in_lowest_terms(
+    numerator: Polynomial, denominator: Counter[Polynomial], candidates: Counter[Polynomial] | None = None
 ) -> Ratio:
-    if not above:
-        return Ratio(above)
-    left = Counter(below)
-    for factor in below if suspects is None else suspects:
-        while left[factor] and not above.is_ground and not (division := above.div(factor))[1]:
-            above, left[factor] = division[0], left[factor] - 1
-    return Ratio(above, +left)
+    """Cancel by trial division: by the `candidates`, or else by every factor of the denominator."""
+    if not numerator:
+        return Ratio(numerator)
+    remaining = Counter(denominator)
+    for factor in denominator if candidates is None else candidates:
+        while remaining[factor] and not numerator.is_ground:
+            quotient, remainder = numerator.div(factor)
+            if remainder:
+                break
+            numerator, remaining[factor] = quotient, remaining[factor] - 1
+    return Ratio(numerator, +remaining)  # the plus drops the factors that have cancelled

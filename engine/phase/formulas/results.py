@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from engine.results import Summarised
+
 
 @dataclass(frozen=True)
 class ClosedForms:
@@ -15,7 +17,7 @@ class ClosedForms:
 
 
 @dataclass(frozen=True)
-class Formulas:
+class Formulas(Summarised):
     """`general` is in the diagram's names, and `numeric` at their present values.
 
     `symbols` gives the name that each symbol stands for, and `states` the name of each state that is

@@ -38,11 +38,11 @@ class Transform:
                 self.outflows[source] += rate
                 self.inflows[target][source] = self.inflows[target].get(source, self.zero) + rate
 
-    def solve(self, tick: Callable[[], None]) -> dict[str, Ratio]:
+    def solve(self, check_deadline: Callable[[], None]) -> dict[str, Ratio]:
         """The transform of each state's probability. Only phases on a common cycle are solved together."""
         solved: dict[str, Ratio] = {}
         for block in self._blocks():
-            tick()
+            check_deadline()
             arriving = [self._arriving(state, solved) for state in block]
             for state, row in zip(block, self._inverse(block), strict=True):
                 solved[state] = sum(
@@ -64,7 +64,7 @@ class Transform:
         common: Counter[Polynomial] = Counter()
         for row in rows:
             for entry in row:
-                common |= entry.below
+                common |= entry.denominator
         cleared = [[entry.cleared(common) for entry in row] for row in rows]
         adjugate, determinant = DomainMatrix(cleared, (len(block),) * 2, self.ring.to_domain()).inv_den()
         scale = Ratio(self.ring.one) / Ratio(determinant) / Ratio(self.ring.one, common)

@@ -3,8 +3,9 @@
 from typing import Any
 
 from engine import Budget
-from engine.phase import Availability, Component, analyse_availability, law_text
-from engine.phase.availability.analysis import warm_up
+from engine.phase import law_text
+from engine.systems import Availability, Component, analyse_availability
+from engine.systems.availability import warm_up
 from webapp.analysis import Analysis, Example, Page
 from webapp.labs.lifetimes.availability_view import part_names, view
 from webapp.labs.lifetimes.systems import AvailabilityRequest

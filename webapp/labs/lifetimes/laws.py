@@ -11,7 +11,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, ValidationError
 
 from engine import InputError
 from engine.phase import Diagram, Law, PhaseLaw, diagram_text, law_text, parse_law
-from engine.phase.notation import classical_law, diagram_lists
+from engine.phase.notation import classical_distribution, diagram_lists
 from engine.wording import did_you_mean, quantity, quoted
 from webapp.fields import Model, Number
 from webapp.views.formatting import number
@@ -69,7 +69,7 @@ def read_law(value: object) -> Law:
         raise InputError(_fault(str(error.errors()[0]["loc"][0]))) from None
     if isinstance(spec, PhaseSpec):
         return Diagram.parse(spec.initial, spec.transitions).law()
-    return classical_law(spec.family.lower(), spec.model_dump(exclude={"family"}, exclude_none=True))
+    return classical_distribution(spec.family.lower(), spec.model_dump(exclude={"family"}, exclude_none=True))
 
 
 def law_object(law: Law) -> dict[str, Any]:

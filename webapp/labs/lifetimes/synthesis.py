@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from engine import Budget
+from engine.markov.times import MAX_TIMES
 from engine.phase import Synthesis, analyse_law
-from engine.phase.grids import MAX_TIMES
 from webapp.analysis import Analysis, Page
 from webapp.fields import Listed, Number
 from webapp.labs.lifetimes.diagrams import DiagramRequest

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from engine import InputError
 from engine.phase import Law, Lognormal, law_text, parse_law
-from engine.phase.availability.analysis import DEFAULT_ACCURACY
-from engine.phase.availability.system import MAX_PARTS
+from engine.systems.availability import DEFAULT_ACCURACY
+from engine.systems.system import MAX_PARTS
 from webapp.fields import Count, FormValues, Model, Name, Number, Request, Seed, Upload, form_value
 from webapp.labs.lifetimes.laws import LawField
 from webapp.labs.lifetimes.synthesis import Times

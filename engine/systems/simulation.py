@@ -1,4 +1,4 @@
-"""Monte Carlo on the original laws: a check that owes nothing to phases or Markov chains."""
+"""Monte Carlo on the original distributions: a check that uses neither phases nor Markov chains."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.phase.availability.system import System
-from engine.phase.laws import Law
+from engine.phase import Law
+from engine.results import Summarised
 from engine.statistics import wilson_intervals
+from engine.systems.system import System
 
 _BATCH = 2000
 _MAX_FAILURES_A_RUN = 2000
@@ -18,7 +19,7 @@ DEFAULT_SAMPLES = 20_000
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Summarised):
     """The share of `samples` runs that are down at each time, with its 95% interval (Wilson's).
 
     `times` stops short of the times asked for if a run would need over 2,000 failures to get there.
@@ -67,10 +68,10 @@ def _batch(
             break
         repair, life = _draw(system, group_of[parts], rng)
         crews = crew_free_at[active].argmin(axis=1)
-        mended = crew_free_at[active, crews] = np.maximum(now, crew_free_at[active, crews]) + repair
-        fails_at[active, parts] = mended + life
+        repaired_at = crew_free_at[active, crews] = np.maximum(now, crew_free_at[active, crews]) + repair
+        fails_at[active, parts] = repaired_at + life
         changes[active, np.searchsorted(times, now, side="right")] += 1
-        changes[active, np.searchsorted(times, mended, side="right")] -= 1
+        changes[active, np.searchsorted(times, repaired_at, side="right")] -= 1
         failures += len(active)
     reached = np.searchsorted(times, fails_at.min(), side="right")
     return (np.cumsum(changes[:, :reached], axis=1) > system.spares).sum(axis=0), failures
@@ -81,8 +82,6 @@ def _draw(system: System[Law], groups: np.ndarray, rng: np.random.Generator) -> 
     repairs, lives = np.empty(len(groups)), np.empty(len(groups))
     for number, group in enumerate(system.groups):
         if len(rows := np.flatnonzero(groups == number)):
-            repairs[rows], lives[rows] = (
-                group.repair.sample(rng, len(rows)),
-                group.failure.sample(rng, len(rows)),
-            )
+            repairs[rows] = group.repair.sample(rng, len(rows))
+            lives[rows] = group.failure.sample(rng, len(rows))
     return repairs, lives

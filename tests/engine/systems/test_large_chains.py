@@ -6,10 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import Budget
+from engine.markov import large_transient, solutions
 from engine.phase import parse_law
-from engine.phase.availability import solution, transient
-from engine.phase.availability.chain import build_chain
-from engine.phase.availability.system import Group, System, joint_state_count
+from engine.systems import solution
+from engine.systems.state_space import build_chain
+from engine.systems.system import Group, System, joint_state_count
 from tests.support.systems import coxian, erlang
 
 FLUTTER = parse_law("phase(a -> b: 1e4; b -> a: 1e4; b -> c: 0.004; c -> failed: 0.002)")
@@ -26,15 +27,15 @@ SYSTEMS = {
 
 
 @pytest.mark.parametrize("name", SYSTEMS)
-@pytest.mark.parametrize("ticks", [transient._TICKS_A_WINDOW, 30], ids=["as tuned", "projecting early"])
-def test_sparse_and_dense_solvers_agree(name, ticks, monkeypatch):
+@pytest.mark.parametrize("steps", [large_transient._STEPS_A_WINDOW, 30], ids=["as tuned", "Arnoldi early"])
+def test_sparse_and_dense_solvers_agree(name, steps, monkeypatch):
     groups, k, crews = SYSTEMS[name]
     system = System(tuple(Group(*group) for group in groups), k, crews)
     times = np.append(0, np.geomspace(0.01, 1e13, 46))
     dense = solution.solve(system, times, Budget())
-    monkeypatch.setattr(solution, "DENSE_STATES", 0)
-    monkeypatch.setattr(transient, "_TICKS_A_WINDOW", ticks)
-    monkeypatch.setattr(transient, "_SMALL_CHAIN", 0)
+    monkeypatch.setattr(solutions, "DENSE_STATES", 0)
+    monkeypatch.setattr(large_transient, "_STEPS_A_WINDOW", steps)
+    monkeypatch.setattr(large_transient, "_SMALL_CHAIN", 0)
     sparse = solution.solve(system, times, Budget())
     assert sparse.up == pytest.approx(dense.up, abs=1e-7)
     assert sparse.down[-1] == pytest.approx(dense.down[-1], rel=1e-5, abs=0)
@@ -47,6 +48,6 @@ def test_the_count_made_beforehand_is_the_number_of_states_built(shapes, data):
     parts = sum(count for _, _, count in shapes)
     crews, most_down = data.draw(st.integers(1, parts)), data.draw(st.integers(1, min(parts, 4)))
     groups = tuple(Group(erlang(life, 10), coxian(repair, 1), count) for life, repair, count in shapes)
-    chain = build_chain(System(groups, 1, crews), most_down)
-    assert len(chain.down) == joint_state_count(shapes, crews, most_down)
+    chain, parts_down = build_chain(System(groups, 1, crews), most_down)
+    assert np.count_nonzero(parts_down <= most_down) == joint_state_count(shapes, crews, most_down)
     assert chain.initial.sum() == pytest.approx(1)

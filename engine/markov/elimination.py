@@ -1,8 +1,9 @@
-"""Linear algebra on rates without one subtraction, so that every entry keeps its relative accuracy.
+"""GTH elimination: linear algebra on rates with no subtraction, so that every entry keeps its relative accuracy.
 
-`rates[i, j]` leads from state i to state j, and `leaks[i]` leads out of the set. The diagonal of the
-generator is never formed by cancellation: a pivot is the sum of the rates that are left (the idea of
-Grassmann, Taksar and Heyman).
+`rates[i, j]` leads from state i to state j, and `exit_rates[i]` out of the set. The generator's diagonal is
+never formed by cancellation: a pivot is the sum of the rates that are left. Half the states are eliminated at a
+time, so the work is in matrix products. After Grassmann, Taksar and Heyman, "Regenerative analysis and steady
+state distributions for Markov chains", Operations Research 33 (1985).
 """
 
 import numpy as np
@@ -12,21 +13,21 @@ from engine.arrays import Flags, Floats
 _MAX_SQUARINGS = 64
 
 
-def sojourn_times(rates: Floats, leaks: Floats) -> Floats:
+def sojourn_times(rates: Floats, exit_rates: Floats) -> Floats:
     """Entry (i, j) is the mean time spent in j before leaving the set, from a start in i.
 
     >>> sojourn_times(np.array([[0.0, 2.0], [0.0, 0.0]]), np.array([0.0, 4.0])).tolist()
     [[0.5, 0.25], [0.0, 0.25]]
     """
-    size = len(leaks)
+    size = len(exit_rates)
     if size == 1:
-        return 1 / leaks.reshape(1, 1)
+        return 1 / exit_rates.reshape(1, 1)
     head, tail = slice(size // 2), slice(size // 2, size)
-    in_head = sojourn_times(rates[head, head], leaks[head] + rates[head, tail].sum(axis=1))
+    in_head = sojourn_times(rates[head, head], exit_rates[head] + rates[head, tail].sum(axis=1))
     to_tail, via_head = in_head @ rates[head, tail], rates[tail, head] @ in_head
     # The tail alone, with each excursion through the head folded into one jump.
     in_tail = sojourn_times(
-        rates[tail, tail] + rates[tail, head] @ to_tail, leaks[tail] + via_head @ leaks[head]
+        rates[tail, tail] + rates[tail, head] @ to_tail, exit_rates[tail] + via_head @ exit_rates[head]
     )
     times = np.empty((size, size))
     times[tail, tail] = in_tail
@@ -44,20 +45,21 @@ def reachability(links: Flags) -> Flags:
     return paths > 0
 
 
-def decay_rate(rates: Floats, leaks: Floats) -> float:
-    """The slowest rate at which probability drains from the set: that of its slowest cycle or state."""
+def decay_rate(rates: Floats, exit_rates: Floats) -> float:
+    """The slowest rate at which probability drains from the set: that of its slowest communicating class."""
     reaches = reachability(rates > 0)
-    leaders = (reaches & reaches.T).argmax(axis=1)
+    classes = (reaches & reaches.T).argmax(axis=1)
     slowest = np.inf
-    for leader in np.unique(leaders):
-        inside = leaders == leader
+    for label in np.unique(classes):
+        inside = classes == label
         own = rates[inside]
-        times = sojourn_times(own[:, inside], leaks[inside] + own[:, ~inside].sum(axis=1))
+        times = sojourn_times(own[:, inside], exit_rates[inside] + own[:, ~inside].sum(axis=1))
         slowest = min(slowest, 1 / _perron_root(times))
     return float(slowest)
 
 
 def _perron_root(positive: Floats) -> float:
+    """The largest eigenvalue of a positive matrix, by the power method with repeated squaring."""
     power = positive
     for _ in range(_MAX_SQUARINGS):
         power = power / power.max()

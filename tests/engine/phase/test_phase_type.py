@@ -82,7 +82,7 @@ def test_a_slow_phase_that_almost_no_unit_reaches_rules_the_tail():
     assert law.hazard([900, 1e4]) == pytest.approx([1, 0.01], **TIGHT)
 
 
-def test_a_long_stiff_ladder_of_repairs_has_the_mean_of_its_recurrence():
+def test_a_long_stiff_row_of_repairs_has_the_mean_of_its_recurrence():
     up, down, order = 1.0, 4.0, 200
     arrows = [(str(i), str(i + 1), up) for i in range(order)] + [
         (str(i), str(i - 1), down) for i in range(1, order)

@@ -7,19 +7,18 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import integrate, linalg
 
-from engine import Budget, InputError
+from engine import Budget, InputError, phase
+from engine.markov import balance, solutions
 from engine.phase import (
-    Component,
     Exponential,
     Gamma,
     Lognormal,
     PhaseLaw,
     Uniform,
     Weibull,
-    analyse_availability,
     parse_law,
 )
-from engine.phase.availability import solution, stand_ins
+from engine.systems import Component, analyse_availability, approximations, solution
 from tests.support.systems import coxian, erlang, plain_chain
 
 MOTOR = Component("motor", Weibull(1.5, 100), Lognormal(10, 0.8))
@@ -158,7 +157,7 @@ def test_the_longest_time_a_double_can_hold_gives_the_steady_state():
 
 
 def test_a_lack_of_states_costs_accuracy_and_is_admitted(monkeypatch):
-    monkeypatch.setattr(stand_ins, "MAX_STATES", 70)
+    monkeypatch.setattr(approximations, "MAX_STATES", 70)
     result = analyse_availability(
         [Component("", MOTOR.failure, MOTOR.repair, count=3)], k=2, crews=1, samples=0
     )
@@ -224,3 +223,17 @@ def test_progress_is_reported_and_can_stop_the_work():
     never_entered = PhaseLaw.from_generator([0, 1], [[-1, 1], [0, -2]])
     with pytest.raises(KeyboardInterrupt):
         analyse_availability([Component("", never_entered, Exponential(1))], budget=Budget(on_progress=stop))
+
+
+def test_the_names_released_in_the_phase_package_are_the_same_objects():
+    assert (phase.Component, phase.analyse_availability) == (Component, analyse_availability)
+    assert isinstance(analyse_availability([MOTOR], accuracy=1, samples=0), phase.Availability)
+    assert not hasattr(phase, "System")
+
+
+def test_a_solver_that_fails_blames_the_components(monkeypatch):
+    monkeypatch.setattr(solutions, "DENSE_STATES", 0)
+    monkeypatch.setattr(balance, "_MAX_ROUNDS", 0)
+    with pytest.raises(InputError, match=r"did not converge\. Use fewer parts") as caught:
+        analyse_availability([MOTOR], accuracy=1, samples=0)
+    assert caught.value.problems[0].field == "components"

@@ -7,21 +7,21 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from engine.errors import InputError
-from engine.phase.laws import Law, PhaseLaw
+from engine.phase import Law, PhaseLaw
 from engine.wording import quoted
 
 MAX_PARTS = 200
 MAX_GROUPS = 40
-COUNTLESS = 10**12
+COUNT_LIMIT = 10**12
 """Where the counting of states stops."""
 _SHORTEST_MEAN, _LONGEST_MEAN = 1e-30, 1e30
 
-_Law = TypeVar("_Law", Law, PhaseLaw)
+_Distribution = TypeVar("_Distribution", Law, PhaseLaw)
 
 
 @dataclass(frozen=True)
 class Component:
-    """`count` identical parts: the law of the time to `failure`, and the law of the time under `repair`."""
+    """`count` identical parts: the distributions of the time to `failure` and of the time under `repair`."""
 
     name: str
     failure: Law
@@ -29,17 +29,17 @@ class Component:
     count: int = 1
 
 
-class Group(NamedTuple, Generic[_Law]):
-    failure: _Law
-    repair: _Law
+class Group(NamedTuple, Generic[_Distribution]):
+    failure: _Distribution
+    repair: _Distribution
     parts: int
 
 
 @dataclass(frozen=True)
-class System(Generic[_Law]):
+class System(Generic[_Distribution]):
     """It works while `k` parts do. There are never more `crews` than parts."""
 
-    groups: tuple[Group[_Law], ...]
+    groups: tuple[Group[_Distribution], ...]
     k: int
     crews: int
 
@@ -58,16 +58,22 @@ class System(Generic[_Law]):
         return self.crews == self.parts
 
     @property
-    def laws(self) -> list[_Law]:
-        """Each different law, once."""
-        return list(dict.fromkeys(law for group in self.groups for law in (group.failure, group.repair)))
+    def distributions(self) -> list[_Distribution]:
+        """Each different distribution, once."""
+        return list(
+            dict.fromkeys(
+                distribution for group in self.groups for distribution in (group.failure, group.repair)
+            )
+        )
 
-    def replacing(self, stand_ins: Mapping[_Law, PhaseLaw]) -> "System[PhaseLaw]":
-        """The same system with a phase-type law in the place of each law."""
+    def replacing(self, approximations: Mapping[_Distribution, PhaseLaw]) -> "System[PhaseLaw]":
+        """The same system with a phase-type distribution in the place of each distribution."""
         counts: Counter[tuple[PhaseLaw, PhaseLaw]] = Counter()
         for failure, repair, parts in self.groups:
-            counts[stand_ins[failure], stand_ins[repair]] += parts
-        return System(tuple(Group(*laws, parts) for laws, parts in counts.items()), self.k, self.crews)
+            counts[approximations[failure], approximations[repair]] += parts
+        return System(
+            tuple(Group(*distributions, parts) for distributions, parts in counts.items()), self.k, self.crews
+        )
 
 
 def system_of(components: Sequence[Component], k: int | None, crews: int | None) -> System[Law]:
@@ -86,12 +92,12 @@ def system_of(components: Sequence[Component], k: int | None, crews: int | None)
         raise InputError(f"k, the number of parts that must work, lies between 1 and {parts}, not {k}.", "k")
     if crews is not None and crews < 1:
         raise InputError("At least one repair crew is needed.", "crews")
-    groups = tuple(Group(*laws, count) for laws, count in counts.items())
+    groups = tuple(Group(*distributions, count) for distributions, count in counts.items())
     return System(groups, k or parts, min(crews or parts, parts))
 
 
 def state_count(system: System[Law], orders: Mapping[Law, int]) -> int:
-    """The states that must be solved together when each law has the given number of phases.
+    """The states that must be solved together when each distribution has the given number of phases.
 
     Independent parts are solved one at a time. Only their time to first failure needs a joint chain, of the
     working states alone, and a series system needs none.
@@ -116,16 +122,17 @@ def joint_state_count(shapes: Sequence[tuple[int, int, int]], crews: int, most_d
         extended: Counter[tuple[int, int]] = Counter()
         for (busy, queued), count in ways.items():
             needed = crews - busy - later  # parts wait only if every crew can still be made busy
-            for served in range(
-                max(needed, 0) if queued else 0, min(parts, min(crews, most_down) - busy) + 1
-            ):
-                for waiting in range(min(parts - served, room - queued) + 1 if served >= needed else 1):
+            fewest_served = max(needed, 0) if queued else 0
+            most_served = min(parts, min(crews, most_down) - busy)
+            for served in range(fewest_served, most_served + 1):
+                most_waiting = min(parts - served, room - queued) if served >= needed else 0
+                for waiting in range(most_waiting + 1):
                     phases = multisets(life, parts - served - waiting) * multisets(repair, served)
                     extended[busy + served, queued + waiting] += (
                         count * phases * math.comb(queued + waiting, waiting)
                     )
-            if extended.total() >= COUNTLESS:
-                return COUNTLESS
+            if extended.total() >= COUNT_LIMIT:
+                return COUNT_LIMIT
         ways = extended
     return sum(ways.values())
 
@@ -138,10 +145,10 @@ def multisets(phases: int, parts: int) -> int:
 def _check(component: Component) -> None:
     if component.count < 1:
         raise InputError(f"The count of {quoted(component.name)} must be 1 or more.", "components")
-    for role, law in (("life", component.failure), ("repair time", component.repair)):
-        if not _SHORTEST_MEAN <= law.mean <= _LONGEST_MEAN:
+    for role, distribution in (("life", component.failure), ("repair time", component.repair)):
+        if not _SHORTEST_MEAN <= distribution.mean <= _LONGEST_MEAN:
             raise InputError(
-                f"The mean {role} of {quoted(component.name)} is {law.mean:.3g}. It must lie between "
+                f"The mean {role} of {quoted(component.name)} is {distribution.mean:.3g}. It must lie between "
                 f"{_SHORTEST_MEAN:g} and {_LONGEST_MEAN:g}: check the parameters, or use another unit of time.",
                 "components",
             )

@@ -7,15 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from engine.arrays import Floats, Integers
-from engine.phase.availability.system import multisets
-from engine.phase.elimination import sojourn_times
-from engine.phase.laws import PhaseLaw
-
-Sparse = Any
+from engine.markov.chain import Sparse
+from engine.markov.elimination import sojourn_times
+from engine.phase import PhaseLaw
+from engine.systems.system import multisets
 
 
 class Pool(NamedTuple):
-    """Identical parts going through one law. A state says how many are in each phase, not which.
+    """Identical parts in the phases of one distribution. A state says how many are in each phase, not which.
 
     States are numbered by `sizes`, the number of parts, and then so that a move to a later phase leads to a
     later state. `moves` and `leaves` hold rates; `joins` holds the probabilities of a newcomer's first phase.
@@ -30,7 +29,11 @@ class Pool(NamedTuple):
 
 
 class Queue(NamedTuple):
-    """The groups of the parts that wait for a crew, in order of failure. State 0 is the empty queue."""
+    """The groups of the parts that wait for a crew, in order of failure. State 0 is the empty queue.
+
+    `waiting` counts each group's parts, and `heads` is the group at the front, or -1. `pushes[g]` adds a part
+    of group g at the back, and `pop` takes the front one away.
+    """
 
     waiting: Integers
     heads: Integers
@@ -38,18 +41,23 @@ class Queue(NamedTuple):
     pop: Sparse
 
 
-def pool(law: PhaseLaw, capacity: int) -> Pool:
+def pool(distribution: PhaseLaw, capacity: int) -> Pool:
     """The pool of up to `capacity` parts."""
-    sizes = np.repeat(np.arange(capacity + 1), [multisets(law.order, size) for size in range(capacity + 1)])
-    # Everything is one part doing something beside the others, who stay as they are.
-    joined, sharing = _additions(law.order, capacity, len(sizes))
-    others = np.arange(len(joined))[:, None]
-    source, target = np.nonzero(law.rates)
-    exits = law.exits.sum(axis=1)
-    moves = _matrix(
-        joined[:, source], joined[:, target], sharing[:, source] * law.rates[source, target], len(sizes)
+    sizes = np.repeat(
+        np.arange(capacity + 1), [multisets(distribution.order, size) for size in range(capacity + 1)]
     )
-    log_stays = np.log(np.maximum(law.initial @ sojourn_times(law.rates, exits), 1e-300))
+    # Each transition changes one part, so it is indexed by the state of the others and that part's phase.
+    joined, sharing = _additions(distribution.order, capacity, len(sizes))
+    others = np.arange(len(joined))[:, None]
+    source, target = np.nonzero(distribution.rates)
+    exits = distribution.exits.sum(axis=1)
+    moves = _matrix(
+        joined[:, source],
+        joined[:, target],
+        sharing[:, source] * distribution.rates[source, target],
+        len(sizes),
+    )
+    log_stays = np.log(np.maximum(distribution.initial @ sojourn_times(distribution.rates, exits), 1e-300))
     log_weights = np.zeros(len(sizes))
     for size in range(capacity):
         rows = np.flatnonzero(sizes == size)
@@ -58,7 +66,7 @@ def pool(law: PhaseLaw, capacity: int) -> Pool:
         sizes,
         moves,
         _matrix(joined, others, sharing * exits, len(sizes)),
-        _matrix(others, joined, law.initial, len(sizes)),
+        _matrix(others, joined, distribution.initial, len(sizes)),
         log_weights,
     )
 

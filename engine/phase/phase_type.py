@@ -1,4 +1,4 @@
-"""The phase-type law: the time until a Markov chain of phases reaches a failure mode."""
+"""The phase-type distribution: the time until a Markov chain of phases reaches a failure mode."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.phase.elimination import decay_rate, reachability, sojourn_times
-from engine.phase.ladder import Ladder
-from engine.phase.lifetime import Lifetime, checked_times
+from engine.markov.elimination import decay_rate, reachability, sojourn_times
+from engine.markov.squaring import ScalingAndSquaring
+from engine.markov.times import checked_times
+from engine.phase.lifetime import Lifetime
 from engine.phase.transitions import (
     Matrices,
     Transition,
@@ -31,7 +32,7 @@ _MAX_SIMULATED_JUMPS = 300
 
 
 class Course(NamedTuple):
-    """A law at several times, one row each. `phases` and `modes` hold the probability of being in each."""
+    """A distribution at several times, one row each. `phases` and `modes` hold the probability of being in each."""
 
     phases: Floats
     modes: Floats
@@ -41,13 +42,13 @@ class Course(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PhaseLaw(Lifetime):
-    """Build one with `from_transitions` or `from_generator`. Laws with the same numbers and names are equal.
+    """Build one with `from_transitions` or `from_generator`. Equality is by numbers and names.
 
     `rates[i, j]` leads from phase i to phase j, and `exits[i, m]` from phase i to failure mode m. They are
     kept apart because the generator's diagonal rounds a slow exit away beside a fast move.
 
-    >>> law = PhaseLaw.from_transitions({"new": 1}, [("new", "worn", 0.5), ("worn", "failed", 0.25)])
-    >>> law.mean, law.variance, law.modes
+    >>> life = PhaseLaw.from_transitions({"new": 1}, [("new", "worn", 0.5), ("worn", "failed", 0.25)])
+    >>> life.mean, life.variance, life.modes
     (6.0, 20.0, ('failed',))
     """
 
@@ -68,7 +69,7 @@ class PhaseLaw(Lifetime):
     def from_transitions(
         cls, initial: Mapping[str, float], transitions: Iterable[tuple[str, str, float] | Transition]
     ) -> Self:
-        """The law of a diagram of (from, to, rate). A state with no way out is a failure mode."""
+        """The distribution of a diagram of (from, to, rate). A state with no way out is a failure mode."""
         return cls(*matrices(initial, [Transition(*arrow) for arrow in transitions]))
 
     @classmethod
@@ -81,7 +82,7 @@ class PhaseLaw(Lifetime):
         phases: Sequence[str] | None = None,
         modes: Sequence[str] | None = None,
     ) -> Self:
-        """The law of a start vector and a sub-generator.
+        """The distribution of a start vector and a sub-generator.
 
         `exits` is a vector, or a matrix with a column for each mode. When given, the generator's diagonal
         is ignored; otherwise the exits are what the generator's rows lack from summing to zero.
@@ -165,41 +166,44 @@ class PhaseLaw(Lifetime):
     @property
     def hazard_limits(self) -> tuple[float, float]:
         """The hazard at time zero, and as time goes to infinity."""
-        return float(self.initial[self._live] @ self._leaks), decay_rate(self._live_rates, self._leaks)
+        return float(self.initial[self._live] @ self._exit_rates), decay_rate(
+            self._live_rates, self._exit_rates
+        )
 
     def trimmed(self) -> "PhaseLaw":
-        """The same law without the phases that no unit enters, and with its failure modes pooled."""
+        """The same distribution without the phases that no unit enters, and with its failure modes pooled."""
         names = tuple(self.phases[position] for position in self._live)
         return PhaseLaw(
-            self.initial[self._live], self._live_rates, self._leaks[:, None], names, self.modes[:1]
+            self.initial[self._live], self._live_rates, self._exit_rates[:, None], names, self.modes[:1]
         )
 
     def reliability(self, t: ArrayLike) -> Floats:
         times = checked_times(t)
-        left: Floats = (
-            self._ladder.at(times.ravel())[:, : len(self._live)].sum(axis=1).reshape(times.shape)[()]
-        )
-        return left
+        in_phases = self._transient.at(times.ravel())[:, : len(self._live)]
+        surviving: Floats = in_phases.sum(axis=1).reshape(times.shape)[()]
+        return surviving
 
     def course(self, times: ArrayLike) -> Course:
-        """Everything about the law at a list of times, for the price of one of its functions."""
+        """Everything about the distribution at a list of times, at the cost of one transient solution."""
         times = checked_times(times).ravel()
-        states = self._ladder.at(times)
-        alive, modes = states[:, : len(self._leaks)], states[:, len(self._leaks) :]
+        states = self._transient.at(times)
+        alive, modes = states[:, : len(self._exit_rates)], states[:, len(self._exit_rates) :]
         phases = np.zeros((len(times), self.order))
         phases[:, self._live] = alive
-        left, failed, flow = alive.sum(axis=1), modes.sum(axis=1), alive @ self._leaks
+        surviving, failed, density = alive.sum(axis=1), modes.sum(axis=1), alive @ self._exit_rates
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            log_reliability = np.where(failed < 0.5, np.log1p(-failed), np.log(left))
-            log_hazard = np.log(flow / left)
-            lost = (flow < _UNDERFLOW * max(self._leaks.max(), 1e-20)) & (times > 0)
-            if lost.any():
-                tail, log_hazard[lost] = self._in_logarithms(times[lost])
-                log_reliability[lost] = np.where(left[lost] < _UNDERFLOW, tail, log_reliability[lost])
+            log_reliability = np.where(failed < 0.5, np.log1p(-failed), np.log(surviving))
+            log_hazard = np.log(density / surviving)
+            underflowed = (density < _UNDERFLOW * max(self._exit_rates.max(), 1e-20)) & (times > 0)
+            if underflowed.any():
+                tail, log_hazard[underflowed] = self._in_logarithms(times[underflowed])
+                log_reliability[underflowed] = np.where(
+                    surviving[underflowed] < _UNDERFLOW, tail, log_reliability[underflowed]
+                )
         return Course(phases, modes, log_reliability, log_hazard)
 
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
-        table = np.column_stack([self._live_rates, self._leaks])
+        table = np.column_stack([self._live_rates, self._exit_rates])
         outflow = table.sum(axis=1)
         if self._time_in_phases @ outflow > _MAX_SIMULATED_JUMPS:
             return super().sample(rng, n)
@@ -226,11 +230,11 @@ class PhaseLaw(Lifetime):
         return np.exp(self.course(t).log_hazard)
 
     def _quantile(self, q: Floats) -> Floats:
-        """Newton's method on the Weibull plot, where most laws are nearly straight, kept inside a bracket."""
+        """Newton's method on the Weibull plot, where most distributions are nearly straight, kept inside a bracket."""
         times = np.where(q < 1, 0.0, np.inf)
         rows = np.flatnonzero((q > 0) & (q < 1))
         wanted = np.log(-np.log1p(-q[rows]))
-        low = wanted - math.log(2 * self._leaks.max())
+        low = wanted - math.log(2 * self._exit_rates.max())
         high = math.log(self.mean) - np.log1p(-q[rows])  # Markov's inequality
         guess = np.clip(math.log(self.mean), low, high)
         for _ in range(_MAX_NEWTON_STEPS):
@@ -240,19 +244,19 @@ class PhaseLaw(Lifetime):
             height = np.log(-course.log_reliability)
             step = (wanted - height) * np.exp(height - guess - course.log_hazard)
             low, high = np.where(height < wanted, guess, low), np.where(height < wanted, high, guess)
-            arrived = np.abs(step) < 1e-9
+            converged = np.abs(step) < 1e-9
             inside = (guess + step > low) & (guess + step < high)
-            guess = np.where(inside | arrived, guess + step, (low + high) / 2)
+            guess = np.where(inside | converged, guess + step, (low + high) / 2)
             times[rows] = np.exp(guess)
-            busy = ~arrived & (high - low > 1e-13)
-            rows, wanted, low, high, guess = (part[busy] for part in (rows, wanted, low, high, guess))
+            unfinished = ~converged & (high - low > 1e-13)
+            rows, wanted, low, high, guess = (part[unfinished] for part in (rows, wanted, low, high, guess))
         return times
 
     def _in_logarithms(self, times: Floats) -> tuple[Floats, Floats]:
-        from engine.phase.log_ladder import log_sum, log_survivors  # loads Numba, which few laws need
+        from engine.markov.log_squaring import log_sum, log_survival  # loads Numba, which is seldom needed
 
-        log_reliability, shares = log_survivors(*self._chain(self._leaks[:, None]), times)
-        return log_reliability, log_sum(shares + np.log(self._leaks))
+        log_reliability, shares = log_survival(*self._chain(self._exit_rates[:, None]), times)
+        return log_reliability, log_sum(shares + np.log(self._exit_rates))
 
     @cached_property
     def _live(self) -> NDArray[np.intp]:
@@ -264,14 +268,14 @@ class PhaseLaw(Lifetime):
         return self.rates[np.ix_(self._live, self._live)]
 
     @cached_property
-    def _leaks(self) -> Floats:
-        leaks: Floats = self.exits[self._live].sum(axis=1)
-        return leaks
+    def _exit_rates(self) -> Floats:
+        rates: Floats = self.exits[self._live].sum(axis=1)
+        return rates
 
     @cached_property
     def _sojourns(self) -> Floats:
         with np.errstate(all="ignore"):
-            times = sojourn_times(self._live_rates, self._leaks)
+            times = sojourn_times(self._live_rates, self._exit_rates)
         if not times.max() <= 1e300:
             raise InputError("The mean life is above 1e300, too long to compute with.", "transitions")
         return times
@@ -281,8 +285,8 @@ class PhaseLaw(Lifetime):
         return self.initial[self._live] @ self._sojourns
 
     @cached_property
-    def _ladder(self) -> Ladder:
-        return Ladder(*self._chain(self.exits[self._live]))
+    def _transient(self) -> ScalingAndSquaring:
+        return ScalingAndSquaring(*self._chain(self.exits[self._live]))
 
     def _chain(self, exits: Floats) -> tuple[Floats, Floats]:
         """The start vector and the rates of the live phases followed by absorbing states."""
@@ -293,6 +297,7 @@ class PhaseLaw(Lifetime):
 
 
 def _missing_from_rows(generator: Floats) -> Floats:
+    """The exit rates that make the rows sum to zero. One within rounding of zero is taken as zero."""
     missing = -np.array([math.fsum(row) for row in generator])
     outflow = -generator.diagonal()
     return np.where((missing >= -_ROUNDING * outflow) & (missing <= 4e-16 * outflow), 0.0, missing)

@@ -1,4 +1,4 @@
-"""The times at which results are given."""
+"""The times at which a transient solution is given."""
 
 import math
 
@@ -7,13 +7,20 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.phase.lifetime import checked_times
 
 MAX_TIMES = 10_000
 _STEPS = 120
 _ROUND_ENDS = (1.2, 1.5, 1.8, 2.4, 3, 3.6, 4.8, 6, 7.2, 9, 12)
 _POINTS_A_DECADE = 12
 _MAX_DECADES = 16
+
+
+def checked_times(t: ArrayLike) -> Floats:
+    """The times as an array, if all are finite and none is negative."""
+    times = np.asarray(t, dtype=float)
+    if not (np.isfinite(times) & (times >= 0)).all():
+        raise InputError("A time must be a finite number, zero or more.", "times")
+    return times
 
 
 def listed_times(times: ArrayLike) -> Floats:

@@ -1,1 +1,0 @@
-"""The availability of a repairable system, by the method of phases."""
