@@ -114,8 +114,10 @@ def fast_cycles(chain: Subchain, weights: Floats) -> Iterator[Aggregation]:
         cycling = _totals(merged, cycling) + _totals(source, flows.data * closes_cycle, count)
         flows = _matrix(flows.data[~inside], source[~inside], target[~inside], (count, count)).tocoo()
         blocks, exiting, merges_in_vain = merged[blocks], _totals(merged, exiting), merges_in_vain + 1
-        fast = cycling > _MANY_CYCLES * (_totals(flows.row, flows.data, count) + exiting)
-        if np.count_nonzero(fast) > 1:
+        leaving = _totals(flows.row, flows.data, count)
+        fast = cycling > _MANY_CYCLES * (leaving + exiting)
+        # If only one block holds the chain for long, conservation of probability already balances it.
+        if fast.any() and np.count_nonzero(fast | (leaving == 0)) > 1:
             cycle_rate = float((cycling / _totals(blocks, weights))[fast].max()) / _MANY_CYCLES
             yield Aggregation(chain.rates, weights, blocks, cycle_rate)
             cycling, merges_in_vain = np.zeros(count), 0

@@ -29,6 +29,7 @@ _GROWTH = 15
 _STAYS_TO_SETTLE = 30
 _SHIFTS_A_WINDOW = 32
 _MAX_BASIS = 48
+_MAX_STIFFNESS = 1e7
 _MAX_WINDOWS = 200
 _CHECKED_AT = np.array([1 / 64, 1 / 16, 1 / 4, 1 / 2, 1])
 _STAGE = "Following the system through time"
@@ -121,12 +122,8 @@ def _arnoldi_window(
 ) -> _Window:
     """Advance by `span`, or by less if that does not converge."""
     # In a norm weighted by the window's average distribution the solution cannot grow, so its projection is stable.
-    weights = sojourn_shares(
-        chain._replace(initial=current, guess=current, exit_rates=np.full(len(current), 2 / span)),
-        1e-2,
-        heartbeat,
-        cycles,
-    )
+    averaged = chain._replace(initial=current, guess=current, exit_rates=np.full(len(current), 2 / span))
+    weights = sojourn_shares(averaged, 1e-2, heartbeat, cycles)
     scale, shift = np.sqrt(weights), _SHIFTS_A_WINDOW / span
     solver = Balance(chain._replace(exit_rates=np.full(len(current), shift)), weights, heartbeat, cycles)
     basis, hessenberg = np.empty((_MAX_BASIS + 1, len(current))), np.zeros((_MAX_BASIS + 1, _MAX_BASIS))
@@ -134,7 +131,7 @@ def _arnoldi_window(
     basis[0] = current / scale / length
 
     def coordinates(size: int, delays: Floats) -> Floats:
-        generator = shift * (np.eye(size) - np.linalg.inv(hessenberg[:size, :size]))
+        generator = shift * _projected_generator(hessenberg[:size, :size])
         with np.errstate(all="ignore"):
             return np.reshape([length * linalg.expm(generator * t)[:, 0] for t in delays], (-1, size))
 
@@ -168,3 +165,16 @@ def _arnoldi_window(
         return found @ in_sets / (found @ in_all)[:, None]
 
     return _Window(span, end / end.sum(), observe)
+
+
+def _projected_generator(hessenberg: Floats) -> Floats:
+    """The generator in the Arnoldi basis, in units of the shift.
+
+    The rounding error of its exponential grows with its fastest rate, so that is capped. Modes so fast die out
+    at once either way, and slow rates change by one part in the cap.
+    """
+    identity = np.eye(len(hessenberg))
+    inverse = np.linalg.inv(hessenberg)
+    if np.abs(inverse).max() > _MAX_STIFFNESS:
+        inverse = (_MAX_STIFFNESS + 1) * np.linalg.inv(_MAX_STIFFNESS * hessenberg + identity)
+    return identity - inverse

@@ -166,9 +166,8 @@ class PhaseLaw(Lifetime):
     @property
     def hazard_limits(self) -> tuple[float, float]:
         """The hazard at time zero, and as time goes to infinity."""
-        return float(self.initial[self._live] @ self._exit_rates), decay_rate(
-            self._live_rates, self._exit_rates
-        )
+        at_zero = float(self.initial[self._live] @ self._exit_rates)
+        return at_zero, decay_rate(self._live_rates, self._exit_rates)
 
     def trimmed(self) -> "PhaseLaw":
         """The same distribution without the phases that no unit enters, and with its failure modes pooled."""

@@ -108,9 +108,8 @@ def _approximate(distribution: Law, order: int, budget: Budget) -> PhaseApproxim
     else:
         fitted = _fitted(distribution, order, budget)
     times = distribution.quantile(np.append(_FRACTIONS, 1 - 1e-12))
-    return PhaseApproximation(
-        fitted, float(np.abs(fitted.unreliability(times) - distribution.unreliability(times)).max()), False
-    )
+    gap = np.abs(fitted.unreliability(times) - distribution.unreliability(times)).max()
+    return PhaseApproximation(fitted, float(gap), False)
 
 
 def _fitted(distribution: Law, order: int, budget: Budget) -> PhaseLaw:
@@ -122,16 +121,11 @@ def _fitted(distribution: Law, order: int, budget: Budget) -> PhaseLaw:
 
 def _erlang_order(distribution: Law) -> int | None:
     """The number of phases, if this is an Erlang distribution under another name."""
-    if isinstance(distribution, Exponential) or (
-        isinstance(distribution, Weibull) and distribution.shape == 1
-    ):
-        return 1
-    if (
-        isinstance(distribution, Gamma)
-        and distribution.shape.is_integer()
-        and distribution.shape <= MAX_PHASES
-    ):
-        return int(distribution.shape)
+    match distribution:
+        case Exponential() | Weibull(shape=1):
+            return 1
+        case Gamma(shape=shape) if shape.is_integer() and shape <= MAX_PHASES:
+            return int(shape)
     return None
 
 
@@ -150,6 +144,5 @@ def _skipping(order: int, least_order: float) -> float:
     if order == 1 or order <= least_order:
         return 0.0
     squared_cv = 1 / least_order
-    return (order * squared_cv - math.sqrt(max(order * (1 + squared_cv) - order**2 * squared_cv, 0))) / (
-        1 + squared_cv
-    )
+    root = math.sqrt(max(order * (1 + squared_cv) - order**2 * squared_cv, 0))
+    return (order * squared_cv - root) / (1 + squared_cv)

@@ -60,20 +60,14 @@ class System(Generic[_Distribution]):
     @property
     def distributions(self) -> list[_Distribution]:
         """Each different distribution, once."""
-        return list(
-            dict.fromkeys(
-                distribution for group in self.groups for distribution in (group.failure, group.repair)
-            )
-        )
+        return list(dict.fromkeys(each for group in self.groups for each in (group.failure, group.repair)))
 
     def replacing(self, approximations: Mapping[_Distribution, PhaseLaw]) -> "System[PhaseLaw]":
-        """The same system with a phase-type distribution in the place of each distribution."""
+        """The same system with each distribution replaced by a phase-type one."""
         counts: Counter[tuple[PhaseLaw, PhaseLaw]] = Counter()
         for failure, repair, parts in self.groups:
             counts[approximations[failure], approximations[repair]] += parts
-        return System(
-            tuple(Group(*distributions, parts) for distributions, parts in counts.items()), self.k, self.crews
-        )
+        return System(tuple(Group(*pair, parts) for pair, parts in counts.items()), self.k, self.crews)
 
 
 def system_of(components: Sequence[Component], k: int | None, crews: int | None) -> System[Law]:

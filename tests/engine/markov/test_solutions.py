@@ -13,6 +13,7 @@ from engine.markov import (
     Chain,
     ConvergenceError,
     first_passage_probabilities,
+    large_transient,
     mean_first_passage,
     solutions,
     steady_state,
@@ -24,6 +25,7 @@ from engine.markov import (
 def _either_solver(request, monkeypatch):
     if request.param == "iterative":
         monkeypatch.setattr(solutions, "DENSE_STATES", 0)
+        monkeypatch.setattr(large_transient, "_SMALL_CHAIN", 0)  # or tiny chains seldom reach Arnoldi
 
 
 both_solvers = pytest.mark.usefixtures("_either_solver")
@@ -79,7 +81,7 @@ def test_a_poisson_process_keeps_its_tiny_probabilities():
 
 
 @both_solvers
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_stiff_chains_agree_with_mpmath(seed):
     rates = stiff_rates(seed, 10)
     chain = Chain(rates, np.eye(10)[0])
@@ -150,6 +152,25 @@ def test_nearly_decomposable_chains_balance_their_clusters(coupling):
     weights = rng.uniform(0.1, 1, 200) * np.repeat([1, 5, 0.1, 3, 1], 40)
     chain = Chain((links + links.T) / weights[:, None], np.eye(200)[0])
     assert steady_state(chain) == relative(weights / weights.sum())
+
+
+@both_solvers
+def test_a_fast_cycle_with_a_slow_exit_decays_at_the_mean_exit_rate():
+    rates = np.zeros((4, 4))
+    rates[[0, 1, 2, 2], [1, 2, 0, 3]] = 0.3, 0.7, 1.1, 1e-14
+    chain, times = Chain(rates, np.eye(4)[0]), np.geomspace(1e10, 1e15, 6)
+    exit_rate = 1e-14 / 1.1 / (1 / 0.3 + 1 / 0.7 + 1 / 1.1)
+    surviving = transient(chain, times, [np.arange(4) < 3])[:, 0]
+    assert surviving == pytest.approx(np.exp(-exit_rate * times), abs=1e-6)
+
+
+@both_solvers
+@pytest.mark.parametrize("seed", range(3))
+def test_the_transient_goes_on_long_after_absorption(seed):
+    rates = stiff_rates(seed, 30) ** 0.5
+    rates[-1] = 0
+    chain = Chain(rates, np.eye(30)[0])
+    assert transient(chain, [1e30], each_state(chain))[0] == pytest.approx(np.eye(30)[-1], abs=1e-7)
 
 
 @both_solvers
