@@ -13,6 +13,7 @@ from engine.phase.fitting.orders import FitsByOrder, check_order
 from engine.phase.fitting.sample import Sample
 from engine.phase.fitting.search import MAX_STIFFNESS, Search
 from engine.phase.laws import Law, PhaseLaw
+from engine.results import Summarised
 
 _TAIL = 1e-14
 _PANEL_WIDTH = 0.2  # in log time
@@ -23,7 +24,7 @@ _TOO_EXTREME = "This law is too narrow or too spread out to be fitted. Choose a 
 
 
 @dataclass(frozen=True)
-class Approximation:
+class Approximation(Summarised):
     """A phase-type distribution, and its Kullback-Leibler divergence from the target, in nats."""
 
     law: PhaseLaw
