@@ -18,7 +18,7 @@ from webapp.labs.circuits import (
 from webapp.labs.counter import readings
 from webapp.labs.lifetimes import availability, fit, formulas, synthesis
 
-_ROWS: tuple[Analysis[Any], ...] = (
+_ROWS: tuple[Analysis[Any, Any], ...] = (
     sensitivity.ANALYSIS,
     schematic.ANALYSIS,
     derivation.ANALYSIS,

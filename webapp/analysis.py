@@ -1,15 +1,17 @@
 """What one row of the table of analyses holds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from functools import cached_property
+from typing import Generic, TypeVar, get_type_hints
 
 from engine import Budget
 from webapp.fields import FormValues, Request
-from webapp.results import Json
 from webapp.views import View
+from webapp.views.reading import Reading
 
 R = TypeVar("R", bound=Request)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -52,21 +54,29 @@ class Page:
 
 
 @dataclass(frozen=True)
-class Analysis(Generic[R]):
-    """One kind of analysis: its request, its function and its view."""
+class Analysis(Generic[R, T]):
+    """One kind of analysis: its request `R`, the function from that to its result `T`, and its view."""
 
     kind: str
     request: type[R]
-    run: Callable[[R, Budget], object]
-    """Calls the engine, in a worker process. What it returns becomes the JSON result."""
-    view: Callable[[R, Json], View]
-    """Presents the JSON result, in the web process, so it must be quick."""
+    run: Callable[[R, Budget], T]
+    """Calls the engine, in a worker process. Interim results must be of the same type as the final one."""
+    view: Callable[[R, T], View]
+    """Presents the result, in the web process, so it must be quick."""
     python: Callable[[R], str]
-    """The lines that reproduce the result with `engine`, leaving it in `result`."""
+    """The lines that reproduce the result with `faultlab`, leaving it in `result`."""
     page: Page
+    readings: Callable[[R, T], Sequence[Reading]] | None = None
+    """How the request's text fields were read, for the kinds that have to interpret one."""
     revision: int = 1
     """Raised when results change, which makes cached ones be computed again."""
     kill_after: float | None = None
     """Seconds after which the worker is killed, for work that cannot watch a deadline itself."""
     warm_up: Callable[[], None] | None = None
     """Compiles what `run` needs. `faultlab warm` calls it."""
+
+    @cached_property
+    def result(self) -> type[T]:
+        """What stored results are decoded into: the return type of `run`."""
+        kind: type[T] = get_type_hints(self.run)["return"]
+        return kind

@@ -5,7 +5,7 @@ import hashlib
 import json
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, Self
@@ -19,8 +19,9 @@ from engine.wording import did_you_mean, quoted
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
 from webapp.fields import FormValues, Request
-from webapp.results import Json, Keep, Result
+from webapp.results import Keep, Result
 from webapp.views import View
+from webapp.views.reading import Reading
 
 ID_PATTERN = "[a-z2-7]{20}"
 _COSTLY_SHARE = 0.1
@@ -32,7 +33,7 @@ _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 class CheckedRequest:
     """One request for one analysis."""
 
-    analysis: Analysis[Any]
+    analysis: Analysis[Any, Any]
     request: Request
 
     @classmethod
@@ -55,12 +56,12 @@ class CheckedRequest:
             ) from None
 
     @classmethod
-    def of_form(cls, analysis: Analysis[Any], values: FormValues) -> Self:
+    def of_form(cls, analysis: Analysis[Any, Any], values: FormValues) -> Self:
         """Check the request that a form spells."""
         return cls.of({**analysis.request.from_form(values), "kind": analysis.kind})
 
     @classmethod
-    def of_example(cls, analysis: Analysis[Any], name: str) -> Self:
+    def of_example(cls, analysis: Analysis[Any, Any], name: str) -> Self:
         """The request of a gallery example."""
         return cls.of_form(analysis, {**analysis.page.defaults, **analysis.page.examples[name].values})
 
@@ -118,21 +119,28 @@ class CheckedRequest:
         keep = Keep.TIMED if budget.clock_decided else Keep.COSTLY if costly else Keep.CACHE
         return Result.of(value, self.revision, keep)
 
-    def view(self, result: Json) -> View:
+    def decode(self, result: Result) -> Any:
+        """A result of this request, of the type that its analysis returns."""
+        return result.decoded(self.analysis.result)
+
+    def readings(self, result: Result) -> Sequence[Reading]:
+        """How the request's text fields were read."""
+        return self.analysis.readings(self.request, self.decode(result)) if self.analysis.readings else ()
+
+    def view(self, result: Result) -> View:
         """A result of this request, made ready to show."""
-        view, readings = self.analysis.view(self.request, result), self.request.readings(result)
-        doubted = ", for the input as it was read" * any(reading.doubts for reading in readings)
-        return replace(
-            view, headline=replace(view.headline, basis=view.headline.basis + doubted), readings=readings
-        )
+        view, readings = self.analysis.view(self.request, self.decode(result)), self.readings(result)
+        caveat = ", for the input as it was read" if any(reading.doubts for reading in readings) else ""
+        headline = replace(view.headline, basis=view.headline.basis + caveat)
+        return replace(view, headline=headline, readings=readings)
 
 
-def _check_characters(field: str, waiting: list[object]) -> None:
+def _check_characters(field: str, unchecked: list[object]) -> None:
     """JSON can spell half of a surrogate pair, which is no character and which nothing can write."""
-    while waiting:
-        value = waiting.pop()
+    while unchecked:
+        value = unchecked.pop()
         if isinstance(value, dict | list):
-            waiting += [*value, *value.values()] if isinstance(value, dict) else value
+            unchecked += [*value, *value.values()] if isinstance(value, dict) else value
         elif isinstance(value, str) and not value.isascii() and (found := _LONE_SURROGATE.search(value)):
             message = (
                 f"The text holds \\u{ord(found[0]):04x}, which is half of a character. Send it as UTF-8."
@@ -150,7 +158,7 @@ def _once(function: Callable[[], None]) -> None:
     function()
 
 
-def _analysis(kind: object) -> Analysis[Any]:
+def _analysis(kind: object) -> Analysis[Any, Any]:
     if isinstance(kind, str) and kind in ANALYSES:
         return ANALYSES[kind]
     known = ", ".join(name for name, row in ANALYSES.items() if row.page.listed)

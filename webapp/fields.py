@@ -6,7 +6,7 @@ Each type takes a JSON value or the text a person would type, so one model serve
 import base64
 import binascii
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Self
 
@@ -22,8 +22,6 @@ from pydantic import (
 
 from engine import InputError
 from engine.numerals import parse_count, parse_number, parse_probability
-from webapp.results import Json
-from webapp.views.reading import Reading
 
 FormValues = Mapping[str, "str | Upload"]
 """What a form holds, by field name."""
@@ -77,10 +75,6 @@ class Request(Model):
         """The form that spells this request: the inverse of `from_form`."""
         return {name: form_value(value) for name, value in self}
 
-    def readings(self, result: Json) -> Sequence[Reading]:
-        """How the request's text fields were read, for the kinds that have to interpret one."""
-        return ()
-
 
 def is_blank(value: str | Upload) -> bool:
     """Whether a form field was left empty."""
@@ -106,7 +100,7 @@ def form_value(value: object) -> str | Upload:
 
 
 def split_list(value: object) -> object:
-    """Typed text as a list. Items part at semicolons, line ends, or a comma that is not a decimal mark."""
+    """Typed text as a list. Items are separated by semicolons, line ends, or a comma that is not a decimal mark."""
     if not isinstance(value, str):
         return value
     separator = r"[;\n]|,(?!\d)|(?<!\d)," if "." not in value else r"[;\n,]"

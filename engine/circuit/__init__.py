@@ -4,5 +4,16 @@ from engine.circuit import examples
 from engine.circuit.builder import CircuitBuilder
 from engine.circuit.gate import Cover, Gate, Op
 from engine.circuit.model import Circuit, FlipFlop, Output
+from engine.circuit.random_circuits import random_circuit
 
-__all__ = ["Circuit", "CircuitBuilder", "Cover", "FlipFlop", "Gate", "Op", "Output", "examples"]
+__all__ = [
+    "Circuit",
+    "CircuitBuilder",
+    "Cover",
+    "FlipFlop",
+    "Gate",
+    "Op",
+    "Output",
+    "examples",
+    "random_circuit",
+]

@@ -12,6 +12,12 @@ def random_circuit(inputs: int, gates: int, outputs: int, *, seed: int = 0) -> C
     """Inverters and two-input gates, the last of which are the outputs. Every gate reaches an output,
     given enough gates to read all the inputs.
 
+    Args:
+        inputs: How many inputs it has: at least two.
+        gates: How many gates.
+        outputs: How many of the gates are outputs.
+        seed: The same seed gives the same circuit.
+
     >>> circuit = random_circuit(9, 30, 10, seed=1)
     >>> len(circuit.fan_in_cone(output.net for output in circuit.outputs))
     39

@@ -1,17 +1,21 @@
 """The readings of an unreliable binary counter (G. A. Ambartsumyan, 1964)."""
 
-from engine.counter.analysis import BitError, CounterAnalysis, Simulation, analyse_counter
+from engine.counter.analysis import BitError, CounterAnalysis, Method, Simulation, analyse_counter
 from engine.counter.chain import transition_matrix
 from engine.counter.exact import Distribution, distribution
-from engine.counter.formula import Term, closed_form
+from engine.counter.formula import MAX_CLOSED_FORM_FLIP_FLOPS, Term, closed_form
 from engine.counter.histogram import Histogram
 from engine.counter.matrices import carry_matrices
-from engine.counter.model import Counter
+from engine.counter.model import MAX_FLIP_FLOPS, MAX_PULSES, Counter
 from engine.counter.over_time import Curve, HeatMap, curve, heat_map
-from engine.counter.simulation import simulate
+from engine.counter.simulation import MAX_SAMPLES, simulate
 from engine.counter.threshold import FirstDrop, first_drop
 
 __all__ = [
+    "MAX_CLOSED_FORM_FLIP_FLOPS",
+    "MAX_FLIP_FLOPS",
+    "MAX_PULSES",
+    "MAX_SAMPLES",
     "BitError",
     "Counter",
     "CounterAnalysis",
@@ -20,6 +24,7 @@ __all__ = [
     "FirstDrop",
     "HeatMap",
     "Histogram",
+    "Method",
     "Simulation",
     "Term",
     "analyse_counter",

@@ -5,13 +5,14 @@
 
 from typing import TYPE_CHECKING
 
-from engine.phase.diagram import Diagram
+from engine.markov.times import MAX_TIMES
+from engine.phase.diagram import Arrow, Diagram, name_text
 from engine.phase.fitting import Approximation, DataFit, Fit, TargetFit, fit_data, fit_target, fit_to_law
 from engine.phase.formulas import Formulas, derive_formulas
 from engine.phase.laws import Exponential, Gamma, Law, Lognormal, PhaseLaw, Uniform, Weibull
 from engine.phase.lifedata import LifeData, kaplan_meier, read_life_data
-from engine.phase.notation import diagram_text, law_text, parse_law
-from engine.phase.synthesis import Synthesis, analyse_law
+from engine.phase.notation import classical_distribution, diagram_lists, diagram_text, law_text, parse_law
+from engine.phase.synthesis import ModeShare, PhaseShare, Synthesis, analyse_law
 from engine.phase.transitions import MAX_PHASES
 
 if TYPE_CHECKING:
@@ -35,7 +36,9 @@ analyse_distribution = analyse_law
 
 __all__ = [
     "MAX_PHASES",
+    "MAX_TIMES",
     "Approximation",
+    "Arrow",
     "Availability",
     "Component",
     "DataFit",
@@ -48,7 +51,9 @@ __all__ = [
     "Law",
     "LifeData",
     "Lognormal",
+    "ModeShare",
     "PhaseLaw",
+    "PhaseShare",
     "PhaseType",
     "Synthesis",
     "TargetFit",
@@ -57,7 +62,9 @@ __all__ = [
     "analyse_availability",
     "analyse_distribution",
     "analyse_law",
+    "classical_distribution",
     "derive_formulas",
+    "diagram_lists",
     "diagram_text",
     "distribution_text",
     "fit_data",
@@ -65,6 +72,7 @@ __all__ = [
     "fit_to_law",
     "kaplan_meier",
     "law_text",
+    "name_text",
     "parse_distribution",
     "parse_law",
     "read_life_data",

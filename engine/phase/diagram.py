@@ -143,7 +143,11 @@ class Diagram:
 
 
 def name_text(name: str) -> str:
-    """A state's name as a diagram writes it: in quotes unless it is plain words."""
+    """A state's name as a diagram writes it: in quotes unless it is plain words.
+
+    Args:
+        name: The name of a phase or of a failure mode.
+    """
     return name if _PLAIN_NAME.fullmatch(name) else json.dumps(name, ensure_ascii=False)
 
 

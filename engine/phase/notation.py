@@ -41,7 +41,12 @@ def parse_law(text: str) -> Law:
 
 
 def classical_distribution(family: str, parameters: dict[str, float]) -> ClassicalDistribution:
-    """The distribution of a named family, if the parameters are exactly those that it takes."""
+    """The distribution of a named family, if the parameters are exactly those that it takes.
+
+    Args:
+        family: "exponential", "weibull", "lognormal", "gamma" or "uniform".
+        parameters: Their values, by name.
+    """
     expected = _parameter_names(family)
     if family == "exponential" and list(parameters) == ["mean"]:
         if not parameters["mean"] > 0:
@@ -86,7 +91,11 @@ def diagram_text(law: PhaseLaw) -> tuple[str, str]:
 
 
 def diagram_lists(law: PhaseLaw) -> tuple[dict[str, float], list[tuple[str, str, float]]]:
-    """The arguments from which `PhaseLaw.from_transitions` builds the same distribution."""
+    """The arguments from which `PhaseLaw.from_transitions` builds the same distribution.
+
+    Args:
+        law: A phase-type distribution.
+    """
     # A phase that no earlier one leads to is named even at probability 0, or it would read back as isolated.
     initial = {
         name: float(law.initial[position])

@@ -10,11 +10,13 @@ from engine.sensitivity.analysis import (
     warm_up,
 )
 from engine.sensitivity.choice import MAX_SAMPLES, METHODS
+from engine.sensitivity.paper import PAPER_WORD_LENGTH
 from engine.sensitivity.racing import Race, Timing, race
 
 __all__ = [
     "MAX_SAMPLES",
     "METHODS",
+    "PAPER_WORD_LENGTH",
     "CircuitAnalysis",
     "GateMeasures",
     "OutputProbability",

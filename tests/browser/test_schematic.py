@@ -101,7 +101,9 @@ def test_the_browser_agrees_with_the_engine_on_random_circuits(page):
 
     collect()
     page.goto(C17)
-    answers = page.evaluate(IN_THE_BROWSER, [[wiring_of(circuit), vectors] for circuit, vectors in cases])
+    answers = page.evaluate(
+        IN_THE_BROWSER, [[wiring_of(circuit)._asdict(), vectors] for circuit, vectors in cases]
+    )
     for (circuit, vectors), answer in zip(cases, answers, strict=True):
         assert answer["sources"] == [list(nearest_sources(circuit, gate.name)) for gate in circuit.gates]
         assert answer["values"] == [net_values(circuit, vector, {circuit.first_gate}) for vector in vectors]

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Callable
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import click
 
@@ -11,6 +11,9 @@ from engine import Budget, InputError
 from engine.text import MAX_BYTES, as_text
 from webapp.cli.serve import read_settings
 from webapp.cli.terminal import echo, harmless
+
+if TYPE_CHECKING:  # the analyses are slow to import, and `--help` needs none
+    from webapp.checked_request import CheckedRequest
 
 BAD_INPUT = 2
 
@@ -91,7 +94,7 @@ def _analyse_files(
 
 
 def _analyse(
-    check: Callable[[], Any],
+    check: Callable[[], "CheckedRequest"],
     place: Callable[[str | None, int | None], str],
     as_json: bool,
     *,
@@ -113,9 +116,9 @@ def _analyse(
         echo(*(f"{place(p.field, p.line)}: {p.message}" for p in error.problems), err=True)
         sys.exit(BAD_INPUT)
     if not as_json:
-        echo(*summary(checked.view(result.data), has_flags=has_flags))
+        echo(*summary(checked.view(result), has_flags=has_flags))
         return
-    for reading in checked.request.readings(result.data):
+    for reading in checked.readings(result):
         for doubt in reading.doubts:
             echo(*doubt_lines(doubt, has_flags=has_flags), err=True)
     click.echo(json.dumps(result.data, indent=1))

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from engine import Doubt
 from webapp.cli.terminal import harmless
@@ -58,11 +59,11 @@ def _wrapped(*paragraphs: str) -> list[str]:
     return [line for paragraph in paragraphs for line in textwrap.wrap(harmless(paragraph), _WIDTH)]
 
 
-def _table(table: Table) -> list[str]:
+def _table(table: Table[Any]) -> list[str]:
     rows = table.page().rows[:_ROWS]
     columns = []
     for column in table.columns:
-        cells = [column.title, *(harmless(column.show(row[column.key])) for row in rows)]
+        cells = [column.title, *(harmless(column.text(row)) for row in rows)]
         width = max(map(len, cells))
         columns.append([cell.ljust(width) if column.is_text else cell.rjust(width) for cell in cells])
     more = f" (first {len(rows)} of {len(table.rows):,}; --json gives all)" if len(table.rows) > _ROWS else ""

@@ -19,7 +19,7 @@ class Step(Model):
     right: int | None = None
     """The index of the right choice."""
     explanation: str
-    """A Jinja template over the engine's `result`, so that no number is written by hand."""
+    """A Jinja template over the JSON `result`, so that no number is written by hand."""
     holds: str
     """What the text claims, as a Jinja expression over `result`. The tests check it."""
     kind: str

@@ -8,7 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from engine.arrays import Floats
+from webapp.encoding import to_json
+
 Trace = dict[str, Any]
+Values = Sequence[Any] | Floats
+"""Numbers or labels along an axis. A trace holds them as a JSON list, where None is a gap."""
 
 INK, MUTED = "var(--ink)", "var(--muted)"
 SCALE = [[step / 4, f"var(--scale-{step})"] for step in range(5)]
@@ -62,26 +67,24 @@ def axis(title: str, *, log: bool = False, **options: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **({"type": "log"} if log else {}), **options}
 
 
-def line(
-    name: str, x: Sequence[Any], y: Sequence[Any], colour: str, *, dash: str = "solid", **options: Any
-) -> Trace:
+def line(name: str, x: Values, y: Values, colour: str, *, dash: str = "solid", **options: Any) -> Trace:
     """A curve."""
     style = {"color": colour, "dash": dash, **options.pop("line", {})}
-    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": style, **options}
+    return {"type": "scatter", "mode": "lines", **_data(name, x, y), "line": style, **options}
 
 
-def points(name: str, x: Sequence[Any], y: Sequence[Any], colour: str, **options: Any) -> Trace:
+def points(name: str, x: Values, y: Values, colour: str, **options: Any) -> Trace:
     """Separate markers."""
     marker = {"color": colour, **options.pop("marker", {})}
-    return {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, "marker": marker, **options}
+    return {"type": "scatter", "mode": "markers", **_data(name, x, y), "marker": marker, **options}
 
 
-def bars(name: str, x: Sequence[Any], y: Sequence[Any], colour: str | Sequence[str], **options: Any) -> Trace:
+def bars(name: str, x: Values, y: Values, colour: str | Sequence[str], **options: Any) -> Trace:
     """Bars."""
-    return {"type": "bar", "name": name, "x": x, "y": y, "marker": {"color": colour}, **options}
+    return {"type": "bar", **_data(name, x, y), "marker": {"color": colour}, **options}
 
 
-def band(name: str, x: Sequence[Any], low: Sequence[Any], high: Sequence[Any], colour: str) -> Trace:
+def band(name: str, x: Values, low: Values, high: Values, colour: str) -> Trace:
     """A shaded interval."""
     shade: Trace = {
         "fill": "toself",
@@ -90,7 +93,11 @@ def band(name: str, x: Sequence[Any], low: Sequence[Any], high: Sequence[Any], c
         "hoverinfo": "skip",
         "line": {"width": 0},
     }
-    return line(name, [*x, *reversed(x)], [*low, *reversed(high)], colour, **shade)
+    return line(name, to_json(x) + to_json(x[::-1]), to_json(low) + to_json(high[::-1]), colour, **shade)
+
+
+def _data(name: str, x: Values, y: Values) -> Trace:
+    return {"name": name, "x": to_json(x), "y": to_json(y)}
 
 
 def _as_text(value: Any) -> Any:

@@ -1,10 +1,10 @@
 """What an input was taken to be, as it is shown above the answer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from engine import Doubt, Override
-from webapp.results import Json
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,19 @@ class Reading:
     """A table of the data as understood, with its headings first."""
 
 
-def doubts_in(reading: Json) -> list[Doubt]:
-    """The doubts of a reading in a JSON result. An older result has no details, or no doubts at all."""
-    sentences = reading.get("doubts", [])
-    details = reading.get("doubt_details") or [{"overrides": [], "line": None}] * len(sentences)
-    return [
-        Doubt(sentence, *(Override(**each) for each in detail["overrides"]), line=detail["line"])
-        for sentence, detail in zip(sentences, details, strict=True)
-    ]
+class DoubtDetails(NamedTuple):
+    """What a result holds beside each of its `doubts`, which in JSON are plain sentences."""
+
+    line: int | None = None
+    overrides: tuple[Override, ...] = ()
+
+
+def details_of(doubts: Iterable[Doubt]) -> tuple[DoubtDetails, ...]:
+    """The part of each doubt that JSON would lose."""
+    return tuple(DoubtDetails(doubt.line, doubt.overrides) for doubt in doubts)
+
+
+def whole_doubts(sentences: Sequence[str], details: Sequence[DoubtDetails]) -> list[Doubt]:
+    """Doubts put together again. An older result has no details."""
+    pairs = zip(sentences, details or [DoubtDetails()] * len(sentences), strict=True)
+    return [Doubt(sentence, *detail.overrides, line=detail.line) for sentence, detail in pairs]

@@ -1,5 +1,7 @@
 """Pieces of the Python that reproduces a result."""
 
+from typing import TypeGuard
+
 from webapp.fields import Upload
 
 _MAX_INLINE = 1500
@@ -11,11 +13,17 @@ def input_file(field: str) -> str:
     return f"{field}.input"
 
 
+def is_inline(text: str | Upload) -> TypeGuard[str]:
+    """Whether a text field is short enough to stand in the snippet itself."""
+    return isinstance(text, str) and len(text) <= _MAX_INLINE
+
+
 def literal(text: str | Upload, field: str) -> str:
     """An expression for a text field: the text itself if short, else the reading of its download."""
-    if not isinstance(text, str) or len(text) > _MAX_INLINE:
+    if not is_inline(text):
         return f'open("{input_file(field)}", "rb").read()'
-    if "\n" in text and text.replace("\n", "").isprintable() and not set(text) & set('\\"'):
+    needs_escapes = not text.replace("\n", "").isprintable() or "\\" in text or '"' in text
+    if "\n" in text and not needs_escapes:
         return f'"""\\\n{text}"""'
     return repr(text)
 

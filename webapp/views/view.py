@@ -42,7 +42,7 @@ class View:
 
     headline: Headline
     charts: Mapping[str, Chart] = field(default_factory=dict)
-    tables: Mapping[str, Table] = field(default_factory=dict)
+    tables: Mapping[str, Table[Any]] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     """Shown under the headline."""
     method: Sequence[str] = ()
@@ -52,4 +52,4 @@ class View:
     extra: Mapping[str, Any] = field(default_factory=dict)
     """Whatever else the result's template needs."""
     readings: Sequence[Reading] = ()
-    """Shown above the headline. They come from the request's `readings`, so no view can forget them."""
+    """Shown above the headline. They come from the analysis's `readings`, and not from its `view`."""

@@ -30,12 +30,12 @@ def download(visit: Visit, name: str) -> Response:
     if not (visit.view and status.result):
         waiting = {"status": status.state, "progress": status.progress, "stage": status.stage}
         return Response(json.dumps(waiting), status.http_code, mimetype="application/json")
-    own = _input(visit, name)
-    body = status.result.body if name == "result.json" else own or _output(visit.view, name)
+    given = _input(visit, name)
+    body = status.result.body if name == "result.json" else given or _output(visit.view, name)
     response = Response(body, mimetype=_TYPES.get(PurePosixPath(name).suffix, "text/plain"))
     if status.pending and name == "result.json":
         response.status_code = status.http_code
-    prefix = "" if status.state is State.DONE or own else "interim-"
+    prefix = "" if status.state is State.DONE or given else "interim-"
     response.headers.set("Content-Disposition", "attachment", filename=prefix + name)
     return response
 

@@ -56,18 +56,18 @@ def posted_values() -> dict[str, str | Upload]:
     return values
 
 
-def inherited(analysis: Analysis[Any], values: FormValues) -> dict[str, str | Upload]:
+def inherited(analysis: Analysis[Any, Any], values: FormValues) -> dict[str, str | Upload]:
     """Those of another page's values that this analysis takes over."""
     return {name: value for name, value in values.items() if name in analysis.page.inherits}
 
 
-def values_of_link(analysis: Analysis[Any], checked: CheckedRequest) -> FormValues:
+def values_of_link(analysis: Analysis[Any, Any], checked: CheckedRequest) -> FormValues:
     """The values that `from=<id>` stands for."""
     values = checked.request.to_form()
     return values if checked.analysis is analysis else inherited(analysis, values)
 
 
-def is_field(analysis: Analysis[Any], name: str) -> bool:
+def is_field(analysis: Analysis[Any, Any], name: str) -> bool:
     """Whether a query field is part of the form, and not, say, a tracker's mark."""
     in_examples = any(name in example.values for example in analysis.page.examples.values())
     return in_examples or name.partition(".")[0] in analysis.request.model_fields

@@ -9,7 +9,7 @@ from werkzeug import Response
 
 from webapp.jobs.status import State
 from webapp.lessons import Lesson, Step, lessons
-from webapp.results import Json
+from webapp.results import Result
 from webapp.web.visit import Visit, address, page_url, projector_argument
 
 blueprint = Blueprint("lessons", __name__, url_prefix="/lessons")
@@ -58,8 +58,8 @@ def place_in_lesson(visit: Visit) -> Place | None:
     if not found or found.kind != visit.analysis.kind:
         return None
     changed = not visit.checked or visit.checked.id != found.checked().id
-    done = not changed and visit.status and visit.status.state is State.DONE
-    explanation = _explanation(found, visit.result) if done else ""
+    done = visit.status is not None and visit.status.state is State.DONE
+    explanation = _explanation(found, visit.encoded) if visit.encoded and done and not changed else ""
     return Place(name, lessons()[name], number, found, changed, explanation)
 
 
@@ -68,9 +68,9 @@ def _step(name: str, number: int) -> Step | None:
     return stops[number - 1] if 1 <= number <= len(stops) else None
 
 
-def _explanation(step: Step, result: Json | None) -> str:
+def _explanation(step: Step, result: Result) -> str:
     try:
-        return _template(step.explanation).render(result=result)
+        return _template(step.explanation).render(result=result.data)
     except UndefinedError:
         return "This server's limits cut the analysis short. What it reached is below."
 

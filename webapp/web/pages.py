@@ -55,7 +55,7 @@ def cancel(id: str) -> Response:
     return reply(visit)
 
 
-def _open(analysis: Analysis[Any]) -> Response:
+def _open(analysis: Analysis[Any, Any]) -> Response:
     """The page that a query string describes."""
     page = analysis.page
     visit, is_complete = _visit_of_query(analysis)
@@ -68,7 +68,7 @@ def _open(analysis: Analysis[Any]) -> Response:
     )
 
 
-def _visit_of_query(analysis: Analysis[Any]) -> tuple[Visit, bool]:
+def _visit_of_query(analysis: Analysis[Any, Any]) -> tuple[Visit, bool]:
     """The form as the query fills it, over an example or a link, and whether that is a whole request."""
     page, given = analysis.page, forms.query_values()
     source, example = request.args.get("from"), request.args.get("example")
@@ -106,7 +106,7 @@ def _follow_or_compute(visit: Visit, checked: CheckedRequest) -> Status:
     return status
 
 
-def _submit(analysis: Analysis[Any]) -> Response:
+def _submit(analysis: Analysis[Any, Any]) -> Response:
     """A posted form, which ends at the address of its result."""
     page, values = analysis.page, forms.posted_values()
     if "switch" in request.form:
@@ -124,7 +124,7 @@ def _submit(analysis: Analysis[Any]) -> Response:
     return reply(visit)
 
 
-def _as_query(analysis: Analysis[Any], values: FormValues) -> str | None:
+def _as_query(analysis: Analysis[Any, Any], values: FormValues) -> str | None:
     if any(isinstance(value, Upload) for value in values.values()):
         return None
     filled = {
@@ -154,7 +154,7 @@ def _with_status(visit: Visit, status_of: Callable[[CheckedRequest], Status]) ->
     return visit
 
 
-def _lab_page(analysis: Analysis[Any]) -> Response:
+def _lab_page(analysis: Analysis[Any, Any]) -> Response:
     return _submit(analysis) if request.method == "POST" else _open(analysis)
 
 

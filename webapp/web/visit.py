@@ -16,7 +16,7 @@ from webapp.analysis import Analysis
 from webapp.checked_request import CheckedRequest
 from webapp.fields import FormValues, Upload, form_value
 from webapp.jobs.status import Status
-from webapp.results import Json
+from webapp.results import Result
 from webapp.views import Table, View
 from webapp.views.tables import TablePage
 from webapp.web.forms import KEPT_ARGUMENTS, inherited
@@ -59,7 +59,7 @@ def kept_arguments() -> dict[str, str]:
 class Visit:
     """What the templates know as `visit`."""
 
-    analysis: Analysis[Any]
+    analysis: Analysis[Any, Any]
     values: FormValues
     """What the form shows."""
     path: str
@@ -72,30 +72,31 @@ class Visit:
     """Whether the request has a permanent link."""
     example: str = ""
 
-    @cached_property
-    def result(self) -> Json | None:
+    @property
+    def encoded(self) -> Result | None:
         """The final result, or the best so far."""
-        return self.status.result.data if self.status and self.status.result else None
+        return self.status.result if self.status else None
+
+    @property
+    def result(self) -> object:
+        """That result, of the type that the analysis returns; None while there is none."""
+        return self.checked.decode(self.encoded) if self.checked and self.encoded else None
 
     @cached_property
     def view(self) -> View | None:
         """The result, made ready to show."""
-        return self.checked.view(self.result) if self.checked and self.result else None
+        return self.checked.view(self.encoded) if self.checked and self.encoded else None
 
     @property
     def shown(self) -> str:
-        """A mark of the interim result on show, which tells a poll whether there is a newer one."""
-        result = self.status and self.status.result
-        return hashlib.sha256(result.body).hexdigest()[:8] if result else ""
+        """A hash of the interim result on show, which tells a poll whether there is a newer one."""
+        return hashlib.sha256(self.encoded.body).hexdigest()[:8] if self.encoded else ""
 
     @staticmethod
-    def mark_of(upload: Upload) -> str:
-        """The key that puts a file into the editor: new each time it is sent, and none when it is only kept."""
-        return (
-            secrets.token_hex(4)
-            if any(file.filename == upload.filename for file in request.files.values())
-            else ""
-        )
+    def editor_key(upload: Upload) -> str:
+        """The editor's `data-refresh` key: new when this request sends the file, and empty if it came earlier."""
+        just_sent = any(file.filename == upload.filename for file in request.files.values())
+        return secrets.token_hex(4) if just_sent else ""
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -160,7 +161,7 @@ class Visit:
         changes = {name: form_value(value) for name, value in override.fields.items()}
         return page_url(self.analysis.kind, **{**start, **changes})
 
-    def table_page(self, name: str, table: Table) -> TablePage:
+    def table_page(self, name: str, table: Table[Any]) -> TablePage[Any]:
         """The page of a table that the query string asks for; at first, the one with the selected row."""
         asked = (
             request.args

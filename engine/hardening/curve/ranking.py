@@ -47,7 +47,12 @@ def ranking_of(first: Profile, second: Profile, seconds: float) -> Ranking:
 
 
 def stretches_on_grid(first: Curve, second: Curve) -> tuple[Stretch, ...]:
-    """The runs of points at which the two intervals are apart. Nothing is claimed between runs, or beyond them."""
+    """The runs of points at which the two intervals are apart. Nothing is claimed between runs, or beyond them.
+
+    Args:
+        first: One design's error curve.
+        second: The other's, at the same values of p.
+    """
     points = zip(first.p, _safer(first, second), strict=True)
     runs = ((safer, [p for p, _ in run]) for safer, run in groupby(points, key=lambda point: point[1]))
     return tuple(Stretch(run[0], run[-1], safer) for safer, run in runs if safer)

@@ -1,7 +1,7 @@
 """Phase-type distributions fitted to a target distribution or to life data."""
 
 from engine.phase.fitting.orders import MAX_ORDER
-from engine.phase.fitting.results import DataFit, Family, Fit, TargetFit
+from engine.phase.fitting.results import Curve, DataFit, Family, Fit, ModeFit, Reference, TargetFit
 from engine.phase.fitting.target import Approximation, fit_to_law
 from engine.phase.fitting.to_data import fit_data, warm_up
 from engine.phase.fitting.to_target import fit_target
@@ -9,9 +9,12 @@ from engine.phase.fitting.to_target import fit_target
 __all__ = [
     "MAX_ORDER",
     "Approximation",
+    "Curve",
     "DataFit",
     "Family",
     "Fit",
+    "ModeFit",
+    "Reference",
     "TargetFit",
     "fit_data",
     "fit_target",

@@ -10,7 +10,7 @@ from engine.circuit import examples
 from engine.netlist import write_netlist
 from engine.sensitivity import analyse_circuit
 from tests.support.servers import ROOT, Server, eventually, free_port
-from webapp.results import to_json
+from webapp.encoding import to_json
 
 CIRCUIT = examples.multiplier(12)
 

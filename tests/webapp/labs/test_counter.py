@@ -11,8 +11,6 @@ from engine.counter import Counter, transition_matrix
 from tests.support.counters import law_by_squaring
 from webapp.checked_request import CheckedRequest
 from webapp.labs.counter.diagram import chain_diagram
-from webapp.labs.counter.formulas import with_numbers
-from webapp.labs.counter.readings import ANALYSIS
 from webapp.results import Keep
 from webapp.views.maths import mathml
 
@@ -24,7 +22,8 @@ def result_of(**changes):
 
 
 def view_of(**changes):
-    return ANALYSIS.view(CheckedRequest.of(BASE | changes).request, result_of(**changes))
+    checked = CheckedRequest.of(BASE | changes)
+    return checked.view(checked.compute(Budget()))
 
 
 def test_the_api_and_the_page_give_the_papers_value(analyse, open_page, client):
@@ -86,8 +85,8 @@ def test_bad_input_names_its_field_and_the_way_out(changes, field, words):
 
 
 def test_a_result_depends_on_the_request_alone():
-    order = CheckedRequest.of(BASE | {"triggers": 30, "pulses": 10**6, "samples": 500})
-    hurried, calm = order.compute(Budget(0)), order.compute(Budget())
+    checked = CheckedRequest.of(BASE | {"triggers": 30, "pulses": 10**6, "samples": 500})
+    hurried, calm = checked.compute(Budget(0)), checked.compute(Budget())
     assert hurried.body == calm.body
     assert hurried.keep is not Keep.TIMED
 
@@ -108,7 +107,7 @@ def test_corners_have_a_view_that_can_be_sent(triggers, pulses, p1):
     assert not re.search(r"None|nan|—", repr(view.headline))
     for chart in view.charts.values():
         assert len(json.dumps(chart.figure(), allow_nan=False)) < 40_000
-    assert "\\" not in mathml(view.extra.get("formula", "0"))
+    assert "\\" not in mathml(view.extra["formula"] or "0")
 
 
 def test_close_readings_of_a_wide_counter_are_drawn_relative_to_the_true_count():
@@ -131,8 +130,7 @@ def test_the_sentence_never_rounds_to_certainty(changes, words):
 
 
 def test_the_closed_form_is_typeset_with_the_users_numbers():
-    terms = result_of(triggers=2, pulses=1, p1="5/8", p2="4/5")["closed_form"]
-    assert with_numbers(terms, "01", 1) == (
+    assert view_of(triggers=2, pulses=1, p1="5/8", p2="4/5").extra["formula"] == (
         r"\begin{array}{rl} P_{01}(n) = & 0.25 \\ & + 0.3125 \cdot n \cdot 0.375^{n - 1} "
         r"\\ & - 0.25 \cdot ({-0.25})^{n} \end{array}"
     )

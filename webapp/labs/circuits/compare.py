@@ -4,26 +4,27 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from engine import Budget, Doubt, Override
-from engine.circuit import Circuit
 from engine.circuit.examples import c17
 from engine.errors import in_field
 from engine.hardening import Comparison, compare_circuits, triplicate, warm_up
 from engine.netlist import read_netlist, write_netlist
 from webapp.analysis import Analysis, Example, Page
+from webapp.encoding import fields_of
 from webapp.fields import Name, Text, content
 from webapp.labs.circuits.compare_view import view
 from webapp.labs.circuits.gallery import GALLERY
 from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
     NetlistRequest,
+    analysis_code,
     changed_options,
-    on_circuit,
+    read_netlist_code,
     reading_code,
 )
 from webapp.labs.circuits.reading import reading_of, shown_reading
-from webapp.results import Json, fields_of
+from webapp.labs.circuits.results import CompareResult
 from webapp.views.reading import Reading
-from webapp.views.snippets import call, literal
+from webapp.views.snippets import literal
 
 
 class CompareRequest(NetlistRequest):
@@ -36,11 +37,12 @@ class CompareRequest(NetlistRequest):
     pair_by: Literal["name", "position"] = "name"
     """How the ports of the two circuits pair."""
 
-    def readings(self, result: Json) -> list[Reading]:
-        return [
-            shown_reading(result["netlist"], lead="The first was read"),
-            shown_reading(result["other"], "other", "The second was read"),
-        ]
+
+def _readings(_: CompareRequest, result: CompareResult) -> list[Reading]:
+    return [
+        shown_reading(result.netlist, lead="The first was read"),
+        shown_reading(result.other, "other", "The second was read"),
+    ]
 
 
 def _about_other(doubt: Doubt) -> Doubt:
@@ -56,8 +58,8 @@ def _options(request: CompareRequest) -> dict[str, Any]:
     return changed_options(request, "pair_by", "input_probabilities", "seed")
 
 
-@on_circuit
-def _run(request: CompareRequest, circuit: Circuit, budget: Budget) -> Json:
+def _run(request: CompareRequest, budget: Budget) -> CompareResult:
+    netlist = request.read(budget)
     library = None if request.library is None else content(request.library)
     with in_field("other"):
         other = read_netlist(
@@ -65,27 +67,21 @@ def _run(request: CompareRequest, circuit: Circuit, budget: Budget) -> Json:
         )
     other = replace(other, doubts=tuple(map(_about_other, other.doubts)))
 
-    def with_other(result: Comparison) -> Json:
-        return fields_of(result) | {"other": reading_of(other)}
+    def result_of(found: Comparison) -> CompareResult:
+        return CompareResult(**fields_of(found), netlist=reading_of(netlist), other=reading_of(other))
 
-    return with_other(
-        compare_circuits(circuit, other.circuit, **_options(request), budget=budget.offering(with_other))
+    return result_of(
+        compare_circuits(
+            netlist.circuit, other.circuit, **_options(request), budget=budget.offering(result_of)
+        )
     )
 
 
 def _python(request: CompareRequest) -> str:
-    library = [] if request.library is None else [f"library={literal(request.library, 'library')}"]
-    budget = f"budget=Budget({request.seconds:g})"
-    source = literal(request.other, "other")
-    other = call("read_netlist", source, *library, top=request.other_top, **request.reading_options())
     return f"""\
-from engine import Budget
-from engine.hardening import compare_circuits
-from engine.netlist import read_netlist
-
 {reading_code(request)}
-other = {other}.circuit
-result = {call("compare_circuits", "circuit", "other", budget, **_options(request))}
+other = {read_netlist_code(request, literal(request.other, "other"), request.other_top)}.circuit
+{analysis_code(request, "compare_circuits", "other", **_options(request))}
 print(result.equivalent, result.first.sensitivity, result.second.sensitivity)
 """
 
@@ -111,6 +107,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=view,
     python=_python,
+    readings=_readings,
     warm_up=warm_up,
     page=Page(
         path="/circuits/compare",

@@ -1,8 +1,7 @@
 """The `derivation` analysis: why a gate gives 1 as often as it does."""
 
 from engine import Budget
-from engine.circuit import Circuit
-from engine.makarov import Derivation, derive
+from engine.makarov import derive
 from webapp.analysis import Analysis, Page
 from webapp.fields import Name
 from webapp.labs.circuits.derivation_view import view
@@ -10,12 +9,14 @@ from webapp.labs.circuits.gallery import gallery
 from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
     NetlistRequest,
+    analysis_code,
     changed_options,
+    netlist_readings,
     on_circuit,
     reading_code,
 )
+from webapp.labs.circuits.results import DerivationResult
 from webapp.labs.circuits.schematic import SCRIPTS
-from webapp.views.snippets import call
 
 _OPTIONS = ("gate", "input_probabilities", "seed")
 
@@ -27,20 +28,15 @@ class DerivationRequest(NetlistRequest):
     """The gate to work out. Without it, an instructive one is chosen."""
 
 
-@on_circuit
-def _run(request: DerivationRequest, circuit: Circuit, budget: Budget) -> Derivation:
-    return derive(circuit, **changed_options(request, *_OPTIONS), budget=budget)
+def _run(request: DerivationRequest, budget: Budget) -> DerivationResult:
+    return on_circuit(DerivationResult, request, budget, derive, **changed_options(request, *_OPTIONS))
 
 
 def _python(request: DerivationRequest) -> str:
     options = changed_options(request, *_OPTIONS)
     return f"""\
-from engine import Budget
-from engine.makarov import derive
-from engine.netlist import read_netlist
-
 {reading_code(request)}
-result = {call("derive", "circuit", f"budget=Budget({request.seconds:g})", **options)}
+{analysis_code(request, "makarov.derive", **options)}
 print(result.gate, result.p_one_fraction or result.p_one)
 """
 
@@ -51,6 +47,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=view,
     python=_python,
+    readings=netlist_readings,
     page=Page(
         path="/circuits/derivation",
         title="Derivation",

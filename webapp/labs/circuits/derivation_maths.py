@@ -65,7 +65,7 @@ def chance(letter: str, bit: int) -> Markup:
 
 def boolean(formula: Any, inside: str = "") -> Markup:
     """A formula of a step. `inside` is the operator that it is an operand of."""
-    if not isinstance(formula, list):
+    if not isinstance(formula, tuple):
         return name(formula) if isinstance(formula, str) else fraction(Fraction(formula))
     operator, *operands = formula
     if operator == "not":
@@ -79,7 +79,7 @@ def boolean(formula: Any, inside: str = "") -> Markup:
 
 def tree_rule(formula: Any, letter: Letter, bit: int = 1, *, factor: bool = False) -> Markup:
     """A1's expression for the probability that a formula with no repeated letter equals `bit`."""
-    if not isinstance(formula, list):
+    if not isinstance(formula, tuple):
         return letter(formula, bit) if isinstance(formula, str) else fraction(Fraction(formula == bit))
     operator, *operands = formula
     if operator == "not":
@@ -90,9 +90,10 @@ def tree_rule(formula: Any, letter: Letter, bit: int = 1, *, factor: bool = Fals
         )
         bias = joined("·", (_bracketed(joined("−", [_ONE, term])) for term in twice))
         return joined("·", [fraction(Fraction(1, 2)), _bracketed(joined("+−"[bit], [_ONE, bias]))])
-    unanimous = int(operator == "and")
-    product = joined("·", (tree_rule(part, letter, unanimous, factor=True) for part in operands))
-    if bit == unanimous:
+    # An AND gives 1 only if all its operands do, and an OR gives 0 only if all its operands do.
+    non_controlling = int(operator == "and")
+    product = joined("·", (tree_rule(part, letter, non_controlling, factor=True) for part in operands))
+    if bit == non_controlling:
         return product
     return _bracketed(joined("−", [_ONE, product])) if factor else joined("−", [_ONE, product])
 

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from engine import Budget, InputError
-from engine.circuit import Circuit
-from engine.makarov import FaultAnalysis, analyse_fault
+from engine.makarov import analyse_fault
 from engine.wording import quoted
 from webapp.analysis import Analysis, Example, Page
 from webapp.fields import Count, FormValues, Model, Name, Probability, Upload, form_value
@@ -16,13 +15,16 @@ from webapp.labs.circuits.gallery import GALLERY, gallery
 from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
     NetlistRequest,
+    analysis_code,
     changed_options,
+    netlist_readings,
     on_circuit,
     reading_code,
 )
+from webapp.labs.circuits.results import FaultResult
 from webapp.labs.circuits.schematic import SCRIPTS
-from webapp.views.snippets import call
 
+# The form's names for stuck-at-0 and stuck-at-1 are Makarov's.
 _STUCK = {"cut-out": {"r": 1, "s": 0}, "generation": {"r": 0, "s": 1}}
 _WITH_PROBABILITY = re.compile(r"(?P<function>.*):\s*(?P<probability>[\d.,][\d\s.,eE%/^*×+−-]*)")
 
@@ -46,10 +48,11 @@ def _replacements(value: object) -> object:
 
 
 def _replacement(line: str, *, alone: bool) -> dict[str, str]:
-    # A formula's own colons belong to its question marks.
-    if line.count(":") > line.count("?") and (match := _WITH_PROBABILITY.fullmatch(line)):
+    # In a formula such as `a ? b : c`, each question mark accounts for one colon.
+    has_probability = line.count(":") > line.count("?")
+    if has_probability and (match := _WITH_PROBABILITY.fullmatch(line)):
         return match.groupdict()
-    if not alone or line.count(":") > line.count("?"):
+    if not alone or has_probability:
         raise InputError(f"{quoted(line)} needs a probability after a colon, as in XOR: 0.02.")
     return {"function": line}
 
@@ -97,19 +100,14 @@ def _options(request: FaultRequest) -> dict[str, Any]:
     return options
 
 
-@on_circuit
-def _run(request: FaultRequest, circuit: Circuit, budget: Budget) -> FaultAnalysis:
-    return analyse_fault(circuit, **_options(request), budget=budget)
+def _run(request: FaultRequest, budget: Budget) -> FaultResult:
+    return on_circuit(FaultResult, request, budget, analyse_fault, **_options(request))
 
 
 def _python(request: FaultRequest) -> str:
     return f"""\
-from engine import Budget
-from engine.makarov import analyse_fault
-from engine.netlist import read_netlist
-
 {reading_code(request)}
-result = {call("analyse_fault", "circuit", f"budget=Budget({request.seconds:g})", **_options(request))}
+{analysis_code(request, "makarov.analyse_fault", **_options(request))}
 print(result.p_fault, result.p_error, result.p_masked)
 """
 
@@ -143,6 +141,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=view,
     python=_python,
+    readings=netlist_readings,
     page=Page(
         path="/circuits/fault",
         title="Faults",

@@ -9,7 +9,7 @@ from engine.circuit import Circuit
 from engine.netlist import read_netlist, write_netlist
 from webapp.fields import Upload
 from webapp.labs.circuits.netlists import SHARED_FIELDS, NetlistRequest
-from webapp.results import Json
+from webapp.labs.circuits.results import WrittenCircuit
 
 _FORMATS = {"bench": "bench", "v": "verilog", "blif": "blif"}
 
@@ -23,17 +23,17 @@ class Offer(NamedTuple):
     compare: dict[str, str]
 
 
-def written(circuit: Circuit, also_named: Sequence[str] = ()) -> Json:
+def written(circuit: Circuit, also_named: Sequence[str] = ()) -> WrittenCircuit:
     """The circuit as `.bench`. `names_kept` is false if that had to respell a port, or one of `also_named`."""
     text = write_netlist(circuit, "bench")
     next_states = {flip_flop.output for flip_flop in circuit.flip_flops}
     names = {*circuit.inputs, *(output.name for output in circuit.outputs), *also_named} - next_states
-    return {"netlist": text, "names_kept": names <= set(re.findall(r"[^\s(),=]+", text))}
+    return WrittenCircuit(text, names_kept=names <= set(re.findall(r"[^\s(),=]+", text)))
 
 
-def offer_of(request: NetlistRequest, generated: Json, stem: str) -> Offer:
-    """For a part of a result that came from `written`. Its files are called `stem`."""
-    text, kept = generated["netlist"], generated["names_kept"]
+def offer_of(request: NetlistRequest, generated: WrittenCircuit, stem: str) -> Offer:
+    """The downloads of a generated circuit, named `stem`, and the forms that open it."""
+    text, kept = generated.netlist, generated.names_kept
     compare = {"other": text, "pair_by": "name" if kept else "position"}
     for name, value in request.to_form().items():
         if name in SHARED_FIELDS and isinstance(value, Upload):

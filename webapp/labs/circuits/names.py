@@ -10,13 +10,13 @@ from webapp.fields import form_value
 
 _QUOTED = r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u(?![dD][89a-fA-F])[0-9a-fA-F]{4})*+"'
 _NAME = re.compile(rf"{_QUOTED}(?![^\s,;])|[^\s,;]+")
-# A comma parts two pairs, unless it is a decimal mark.
+# A comma separates two pairs, unless it is a decimal mark.
 _PAIR = re.compile(rf"(?:\s*+{_QUOTED})?(?:[^;\n,]|,(?![^,;\n]*[=:]|\s*+\")|,(?=\d+%?(?:\s|$)))*+")
 _PLAIN_NAME = re.compile(r'[^\s,;=:"]+')
 
 
 def parse_names(text: str) -> list[str]:
-    """Names that part at spaces, commas or semicolons."""
+    """Names separated by spaces, commas or semicolons."""
     return [_unquoted(name) for name in _NAME.findall(text)]
 
 

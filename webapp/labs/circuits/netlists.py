@@ -8,11 +8,12 @@ from typing import Annotated, Any, ClassVar, TypeVar
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter
 
 from engine import Budget, Doubt
-from engine.circuit import Circuit
-from engine.netlist import Netlist, read_netlist
-from engine.netlist.assumptions import check_assumptions
-from engine.netlist.equations import Products
+from engine.hardening import Hardening
+from engine.makarov import Derivation, FaultAnalysis, Survey
+from engine.netlist import Netlist, Products, read_netlist
+from engine.sensitivity import CircuitAnalysis
 from engine.wording import quantity
+from webapp.encoding import fields_of
 from webapp.fields import (
     Name,
     Number,
@@ -25,9 +26,9 @@ from webapp.fields import (
 )
 from webapp.labs.circuits.names import names_text, pairs_text, parse_names, parse_pairs
 from webapp.labs.circuits.reading import reading_of, shown_reading
-from webapp.results import Json, fields_of
+from webapp.labs.circuits.results import OnNetlist
 from webapp.views.reading import Reading
-from webapp.views.snippets import call, literal
+from webapp.views.snippets import call, input_file, is_inline, literal
 
 SHARED_FIELDS = ("netlist", "top", "library", "products", "assume", "input_probabilities")
 """What a circuit page inherits from the one before."""
@@ -49,13 +50,11 @@ def _names(value: object) -> object:
 
 
 def _assumptions(value: object) -> dict[str, str]:
-    answers = _TEXT_BY_NAME.validate_python(parse_pairs(value.lower()) if isinstance(value, str) else value)
-    check_assumptions(answers)
-    return answers
+    return _TEXT_BY_NAME.validate_python(parse_pairs(value.lower()) if isinstance(value, str) else value)
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
-"""Gate or output names; typed, they part at spaces, commas or semicolons, unless in double quotes."""
+"""Gate or output names; typed, they are split at spaces, commas or semicolons, unless in double quotes."""
 _Assumptions = Annotated[dict[str, str], PlainValidator(_assumptions, json_schema_input_type=dict[str, str])]
 _InputProbabilities = Annotated[
     float | dict[str, float],
@@ -86,12 +85,13 @@ class NetlistRequest(Request):
     returns_design: ClassVar[bool] = False
     """Whether the result is a netlist to take away, which must then keep the logic of its next states."""
 
-    def read(self) -> Netlist:
+    def read(self, budget: Budget) -> Netlist:
         """Read the netlist. This can take seconds, so only a worker does it."""
+        budget.report(0, "Reading the netlist")
         library = None if self.library is None else content(self.library)
         netlist = read_netlist(content(self.netlist), top=self.top, library=library, **self.reading_options())
         return (
-            replace(netlist, doubts=tuple(map(_keeping_states, netlist.doubts)))
+            replace(netlist, doubts=tuple(map(_without_ignoring_states, netlist.doubts)))
             if self.returns_design
             else netlist
         )
@@ -125,57 +125,69 @@ class NetlistRequest(Request):
             values["input_probabilities"] = pairs_text(self.input_probabilities)
         return values
 
-    def readings(self, result: Json) -> list[Reading]:
-        # Where `netlist` is a new design, the account of the given one is under `reading`.
-        reading = result.get("reading") or result.get("netlist")
-        return [shown_reading(reading)] if reading else []
 
-
-def _keeping_states(doubt: Doubt) -> Doubt:
+def _without_ignoring_states(doubt: Doubt) -> Doubt:
+    """The doubt without its offer to ignore next states, which would drop logic from a design."""
     overrides = (
         each for each in doubt.overrides if each.fields.get("assume", {}).get("next_state") != "ignored"
     )
     return Doubt(doubt, *overrides, line=doubt.line)
 
 
-R = TypeVar("R", bound=NetlistRequest)
+T = TypeVar("T", bound=OnNetlist)
 
 
-def on_circuit(run: Callable[[R, Circuit, Budget], Any]) -> Callable[[R, Budget], Json]:
-    """Make a function of a circuit the `run` of an analysis. Its result, final or interim, gains `netlist`."""
+def on_circuit(
+    kind: type[T], request: NetlistRequest, budget: Budget, analyse: Callable[..., object], **options: object
+) -> T:
+    """Read the netlist and call the engine on it. Final and interim results gain `netlist`, to become a `kind`."""
+    netlist = request.read(budget)
 
-    def run_on_netlist(request: R, budget: Budget) -> Json:
-        budget.report(0, "Reading the netlist")
-        netlist = request.read()
+    def result_of(found: object) -> T:
+        return kind(**fields_of(found), netlist=reading_of(netlist))
 
-        def with_reading(result: Any) -> Json:
-            return {
-                **(result if isinstance(result, dict) else fields_of(result)),
-                "netlist": reading_of(netlist),
-            }
-
-        return with_reading(run(request, netlist.circuit, budget.offering(with_reading)))
-
-    return run_on_netlist
+    return result_of(analyse(netlist.circuit, **options, budget=budget.offering(result_of)))
 
 
-def basis_of(result: Json) -> str:
-    """How a result with `method` and `samples` is known, for its headline."""
-    if result["method"] == "sample":
-        return f"from {quantity(result['samples'], 'random input vector')}"
-    if result["method"] == "bdd":
+def netlist_readings(_: NetlistRequest, result: OnNetlist) -> list[Reading]:
+    """The `readings` of an analysis of one netlist."""
+    return [shown_reading(result.netlist)]
+
+
+def basis_of(result: CircuitAnalysis | Derivation | FaultAnalysis | Survey | Hardening) -> str:
+    """How a result is known, for its headline."""
+    if result.method == "sample":
+        return f"from {quantity(result.samples or 0, 'random input vector')}"
+    if result.method == "bdd":
         return "by decision diagrams, over every input vector"
     return "by simulating every input vector"
 
 
 def reading_code(request: NetlistRequest) -> str:
-    """The Python lines that leave the request's circuit in `circuit`. They need `read_netlist` imported."""
-    library = [] if request.library is None else [f"library={literal(request.library, 'library')}"]
-    source = literal(request.netlist, "netlist")
+    """The first lines of a snippet, which leave the request's circuit in `circuit`."""
+    options = request.reading_options()
+    if not is_inline(request.netlist) and "known_names" not in options:
+        library = None if request.library is None else input_file("library")
+        load = call("faultlab.load", repr(input_file("netlist")), top=request.top, library=library, **options)
+        return f"import faultlab\n\ncircuit = {load}"
     return f"""\
-netlist = {call("read_netlist", source, *library, top=request.top, **request.reading_options())}
+import faultlab
+
+netlist = {read_netlist_code(request, literal(request.netlist, "netlist"), request.top)}
 print(*netlist.doubts, sep="\\n")
 circuit = netlist.circuit"""
+
+
+def read_netlist_code(request: NetlistRequest, source: str, top: str | None) -> str:
+    """The call that reads the expression `source` with the request's library and options."""
+    library = [] if request.library is None else [f"library={literal(request.library, 'library')}"]
+    return call("faultlab.read_netlist", source, *library, top=top, **request.reading_options())
+
+
+def analysis_code(request: NetlistRequest, function: str, *arguments: str, **options: object) -> str:
+    """The line that calls a function of `faultlab` on `circuit`, within the request's time budget."""
+    budget = f"budget=faultlab.Budget({request.seconds:g})"
+    return f"result = {call(f'faultlab.{function}', 'circuit', *arguments, budget, **options)}"
 
 
 def changed_options(request: Request, *names: str) -> dict[str, Any]:

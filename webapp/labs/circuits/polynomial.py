@@ -7,25 +7,25 @@ import numpy as np
 from pydantic import Field
 
 from engine import Budget, InputError
-from engine.circuit import Circuit
-from engine.hardening import error_curve, warm_up
-from engine.hardening.curve.analysis import DEFAULT_P
-from engine.phase import law_text
+from engine.hardening import DEFAULT_P, error_curve, warm_up
+from engine.phase import distribution_text
 from webapp.analysis import Analysis, Example, Page
+from webapp.encoding import fields_of
 from webapp.fields import Listed, Number, Probability, Upload
 from webapp.labs.circuits.gallery import GALLERY, gallery
 from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
     Names,
     NetlistRequest,
+    analysis_code,
     changed_options,
-    on_circuit,
+    netlist_readings,
     reading_code,
 )
 from webapp.labs.circuits.polynomial_view import view
-from webapp.labs.lifetimes.laws import LawField
-from webapp.results import Json, fields_of
-from webapp.views.snippets import call
+from webapp.labs.circuits.reading import reading_of
+from webapp.labs.circuits.results import Ageing, PolynomialResult
+from webapp.labs.lifetimes.distributions import DistributionField
 
 _AGES = 60
 _RAREST = 1e-4
@@ -39,57 +39,55 @@ class PolynomialRequest(NetlistRequest):
     """Probabilities of a gate fault."""
     protected: Names = ()
     """Gates that cannot fail."""
-    law: LawField | None = None
-    """The law of a gate's lifetime, for the error probability against age."""
+    law: DistributionField | None = None
+    """The distribution of a gate's lifetime, for the error probability against age."""
     times: Annotated[tuple[Annotated[Number, Field(ge=0)], ...], Listed, Field(max_length=500)] = ()
-    """The ages wanted, in the law's unit of time."""
+    """The ages wanted, in that distribution's unit of time."""
 
     def to_form(self) -> dict[str, str | Upload]:
-        """As a form, with the law as text."""
-        return super().to_form() | {"law": law_text(self.law) if self.law else ""}
+        """As a form, with the distribution as text."""
+        return super().to_form() | {"law": distribution_text(self.law) if self.law else ""}
 
 
 def _options(request: PolynomialRequest) -> dict[str, Any]:
     return changed_options(request, "input_probabilities", "protected", "seed")
 
 
-@on_circuit
-def _run(request: PolynomialRequest, circuit: Circuit, budget: Budget) -> Json:
-    if request.law is None:
-        if request.times:
-            raise InputError(
-                "Ages need the law of a gate's lifetime, such as weibull(shape=2, scale=1e5).", "law"
-            )
-        return fields_of(error_curve(circuit, request.p, **_options(request), budget=budget)) | {
-            "ageing": None
-        }
-    rarest = _RAREST / max(len(circuit.gates), 1)
-    times = request.times or request.law.quantile(np.geomspace(rarest, 0.5, _AGES))
-    p = [*request.p, *request.law.unreliability(times)]
-    curve, split = error_curve(circuit, p, **_options(request), budget=budget), len(request.p)
-    lists = {name: getattr(curve, name) for name in ("p", "p_error", "p_error_interval")}
-    ageing = {"times": times} | {name: values[split:] for name, values in lists.items()}
-    asked = replace(curve, **{name: values[:split] for name, values in lists.items()})
-    return fields_of(asked) | {"ageing": ageing}
+def _run(request: PolynomialRequest, budget: Budget) -> PolynomialResult:
+    """The ages share one call of the engine with the given p, which come first."""
+    if request.times and request.law is None:
+        raise InputError(
+            "Ages need the law of a gate's lifetime, such as weibull(shape=2, scale=1e5).", "law"
+        )
+    netlist = request.read(budget)
+    p, given = request.p, len(request.p)
+    if request.law:
+        rarest = _RAREST / max(len(netlist.circuit.gates), 1)
+        times = request.times or tuple(request.law.quantile(np.geomspace(rarest, 0.5, _AGES)))
+        p += tuple(request.law.unreliability(times))
+    found, ageing = error_curve(netlist.circuit, p, **_options(request), budget=budget), None
+    if request.law:
+        ageing = Ageing(times, found.p[given:], found.p_error[given:], found.p_error_interval[given:])
+    at_given = replace(
+        found,
+        p=found.p[:given],
+        p_error=found.p_error[:given],
+        p_error_interval=found.p_error_interval[:given],
+    )
+    return PolynomialResult(**fields_of(at_given), ageing=ageing, netlist=reading_of(netlist))
 
 
 def _python(request: PolynomialRequest) -> str:
     imports, p = "", f"p = {list(request.p)}"
     if request.law:
-        imports = "from engine.phase import parse_law\n" + (
-            "" if request.times else "from numpy import geomspace\n"
-        )
-        grid = f"law.quantile(geomspace({_RAREST} / max(len(circuit.gates), 1), 0.5, {_AGES}))"
-        p = f"law = parse_law({law_text(request.law)!r})\ntimes = {list(request.times) or grid}\n{p}"
-        p += " + list(law.unreliability(times))"
+        imports = "" if request.times else "import numpy as np\n"
+        grid = f"lifetime.quantile(np.geomspace({_RAREST} / max(len(circuit.gates), 1), 0.5, {_AGES}))"
+        lifetime = f"lifetime = faultlab.parse_law({distribution_text(request.law)!r})"
+        p = f"{lifetime}\ntimes = {list(request.times) or grid}\n{p} + list(lifetime.unreliability(times))"
     return f"""\
-from engine import Budget
-from engine.hardening import error_curve
-from engine.netlist import read_netlist
-{imports}
-{reading_code(request)}
+{imports}{reading_code(request)}
 {p}
-result = {call("error_curve", "circuit", "p", f"budget=Budget({request.seconds:g})", **_options(request))}
+{analysis_code(request, "error_curve", "p", **_options(request))}
 print(result.p_error)
 """
 
@@ -100,6 +98,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=view,
     python=_python,
+    readings=netlist_readings,
     warm_up=warm_up,
     page=Page(
         path="/circuits/error-curve",

@@ -3,8 +3,8 @@
 import math
 from itertools import pairwise
 
-from webapp.labs.circuits.netlists import NetlistRequest
-from webapp.labs.circuits.polynomial_charts import (
+from engine.hardening import Curve
+from webapp.labs.circuits.design_charts import (
     ERROR_TITLE,
     FAULT_MODEL,
     SAMPLING,
@@ -14,7 +14,8 @@ from webapp.labs.circuits.polynomial_charts import (
     curves_chart,
     error_format,
 )
-from webapp.results import Json
+from webapp.labs.circuits.netlists import NetlistRequest
+from webapp.labs.circuits.results import Ageing, PolynomialResult
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, axis, colour, line, points
 from webapp.views.formatting import (
@@ -46,26 +47,26 @@ _AGEING = (
 )
 
 
-def view(_: NetlistRequest, result: Json) -> View:
+def view(_: NetlistRequest, result: PolynomialResult) -> View:
     """The curve, its tangent and its coefficients."""
-    charts = {"curve": _curve(result), "faults": _faults(result)} if result["counted_gates"] else {}
-    tables = {"points": _points("At the given p", result, result["exact"]), "weights": _weights(result)}
-    if ageing := result["ageing"]:
-        charts["ageing"], tables["ages"] = _ageing(ageing), _points("By age", ageing, result["exact"])
-    method = [FAULT_MODEL, _POLYNOMIAL, _EXACT if result["exact"] else SAMPLING]
+    charts = {"curve": _curve(result), "faults": _faults(result)} if result.counted_gates else {}
+    tables = {"points": _points("At the given p", result, result.exact), "weights": _weights(result)}
+    if ageing := result.ageing:
+        charts["ageing"], tables["ages"] = _ageing(ageing), _points("By age", ageing, result.exact)
+    method = [FAULT_MODEL, _POLYNOMIAL, _EXACT if result.exact else SAMPLING]
     extra = {"formula": _formula(result), "ageing_model": _AGEING}
     return View(_headline(result), charts, tables, method=method, extra=extra)
 
 
-def _headline(result: Json) -> Headline:
+def _headline(result: PolynomialResult) -> Headline:
     figures = [alpha_figure("Slope at 0, α", result)]
-    if limit := result["tangent_limit"]:
+    if limit := result.tangent_limit:
         note = "then several faults meet" if limit < 0.5 else "as far as was looked"
         shown = told_apart([limit, 0.5], 2)[limit]
         figures.append(
-            Figure("αp is within 5% up to", f"p = {shown}", note if result["exact"] else f"estimated; {note}")
+            Figure("αp is within 5% up to", f"p = {shown}", note if result.exact else f"estimated; {note}")
         )
-    if result["ageing"] and (age := _age_at(result["ageing"], _AGE_LEVEL)):
+    if result.ageing and (age := _age_at(result.ageing, _AGE_LEVEL)):
         figures.append(
             Figure(
                 f"Errors reach {percent(_AGE_LEVEL)} at age",
@@ -73,65 +74,62 @@ def _headline(result: Json) -> Headline:
                 "in the law's unit",
             )
         )
-    source = result if any(result["p"]) else result["curve"]
+    source = result if any(result.p) else result.curve
     p, error = min(
-        ((p, error) for p, error in zip(source["p"], source["p_error"], strict=True) if p),
+        ((p, error) for p, error in zip(source.p, source.p_error, strict=True) if p),
         key=lambda point: abs(math.log(point[0] / _TYPICAL_P)),
     )
-    chance = (
-        error_format(result["exact"], 4 if result["exact"] else 3)(error) if p < 1 else probability(error, 4)
-    )
-    about = "" if result["exact"] or chance == NEARLY_ONE else "about "
+    chance = error_format(result.exact, 4 if result.exact else 3)(error) if p < 1 else probability(error, 4)
+    about = "" if result.exact or chance == NEARLY_ONE else "about "
     sentence = (
         f"If each gate fails with probability {probability(p)}, an output is wrong with probability "
         f"{about}{chance}."
-        if result["counted_gates"]
+        if result.counted_gates
         else "No gate can fail, so no output is ever wrong."
     )
-    return Headline(sentence, result["exact"], curves_basis([result]), figures)
+    return Headline(sentence, result.exact, curves_basis([result]), figures)
 
 
-def _age_at(ageing: Json, level: float) -> float | None:
-    """Read off the curve, between two ages that are close enough for that."""
-    for (early, low), (late, high) in pairwise(sorted(zip(ageing["times"], ageing["p_error"], strict=True))):
-        if early and 0 < low <= level < high < 2 * low:
+def _age_at(ageing: Ageing, level: float) -> float | None:
+    """The age at which errors reach `level`, by log-log interpolation, if two ages are close enough for that."""
+    for (early, low), (late, high) in pairwise(sorted(zip(ageing.times, ageing.p_error, strict=True))):
+        brackets_level, close = 0 < low <= level < high, high < 2 * low
+        if early and brackets_level and close:
             return float(early * (late / early) ** (math.log(level / low) / math.log(high / low)))
     return None
 
 
-def _curve(result: Json) -> Chart:
-    alpha, limit = result["sensitivity"], result["tangent_limit"]
-    asked = [(p, error) for p, error in zip(result["p"], result["p_error"], strict=True) if p and error]
+def _curve(result: PolynomialResult) -> Chart:
+    alpha, limit = result.sensitivity, result.tangent_limit
+    asked = [(p, error) for p, error in zip(result.p, result.p_error, strict=True) if p and error]
     more = [points("Given p", [p for p, _ in asked], [error for _, error in asked], colour(0))]
     description = "No single fault was seen at an output, so the tangent at 0 is flat."
     if limit:
-        ends = [result["curve"]["p"][0], min(1 / alpha, 0.5)]
+        ends = [result.curve.p[0], min(1 / alpha, 0.5)]
         more.append(line("Tangent αp", ends, [alpha * p for p in ends], MUTED, dash="dash"))
         description = (
             "Left of the dotted line, faults come one at a time and the tangent αp is within 5% of the curve."
         )
-    return curves_chart("Error curve", description, {"F(p)": result["curve"]}, more, [limit] if limit else [])
+    return curves_chart("Error curve", description, {"F(p)": result.curve}, more, [limit] if limit else [])
 
 
-def _faults(result: Json) -> Chart:
-    seen = result["error_given_faults"][: _FAULTS_DRAWN + 1]
-    trace = line("Seen", list(range(len(seen))), seen, colour(0), mode="lines+markers", marker={"size": 5})
+def _faults(result: PolynomialResult) -> Chart:
+    errors = result.error_given_faults[: _FAULTS_DRAWN + 1]
+    trace = line("Seen", range(len(errors)), errors, colour(0), mode="lines+markers", marker={"size": 5})
     return Chart(
         "By the number of faults",
         "The probability of an output error when exactly k gates, chosen at random, have failed. The error curve is "
         "the average of these over the binomial law of k.",
         [trace],
-        axis("k, the number of failed gates", dtick=1 if len(seen) < 14 else None),
+        axis("k, the number of failed gates", dtick=1 if len(errors) < 14 else None),
         axis(ERROR_TITLE, range=[-0.03, 1.05]),
     )
 
 
-def _ageing(ageing: Json) -> Chart:
-    rows = sorted(
-        zip(ageing["times"], ageing["p"], ageing["p_error"], ageing["p_error_interval"], strict=True)
-    )
-    times, p, errors, spreads = (list(column) for column in zip(*rows, strict=True))
-    curve = {"p_error": errors, "low": [low for low, _ in spreads], "high": [high for _, high in spreads]}
+def _ageing(ageing: Ageing) -> Chart:
+    rows = sorted(zip(ageing.times, ageing.p, ageing.p_error, ageing.p_error_interval, strict=True))
+    times, p, errors, spreads = zip(*rows, strict=True)
+    curve = Curve(p, errors, *zip(*spreads, strict=True))
     traces = [
         *curve_traces("An output is wrong", times, curve, 0),
         line("One gate has failed", times, p, MUTED, dash="dash"),
@@ -147,42 +145,49 @@ def _ageing(ageing: Json) -> Chart:
     )
 
 
-def _points(title: str, source: Json, exact: bool) -> Table:
-    columns = [
-        *([Column("times", "Age")] if "times" in source else []),
-        Column("p", "p", probability, "the probability that a gate fails"),
-        Column("p_error", "Output error", probability if exact and 1 in source["p"] else error_format(exact)),
-        *([] if exact else [Column("p_error_interval", "95% interval", interval)]),
+def _points(title: str, source: PolynomialResult | Ageing, exact: bool) -> Table[int]:
+    show_error = probability if exact and 1 in source.p else error_format(exact)
+    columns: list[Column[int]] = [
+        Column("p", "p", lambda row: source.p[row], probability, "the probability that a gate fails"),
+        Column("p_error", "Output error", lambda row: source.p_error[row], show_error),
+        Column("p_error_interval", "95% interval", lambda row: source.p_error_interval[row], interval),
     ]
-    rows = [
-        {column.key: source[column.key][place] for column in columns} for place in range(len(source["p"]))
-    ]
-    return Table(title, columns, rows)
+    if isinstance(source, Ageing):
+        columns.insert(0, Column("times", "Age", source.times.__getitem__))
+    return Table(title, columns, range(len(source.p))).drop_intervals_if(exact)
 
 
-def _weights(result: Json) -> Table:
-    columns = [
-        Column("faults", "Faults, k"),
-        Column("coefficient", "cₖ", help="the coefficient; a dash where it exceeds 10³⁰⁸"),
-        Column("seen", "Error given k", summed_probability, "cₖ over the number of sets of k gates"),
+def _weights(result: PolynomialResult) -> Table[int]:
+    columns: list[Column[int]] = [
+        Column("faults", "Faults, k", lambda k: k),
+        Column(
+            "coefficient",
+            "cₖ",
+            lambda k: result.by_weight[k],
+            help="the coefficient; a dash where it exceeds 10³⁰⁸",
+        ),
+        Column(
+            "seen",
+            "Error given k",
+            lambda k: result.error_given_faults[k],
+            summed_probability,
+            "cₖ over the number of sets of k gates",
+        ),
     ]
-    pairs = enumerate(zip(result["by_weight"], result["error_given_faults"], strict=True))
-    rows = [
-        {"faults": faults, "coefficient": coefficient, "seen": seen} for faults, (coefficient, seen) in pairs
-    ]
-    return Table("Coefficients" if result["exact"] else "Coefficients, estimated", columns, rows)
+    title = "Coefficients" if result.exact else "Coefficients, estimated"
+    return Table(title, columns, range(len(result.by_weight)))
 
 
-def _formula(result: Json) -> str:
-    gates = result["counted_gates"]
-    if not result["exact"] or gates > _FORMULA_GATES:
+def _formula(result: PolynomialResult) -> str:
+    gates = result.counted_gates
+    if not result.exact or gates > _FORMULA_GATES:
         return ""
     terms = [
         f"{coefficient:.10f}".rstrip("0").rstrip(".")
         + r"\,"
         + _power("p", faults)
         + _power("(1-p)", gates - faults)
-        for faults, coefficient in enumerate(result["by_weight"])
+        for faults, coefficient in enumerate(result.by_weight)
         if coefficient
     ]
     return f"F(p) = {' + '.join(terms) or 0}"

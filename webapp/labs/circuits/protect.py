@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from engine import Budget
-from engine.circuit import Circuit
 from engine.hardening import protect_circuit, warm_up
 from webapp.analysis import Analysis, Example, Page
+from webapp.encoding import fields_of
 from webapp.fields import Count, Number
 from webapp.labs.circuits.gallery import GALLERY, gallery
 from webapp.labs.circuits.generated import written
@@ -15,13 +15,14 @@ from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
     Names,
     NetlistRequest,
+    analysis_code,
     changed_options,
-    on_circuit,
+    netlist_readings,
     reading_code,
 )
 from webapp.labs.circuits.protect_view import view
-from webapp.results import Json, fields_of
-from webapp.views.snippets import call
+from webapp.labs.circuits.reading import reading_of
+from webapp.labs.circuits.results import ProtectResult, WrittenTriplicated
 
 
 class ProtectRequest(NetlistRequest):
@@ -41,23 +42,27 @@ def _options(request: ProtectRequest) -> dict[str, Any]:
     return changed_options(request, "harden", "target", "outputs", "input_probabilities", "seed")
 
 
-@on_circuit
-def _run(request: ProtectRequest, circuit: Circuit, budget: Budget) -> Json:
-    result = protect_circuit(circuit, **_options(request), budget=budget)
-    tripled, voters = result.triplicated
-    return fields_of(result) | {"triplicated": written(tripled, voters) | {"voters": voters}}
+def _run(request: ProtectRequest, budget: Budget) -> ProtectResult:
+    netlist = request.read(budget)
+    found = protect_circuit(netlist.circuit, **_options(request), budget=budget)
+    tripled, voters = found.triplicated
+    triplicated = WrittenTriplicated(**fields_of(written(tripled, voters)), voters=voters)
+    return ProtectResult(
+        found.original,
+        found.hardening,
+        triplicated,
+        found.perfect_voters,
+        found.fallible_voters,
+        netlist=reading_of(netlist),
+    )
 
 
 def _python(request: ProtectRequest) -> str:
     return f"""\
-from engine import Budget
-from engine.hardening import protect_circuit
-from engine.netlist import read_netlist, write_netlist
-
 {reading_code(request)}
-result = {call("protect_circuit", "circuit", f"budget=Budget({request.seconds:g})", **_options(request))}
+{analysis_code(request, "protect_circuit", **_options(request))}
 print([gate.name for gate in result.hardening.gates])
-print(write_netlist(result.triplicated.circuit, "bench"))
+print(faultlab.write_netlist(result.triplicated.circuit, "bench"))
 """
 
 
@@ -67,6 +72,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=view,
     python=_python,
+    readings=netlist_readings,
     warm_up=warm_up,
     page=Page(
         path="/circuits/protect",

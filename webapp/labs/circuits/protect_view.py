@@ -1,12 +1,11 @@
 """How the `protect` result is presented."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from engine.hardening.curve.ranking import Ranking
+from engine.hardening import Curve, Design, HardenedGate, Hardening
 from engine.wording import quantity
-from webapp.labs.circuits.generated import offer_of
-from webapp.labs.circuits.netlists import NetlistRequest, basis_of
-from webapp.labs.circuits.polynomial_charts import (
+from webapp.labs.circuits.design_charts import (
     FAULT_MODEL,
     RANKING,
     SAMPLING,
@@ -17,15 +16,16 @@ from webapp.labs.circuits.polynomial_charts import (
     error_format,
     ratio_chart,
 )
-from webapp.labs.circuits.verdicts import change_of, ranges_of, ranking_in
-from webapp.results import Json
+from webapp.labs.circuits.generated import offer_of
+from webapp.labs.circuits.netlists import NetlistRequest, basis_of
+from webapp.labs.circuits.results import ProtectResult
+from webapp.labs.circuits.verdicts import Ranking, change_of, ranges_of, ranking_in
 from webapp.views import Chart, Column, Headline, Table, View
 from webapp.views.charts import MUTED, axis, colour, line, points
 from webapp.views.formatting import number, summed_probability
 
 _MAX_POINTS = 1000
 _TABLED_P = (1e-6, 1e-3, 1e-2, 1e-1)
-_VOTERS = {"perfect_voters": "Perfect voters", "fallible_voters": "Fallible voters"}
 _HARDENING = (
     "A hardened gate is taken never to fail. α is the sum of the gates' observabilities, and hardening one changes "
     "no other's, so the best choice of any size is the gates with the highest. If these were sampled, the α that "
@@ -39,18 +39,17 @@ _REDUNDANCY = (
 )
 
 
-def view(request: NetlistRequest, result: Json) -> View:
+def view(request: NetlistRequest, result: ProtectResult) -> View:
     """The gates to harden, and what triplication gains and loses."""
-    hardening, tripled = result["hardening"], result["triplicated"]
-    designs = {"As it is": result["original"]} | {
-        name: result[key]["design"] for key, name in _VOTERS.items()
-    }
+    hardening, tripled = result.hardening, result.triplicated
+    voters = {"Perfect voters": result.perfect_voters, "Fallible voters": result.fallible_voters}
+    designs = {"As it is": result.original} | {name: each.design for name, each in voters.items()}
     offer = offer_of(request, tripled, "triplicated")
-    sampled = [] if all(design["exact"] for design in designs.values()) else [SAMPLING]
-    rankings = {key: ranking_in(result[key], result["original"], result[key]["design"]) for key in _VOTERS}
-    ranked = dict.fromkeys(RANKING[ranking.proved] for ranking in rankings.values())
+    sampled = [] if all(design.exact for design in designs.values()) else [SAMPLING]
+    rankings = {name: ranking_in(each, result.original, each.design) for name, each in voters.items()}
+    ranked = dict.fromkeys(RANKING[ranking.ranking_proved] for ranking in rankings.values())
     return View(
-        _hardening_headline(result) if hardening["gates"] else _redundancy_headline(result),
+        _hardening_headline(result) if hardening.gates else _redundancy_headline(result),
         {"remaining": _remaining(hardening), **_redundancy_charts(designs, rankings)},
         {"gates": _gate_table(hardening), "designs": _design_table(designs)},
         warnings=list(_missed_target(hardening)),
@@ -58,22 +57,23 @@ def view(request: NetlistRequest, result: Json) -> View:
         files=offer.files,
         extra={
             "offer": offer,
-            "with_perfect_voters": tripled["names_kept"]
-            and offer.analyse | {"protected": " ".join(tripled["voters"])},
+            "with_perfect_voters": tripled.names_kept
+            and offer.analyse | {"protected": " ".join(tripled.voters)},
             "verdicts": list(_verdicts(rankings)),
             "curves_exact": not sampled,
-            "curves_basis": curves_basis(list(designs.values())),
+            "curves_basis": curves_basis(designs.values()),
         },
     )
 
 
-def _hardening_headline(result: Json) -> Headline:
-    hardening, original = result["hardening"], result["original"]
-    left = {
-        "sensitivity": hardening["sensitivity_after"],
-        "sensitivity_interval": hardening["sensitivity_after_interval"],
-    }
-    change = change_of(original, left)
+def _hardening_headline(result: ProtectResult) -> Headline:
+    hardening, original = result.hardening, result.original
+    hardened = replace(
+        original,
+        sensitivity=hardening.sensitivity_after,
+        sensitivity_interval=hardening.sensitivity_after_interval,
+    )
+    change = change_of(original, hardened)
     if change.direction < 0:
         effect = f"removes {change.amount} of the sensitivity"
     else:
@@ -82,28 +82,26 @@ def _hardening_headline(result: Json) -> Headline:
             if change.exact
             else "gains no more than the sampling error"
         )
-    sentence = f"Hardening {len(hardening['gates']):,} of the {quantity(original['gates'], 'gate')} {effect}."
+    sentence = f"Hardening {len(hardening.gates):,} of the {quantity(original.gates, 'gate')} {effect}."
     figures = [
         alpha_figure("α as it is", original),
-        alpha_figure("α after hardening", left, "if hardened gates never fail"),
+        alpha_figure("α after hardening", hardened, "if hardened gates never fail"),
     ]
-    return Headline(sentence, hardening["exact"], basis_of(hardening), figures)
+    return Headline(sentence, hardening.exact, basis_of(hardening), figures)
 
 
-def _redundancy_headline(result: Json) -> Headline:
-    """Real voters come first: perfect ones always look good."""
-    original, fallible, perfect = result["original"], *(result[key]["design"] for key in reversed(_VOTERS))
+def _redundancy_headline(result: ProtectResult) -> Headline:
+    """Fallible voters are named first, since perfect ones always flatter triplication."""
+    original, fallible, perfect = result.original, result.fallible_voters.design, result.perfect_voters.design
     changes = change_of(original, fallible), change_of(original, perfect)
-    ideal = (
-        changes[1].than("the original") if perfect["sensitivity_interval"][1] else "safe from any one fault"
-    )
+    ideal = changes[1].than("the original") if perfect.sensitivity_interval[1] else "safe from any one fault"
     sentence = (
         f"Triplicated, the circuit is {changes[0].than('the original')} if its voters can fail, and "
         f"{ideal} if they cannot. No gate is hardened."
     )
     figures = [
-        alpha_figure("α as it is", original, quantity(original["gates"], "gate")),
-        alpha_figure("α with fallible voters", fallible, quantity(fallible["gates"], "gate")),
+        alpha_figure("α as it is", original, quantity(original.gates, "gate")),
+        alpha_figure("α with fallible voters", fallible, quantity(fallible.gates, "gate")),
         alpha_figure("α with perfect voters", perfect, "if voters never fail"),
     ]
     exact = all(change.exact for change in changes)
@@ -112,24 +110,24 @@ def _redundancy_headline(result: Json) -> Headline:
     )
 
 
-def _missed_target(hardening: Json) -> Iterator[str]:
+def _missed_target(hardening: Hardening) -> Iterator[str]:
     """The gates were chosen on one sample, so a new one may find them short of the target."""
-    target, (low, high) = (
-        f"The target α = {number(hardening['target'])}",
-        hardening["sensitivity_after_interval"],
-    )
-    if hardening["target_met"] is False:
+    if hardening.target is None:
+        return
+    target = f"The target α = {number(hardening.target)}"
+    low, high = hardening.sensitivity_after_interval
+    if hardening.target_met is False:
         yield f"{target} is not reached with so few gates."
-    elif hardening["target_met"] and not hardening["exact"] and high > hardening["target"]:
-        missed = low > hardening["target"]
+    elif hardening.target_met and not hardening.exact and high > hardening.target:
+        missed = low > hardening.target
         yield f"{target} is {'missed' if missed else 'met only within sampling error'} on new vectors."
 
 
 def _verdicts(rankings: dict[str, Ranking]) -> Iterator[tuple[str, bool]]:
     """A sentence for each kind of voter, and whether it is a warning."""
     for key, voters in (
-        ("perfect_voters", "perfect voters"),
-        ("fallible_voters", "voters as fallible as any gate"),
+        ("Perfect voters", "perfect voters"),
+        ("Fallible voters", "voters as fallible as any gate"),
     ):
         ranking = rankings[key]
         ranges = [
@@ -137,14 +135,16 @@ def _verdicts(rankings: dict[str, Ranking]) -> Iterator[tuple[str, bool]]:
             for safer, where in ranges_of(ranking).items()
         ]
         if ranges:
-            effect = f"{'makes' if ranking.proved else 'appears to make'} things {', and '.join(ranges)}"
+            effect = (
+                f"{'makes' if ranking.ranking_proved else 'appears to make'} things {', and '.join(ranges)}"
+            )
         else:
-            effect = "makes no difference" if ranking.proved else "makes no difference that shows"
+            effect = "makes no difference" if ranking.ranking_proved else "makes no difference that shows"
         yield f"With {voters}, triplication {effect}.", bool(ranges) and ranking.stretches[0].safer == "first"
 
 
-def _remaining(hardening: Json) -> Chart:
-    remaining, chosen = hardening["remaining"], len(hardening["gates"])
+def _remaining(hardening: Hardening) -> Chart:
+    remaining, chosen = hardening.remaining.tolist(), len(hardening.gates)
     total = len(remaining) - 1
     counts = sorted({*range(0, total, total // _MAX_POINTS + 1), chosen, total})
     traces = [
@@ -162,8 +162,8 @@ def _remaining(hardening: Json) -> Chart:
     )
 
 
-def _redundancy_charts(designs: dict[str, Json], rankings: dict[str, Ranking]) -> dict[str, Chart]:
-    curves = {name: design["curve"] for name, design in designs.items()}
+def _redundancy_charts(designs: dict[str, Design], rankings: dict[str, Ranking]) -> dict[str, Chart]:
+    curves = {name: design.curve for name, design in designs.items()}
     crossings = [p for ranking in rankings.values() for p in ranking.crossings]
     return {
         "curves": curves_chart(
@@ -177,36 +177,48 @@ def _redundancy_charts(designs: dict[str, Json], rankings: dict[str, Ranking]) -
             "Triplicated over original",
             "Above 1, redundancy makes an output error more likely.",
             curves["As it is"],
-            {name: curves[name] for name in _VOTERS.values()},
+            {name: curves[name] for name in rankings},
         ),
     }
 
 
-def _gate_table(hardening: Json) -> Table:
-    columns = [
-        Column("name", "Gate", str),
-        Column("type", "Type", str),
-        Column("observability", "Observability", summed_probability, "that flipping it changes an output"),
-        Column("remaining", "Remaining α", help="after hardening it and those above it"),
+def _gate_table(hardening: Hardening) -> Table[HardenedGate]:
+    columns: list[Column[HardenedGate]] = [
+        Column("name", "Gate", lambda gate: gate.name, str),
+        Column("type", "Type", lambda gate: gate.type, str),
+        Column(
+            "observability",
+            "Observability",
+            lambda gate: gate.observability,
+            summed_probability,
+            "that flipping it changes an output",
+        ),
+        Column(
+            "remaining",
+            "Remaining α",
+            lambda gate: gate.remaining,
+            help="after hardening it and those above it",
+        ),
     ]
-    return Table("Gates to harden", columns, hardening["gates"])
+    return Table("Gates to harden", columns, hardening.gates)
 
 
-def _design_table(designs: dict[str, Json]) -> Table:
-    exact = all(design["exact"] for design in designs.values())
-    show = error_format(exact, 3)
+def _design_table(designs: dict[str, Design]) -> Table[str]:
+    exact = all(design.exact for design in designs.values())
     meaning = f"the {'' if exact else 'estimated '}probability of an output error at that p"
-    columns = {
-        p: Column(f"p_error_at_{p:g}", f"F({number(p)})", show, meaning if p == _TABLED_P[0] else "")
-        for p in _TABLED_P
-    }
-    rows = {
-        name: design | {column.key: _error_at(design["curve"], p) for p, column in columns.items()}
-        for name, design in designs.items()
-    }
-    return designs_table("Side by side", rows, list(columns.values()))
+
+    def column(p: float) -> Column[str]:
+        return Column(
+            f"p_error_at_{p:g}",
+            f"F({number(p)})",
+            lambda name: _error_at(designs[name].curve, p),
+            error_format(exact, 3),
+            meaning if p == _TABLED_P[0] else "",
+        )
+
+    return designs_table("Side by side", designs, [column(p) for p in _TABLED_P])
 
 
-def _error_at(curve: Json, p: float) -> float:
-    nearest = min(range(len(curve["p"])), key=lambda place: abs(curve["p"][place] - p))
-    return float(curve["p_error"][nearest])
+def _error_at(curve: Curve, p: float) -> float:
+    nearest = min(range(len(curve.p)), key=lambda place: abs(curve.p[place] - p))
+    return float(curve.p_error[nearest])

@@ -1,19 +1,22 @@
 """The `race` analysis: the paper's five methods and the compiled kernel, timed on one circuit."""
 
-from pydantic import field_validator
-
 from engine import Budget
-from engine.circuit import Circuit
-from engine.circuit.random_circuits import random_circuit
+from engine.circuit import random_circuit
 from engine.netlist import write_netlist
-from engine.sensitivity import Race, race, warm_up
-from engine.sensitivity.paper import PAPER_WORD_LENGTH, check_word_length
+from engine.sensitivity import PAPER_WORD_LENGTH, race, warm_up
 from webapp.analysis import Analysis, Example, Page
 from webapp.fields import Count
 from webapp.labs.circuits.gallery import gallery
-from webapp.labs.circuits.netlists import NetlistRequest, changed_options, on_circuit, reading_code
+from webapp.labs.circuits.netlists import (
+    NetlistRequest,
+    analysis_code,
+    changed_options,
+    netlist_readings,
+    on_circuit,
+    reading_code,
+)
 from webapp.labs.circuits.race_view import view
-from webapp.views.snippets import call
+from webapp.labs.circuits.results import RaceResult
 
 
 class RaceRequest(NetlistRequest):
@@ -22,27 +25,15 @@ class RaceRequest(NetlistRequest):
     word_length: Count = PAPER_WORD_LENGTH
     """How many input vectors the vectorised method holds in a word: a power of two."""
 
-    @field_validator("word_length")
-    @classmethod
-    def _is_power_of_two(cls, value: int) -> int:
-        check_word_length(value)
-        return value
 
-
-@on_circuit
-def _run(request: RaceRequest, circuit: Circuit, budget: Budget) -> Race:
-    return race(circuit, word_length=request.word_length, budget=budget)
+def _run(request: RaceRequest, budget: Budget) -> RaceResult:
+    return on_circuit(RaceResult, request, budget, race, word_length=request.word_length)
 
 
 def _python(request: RaceRequest) -> str:
-    budget = f"budget=Budget({request.seconds:g})"
     return f"""\
-from engine import Budget
-from engine.netlist import read_netlist
-from engine.sensitivity import race
-
 {reading_code(request)}
-result = {call("race", "circuit", budget, **changed_options(request, "word_length"))}
+{analysis_code(request, "sensitivity.race", **changed_options(request, "word_length"))}
 for method in result.methods:
     print(method.name, method.seconds, method.speed_up)
 """
@@ -58,6 +49,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=view,
     python=_python,
+    readings=netlist_readings,
     warm_up=warm_up,
     page=Page(
         path="/circuits/race",

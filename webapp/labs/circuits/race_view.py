@@ -1,11 +1,13 @@
 """How the `race` result is presented."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
+from engine.sensitivity import Timing
 from engine.wording import quantity
 from webapp.labs.circuits.netlists import NetlistRequest
-from webapp.results import Json
+from webapp.labs.circuits.results import RaceResult
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import INK, MUTED, Trace, axis, colour, line, points
 from webapp.views.formatting import number
@@ -19,7 +21,7 @@ _TITLES = {
     "kernel": "faultlab's kernel",
 }
 _SHORT_TITLES = {"gray_code_caching": "Gray code", "vectorised": "Vectorised", "kernel": "Kernel"}
-_POWERS: Json = {"exponentformat": "power", "minorloglabels": "none", "tickangle": 0, "nticks": 5}
+_POWERS: dict[str, Any] = {"exponentformat": "power", "minorloglabels": "none", "tickangle": 0, "nticks": 5}
 _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3))
 _LONGEST_FRACTION = 24
 _METHOD = (
@@ -39,18 +41,18 @@ _METHOD = (
 )
 
 
-def view(request: NetlistRequest, result: Json) -> View:
+def view(request: NetlistRequest, result: RaceResult) -> View:
     """The winner, three comparisons, the word-length sweep and the tables."""
-    runs = [run | {"title": _TITLES[run["name"]], "timed": _timed(run)} for run in result["methods"]]
+    runs = result.methods
     charts = {"speed-up": _speed_ups(runs), "time": _times(runs), "evaluations": _evaluations(runs)}
     tables = {"methods": _method_table(runs)}
-    if sweep := [run | {"timed": _timed(run)} for run in result["word_lengths"]]:
+    if sweep := result.word_lengths:
         charts["word-length"], tables["word-lengths"] = _sweep(sweep, runs), _sweep_table(sweep)
     return View(_headline(result, runs), charts, tables, list(_warnings(request, result, runs)), _METHOD)
 
 
-def _short_title(run: Json) -> str:
-    return _SHORT_TITLES.get(run["name"], _TITLES[run["name"]])
+def _short_title(run: Timing) -> str:
+    return _SHORT_TITLES.get(run.name, _TITLES[run.name])
 
 
 def _duration(seconds: float) -> str:
@@ -67,59 +69,60 @@ def _count(value: float) -> str:
     return number(value) if isinstance(value, int) else _factor(value)
 
 
-def _timed(run: Json) -> str:
-    return "extrapolated" if run["extrapolated"] else "in full"
+def _timed(run: Timing) -> str:
+    return "extrapolated" if run.extrapolated else "in full"
 
 
-def _headline(result: Json, runs: list[Json]) -> Headline:
-    baseline, best = runs[0], min(runs, key=lambda run: run["seconds"])
-    verb = "would take about" if best["extrapolated"] else "takes"
+def _headline(result: RaceResult, runs: Sequence[Timing]) -> Headline:
+    baseline, best = runs[0], min(runs, key=lambda run: run.seconds)
+    verb = "would take about" if best.extrapolated else "takes"
     standing = "wins" if len(runs) == len(_TITLES) else "leads"
-    sentence = f"{best['title']} {standing}: it {verb} {_duration(best['seconds'])}"
+    sentence = f"{_TITLES[best.name]} {standing}: it {verb} {_duration(best.seconds)}"
     if best is not baseline:
-        about = "about " * (best["extrapolated"] or baseline["extrapolated"])
-        sentence += f", {about}{_factor(best['speed_up'])} times as fast as the baseline"
+        about = "about " if best.extrapolated or baseline.extrapolated else ""
+        sentence += f", {about}{_factor(best.speed_up)} times as fast as the baseline"
     figures = [
-        Figure(run["title"], _duration(run["seconds"]), "extrapolated" if run["extrapolated"] else "measured")
+        Figure(_TITLES[run.name], _duration(run.seconds), "extrapolated" if run.extrapolated else "measured")
         for run in (baseline, *runs[4:])
     ]
-    if fraction := result["sensitivity_fraction"]:
-        finished = sum(not run["extrapolated"] for run in runs)
+    if result.sensitivity_fraction is not None:
+        fraction = str(result.sensitivity_fraction)
+        finished = sum(not run.extrapolated for run in runs)
         by = "all six methods" if finished == len(_TITLES) else quantity(max(finished, 1), "method")
-        value = fraction if len(fraction) <= _LONGEST_FRACTION else number(result["sensitivity"], 10)
+        value = fraction if len(fraction) <= _LONGEST_FRACTION else number(result.sensitivity, 10)
         figures.append(Figure("Sensitivity coefficient α", value, f"exact, by {by}"))
-    stopped = any(run["extrapolated"] for run in runs)
-    basis = f"on one core of this server{', partly extrapolated' * stopped}"
+    stopped = any(run.extrapolated for run in runs)
+    basis = f"on one core of this server{', partly extrapolated' if stopped else ''}"
     return Headline(f"{sentence}.", False, basis, figures, badge="Measured")
 
 
-def _warnings(request: NetlistRequest, result: Json, runs: list[Json]) -> Iterator[str]:
-    if not result["agree"]:
+def _warnings(request: NetlistRequest, result: RaceResult, runs: Sequence[Timing]) -> Iterator[str]:
+    if not result.agree:
         yield "The methods gave different answers. That is a fault in faultlab: please report it."
     if request.input_probabilities != 0.5:
         yield "In the paper's methods all vectors are equally likely, so the probabilities given were not used."
-    if stopped := sum(run["extrapolated"] for run in runs):
+    if stopped := sum(run.extrapolated for run in runs):
         yield (
-            f"{quantity(stopped, 'method')} could not try all {number(2.0 ** result['netlist']['inputs'], 3)} input "
+            f"{quantity(stopped, 'method')} could not try all {number(2.0**result.netlist.inputs, 3)} input "
             "vectors in the time budget. Extrapolated figures are drawn hollow."
         )
 
 
-def _dots(runs: list[Json], key: str, show: Callable[[float], str]) -> Trace:
+def _dots(runs: Sequence[Timing], value: Callable[[Timing], float], show: Callable[[float], str]) -> Trace:
     """Dots rather than bars, since a logarithmic axis has no zero for a bar to start from."""
     marker = {
         "size": 12,
         "line": {"width": 2, "color": colour(0)},
-        "symbol": ["circle-open" if run["extrapolated"] else "circle" for run in runs],
+        "symbol": ["circle-open" if run.extrapolated else "circle" for run in runs],
     }
     return points(
         "This run",
-        [run[key] for run in runs],
+        [value(run) for run in runs],
         [_short_title(run) for run in runs],
         colour(0),
         mode="markers+text",
         marker=marker,
-        text=[show(run[key]) for run in runs],
+        text=[show(value(run)) for run in runs],
         textposition="top center",
         cliponaxis=False,
         hovertemplate="%{y}: %{text}<extra></extra>",
@@ -135,50 +138,53 @@ def _by_method(title: str, description: str, traces: list[Trace], measure: str) 
     return Chart(title, description, traces, axis(measure, log=True, range=ends, **_POWERS), y)
 
 
-def _speed_ups(runs: list[Json]) -> Chart:
-    reported = [run for run in runs if run["paper_deviation"]]
+def _speed_ups(runs: Sequence[Timing]) -> Chart:
+    reported = [run for run in runs if run.paper_deviation]
     paper = points(
         "The paper, mean ± SD",
-        [run["paper_speed_up"] for run in reported],
+        [run.paper_speed_up for run in reported],
         [_short_title(run) for run in reported],
         colour(1),
         marker={"symbol": "diamond", "size": 9},
-        error_x={"array": [run["paper_deviation"] for run in reported], "color": colour(1)},
+        error_x={"array": [run.paper_deviation for run in reported], "color": colour(1)},
     )
     return _by_method(
         "Speed-up",
         "The baseline's time over each method's, beside what the paper found on its own circuits.",
-        [_dots(runs, "speed_up", lambda value: f"{_factor(value)}×"), paper],
+        [_dots(runs, lambda run: run.speed_up, lambda value: f"{_factor(value)}×"), paper],
         "Times as fast as the baseline",
     )
 
 
-def _times(runs: list[Json]) -> Chart:
+def _times(runs: Sequence[Timing]) -> Chart:
     description = "Processor time to try every fault on every input vector."
-    return _by_method("Time", description, [_dots(runs, "seconds", _duration)], "Seconds")
+    return _by_method("Time", description, [_dots(runs, lambda run: run.seconds, _duration)], "Seconds")
 
 
-def _evaluations(runs: list[Json]) -> Chart:
+def _evaluations(runs: Sequence[Timing]) -> Chart:
     description = "How often a gate's function was computed. On a word of many vectors, it still counts once."
     return _by_method(
-        "Gate evaluations", description, [_dots(runs, "gate_evaluations", _count)], "Evaluations"
+        "Gate evaluations",
+        description,
+        [_dots(runs, lambda run: run.gate_evaluations, _count)],
+        "Evaluations",
     )
 
 
-def _sweep(sweep: list[Json], runs: list[Json]) -> Chart:
-    lengths = [run["word_length"] for run in sweep]
-    symbols = ["circle-open" if run["extrapolated"] else "circle" for run in sweep]
+def _sweep(sweep: Sequence[Timing], runs: Sequence[Timing]) -> Chart:
+    lengths = [run.word_length for run in sweep]
+    symbols = ["circle-open" if run.extrapolated else "circle" for run in sweep]
     curve = line(
         _TITLES["vectorised"],
         lengths,
-        [run["speed_up"] for run in sweep],
+        [run.speed_up for run in sweep],
         colour(0),
         mode="lines+markers",
         marker={"size": 9, "symbol": symbols, "color": colour(0)},
     )
     ends = [lengths[0], lengths[-1]]
-    ideal = line("In proportion", ends, [sweep[0]["speed_up"] * end for end in ends], MUTED, dash="dot")
-    kernel = line(_TITLES["kernel"], ends, [runs[-1]["speed_up"]] * 2, INK, dash="dash")
+    ideal = line("In proportion", ends, [sweep[0].speed_up * end for end in ends], MUTED, dash="dot")
+    kernel = line(_TITLES["kernel"], ends, [runs[-1].speed_up] * 2, INK, dash="dash")
     return Chart(
         "Word length",
         "Longer words serve more vectors for each step of Python, until the bits themselves take the time or one "
@@ -189,25 +195,38 @@ def _sweep(sweep: list[Json], runs: list[Json]) -> Chart:
     )
 
 
-def _measure_columns() -> list[Column]:
-    return [
-        Column("seconds", "Time", _duration, "processor time for all input vectors"),
-        Column("gate_evaluations", "Gate evaluations", _count),
-        Column("speed_up", "Speed-up", _factor, "the baseline's time over this one"),
-    ]
-
-
-def _method_table(runs: list[Json]) -> Table:
-    columns = [
-        Column("title", "Method", str),
-        Column("word_length", "Word", help="how many vectors one evaluation serves"),
+def _method_table(runs: Sequence[Timing]) -> Table[Timing]:
+    columns: list[Column[Timing]] = [
+        Column("title", "Method", lambda run: _TITLES[run.name], str),
+        Column(
+            "word_length", "Word", lambda run: run.word_length, help="how many vectors one evaluation serves"
+        ),
         *_measure_columns(),
-        Column("paper_speed_up", "In the paper", help="the mean speed-up that the paper reports"),
-        Column("timed", "Timed", str),
+        Column(
+            "paper_speed_up",
+            "In the paper",
+            lambda run: run.paper_speed_up,
+            help="the mean speed-up that the paper reports",
+        ),
+        Column("timed", "Timed", _timed, str),
     ]
     return Table("Methods", columns, runs)
 
 
-def _sweep_table(sweep: list[Json]) -> Table:
-    columns = [Column("word_length", "Vectors in a word"), *_measure_columns(), Column("timed", "Timed", str)]
+def _sweep_table(sweep: Sequence[Timing]) -> Table[Timing]:
+    columns: list[Column[Timing]] = [
+        Column("word_length", "Vectors in a word", lambda run: run.word_length),
+        *_measure_columns(),
+        Column("timed", "Timed", _timed, str),
+    ]
     return Table("The vectorised pass by word length", columns, sweep)
+
+
+def _measure_columns() -> list[Column[Timing]]:
+    return [
+        Column("seconds", "Time", lambda run: run.seconds, _duration, "processor time for all input vectors"),
+        Column("gate_evaluations", "Gate evaluations", lambda run: run.gate_evaluations, _count),
+        Column(
+            "speed_up", "Speed-up", lambda run: run.speed_up, _factor, "the baseline's time over this one"
+        ),
+    ]

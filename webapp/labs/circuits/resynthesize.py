@@ -8,26 +8,26 @@ from engine import Budget
 from engine.hardening import Resynthesis, resynthesize, warm_up
 from engine.wording import quantity
 from webapp.analysis import Analysis, Example, Page
+from webapp.encoding import fields_of
 from webapp.fields import Count
+from webapp.labs.circuits.design_charts import alpha_figure, designs_table
 from webapp.labs.circuits.gallery import GALLERY, gallery
 from webapp.labs.circuits.generated import offer_of, written
 from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
     NetlistRequest,
+    analysis_code,
     changed_options,
     reading_code,
 )
-from webapp.labs.circuits.polynomial_charts import alpha_figure, designs_table
-from webapp.labs.circuits.reading import reading_of
+from webapp.labs.circuits.reading import reading_of, shown_reading
+from webapp.labs.circuits.results import ResynthesisResult
 from webapp.labs.circuits.verdicts import change_of
-from webapp.results import Json, fields_of
 from webapp.views import Chart, Figure, Headline, View
 from webapp.views.charts import MUTED, axis, colour, line
 from webapp.views.formatting import number
-from webapp.views.snippets import call
 
 _MAX_PRINTED_GATES = 2000
-_STAGES = {"before": "As given", "converted": "In two-input gates", "after": "Resynthesised"}
 _METHOD = (
     "The circuit is first put into inverters and two-input AND, OR, NAND, NOR, XOR and XNOR gates. Simulated "
     "annealing then replaces one gate at a time by other logic that gives the same value wherever the gate is seen: "
@@ -53,41 +53,40 @@ def _options(request: ResynthesizeRequest) -> dict[str, Any]:
     return changed_options(request, "max_gates", "input_probabilities", "seed")
 
 
-def _run(request: ResynthesizeRequest, budget: Budget) -> Json:
-    """Here `netlist` is the new circuit, so how the old one was read goes under `reading`."""
-    budget.report(0, "Reading the netlist")
-    netlist = request.read()
+def _run(request: ResynthesizeRequest, budget: Budget) -> ResynthesisResult:
+    netlist = request.read(budget)
 
-    def as_result(found: Resynthesis) -> Json:
-        fields = fields_of(found)
-        return written(fields.pop("circuit")) | fields | {"reading": reading_of(netlist)}
+    def result_of(found: Resynthesis) -> ResynthesisResult:
+        figures = {name: value for name, value in fields_of(found).items() if name != "circuit"}
+        return ResynthesisResult(**fields_of(written(found.circuit)), **figures, reading=reading_of(netlist))
 
-    return as_result(resynthesize(netlist.circuit, **_options(request), budget=budget.offering(as_result)))
+    return result_of(resynthesize(netlist.circuit, **_options(request), budget=budget.offering(result_of)))
 
 
-def _view(request: ResynthesizeRequest, result: Json) -> View:
+def _view(request: ResynthesizeRequest, result: ResynthesisResult) -> View:
     offer = offer_of(request, result, "resynthesised")
+    stages = {
+        "As given": result.before,
+        "In two-input gates": result.converted,
+        "Resynthesised": result.after,
+    }
     confirmed = (
         "A separate check of the whole result against the input, the one that Compare uses, proved it again."
     )
     return View(
         _headline(result),
-        {"search": _history(result)} if len(result["history"]) > 1 else {},
-        {
-            "stages": designs_table(
-                "Before and after", {name: result[stage] for stage, name in _STAGES.items()}
-            )
-        },
+        {"search": _search_chart(result)} if len(result.history) > 1 else {},
+        {"stages": designs_table("Before and after", stages)},
         warnings=_warnings(result),
-        method=[*_METHOD, *([confirmed] if result["confirmed"] else [])],
+        method=[*_METHOD, *([confirmed] if result.confirmed else [])],
         files=offer.files,
-        extra={"offer": offer, "printed": result["after"]["gates"] <= _MAX_PRINTED_GATES},
+        extra={"offer": offer, "printed": result.after.gates <= _MAX_PRINTED_GATES},
     )
 
 
-def _headline(result: Json) -> Headline:
-    before, converted, after = (result[stage] for stage in _STAGES)
-    exact, size = before["exact"] and after["exact"], quantity(after["gates"], "gate")
+def _headline(result: ResynthesisResult) -> Headline:
+    before, converted, after = result.before, result.converted, result.after
+    exact, size = before.exact and after.exact, quantity(after.gates, "gate")
     change = change_of(before, after)
     if change.direction < 0:
         sentence = f"An equivalent circuit of {size} is {change.than('the original')}."
@@ -98,34 +97,34 @@ def _headline(result: Json) -> Headline:
             else "No clear improvement was found"
         )
         sentence = f"{verdict}: the result, of {size}, is {change.than('the original')}."
-    if not result["max_gates_met"]:
-        sentence += f" It exceeds the limit of {quantity(result['max_gates'], 'gate')}."
-    grew = converted["gates"] > before["gates"]
+    if not result.max_gates_met:
+        sentence += f" It exceeds the limit of {quantity(result.max_gates, 'gate')}."
+    grew = converted.gates > before.gates
     figures = [
-        alpha_figure("α before", before, quantity(before["gates"], "gate")),
+        alpha_figure("α before", before, quantity(before.gates, "gate")),
         alpha_figure("α after", after, size),
         *(
-            [alpha_figure("Original in two-input gates", converted, quantity(converted["gates"], "gate"))]
+            [alpha_figure("Original in two-input gates", converted, quantity(converted.gates, "gate"))]
             if grew
             else []
         ),
-        Figure("Moves kept", number(result["moves_kept"]), f"of {result['moves_tried']:,} tried"),
+        Figure("Moves kept", number(result.moves_kept), f"of {result.moves_tried:,} tried"),
     ]
-    samples = after["samples"] or before["samples"]
+    samples = after.samples or before.samples or 0
     measured = "over every input vector" if exact else f"from {quantity(samples, 'new random vector')}"
     return Headline(sentence, exact, f"α {measured}; equivalence proved", figures)
 
 
-def _warnings(result: Json) -> list[str]:
-    before, converted, after = (result[stage] for stage in _STAGES)
-    if not result["max_gates_met"]:
-        limit = quantity(result["max_gates"], "gate")
+def _warnings(result: ResynthesisResult) -> list[str]:
+    before, converted, after = result.before, result.converted, result.after
+    if not result.max_gates_met:
+        limit = quantity(result.max_gates, "gate")
         return [
-            f"No circuit within the limit of {limit} was found. This is the smallest, with {after['gates']:,}."
+            f"No circuit within the limit of {limit} was found. This is the smallest, with {after.gates:,}."
         ]
     if change_of(before, after).direction <= 0:
         return []
-    if converted["gates"] > result["max_gates"]:
+    if converted.gates > result.max_gates:
         return ["α is higher than the original's. A higher gate limit leaves more room for masking."]
     return [
         "α is higher than the original's, where a wide or complex gate counts as one place for a fault. Keep the "
@@ -134,16 +133,16 @@ def _warnings(result: Json) -> list[str]:
     ]
 
 
-def _history(result: Json) -> Chart:
-    moves = [point["moves"] for point in result["history"]]
+def _search_chart(result: ResynthesisResult) -> Chart:
+    moves = [point.moves for point in result.history]
     best = line(
         "Best so far",
         moves,
-        [point["sensitivity"] for point in result["history"]],
+        [point.sensitivity for point in result.history],
         colour(0),
         line={"shape": "hv"},
     )
-    given = line("As given", [0, moves[-1]], [result["before"]["sensitivity"]] * 2, MUTED, dash="dash")
+    given = line("As given", [0, moves[-1]], [result.before.sensitivity] * 2, MUTED, dash="dash")
     return Chart(
         "The search",
         "α of the best circuit, as the search estimated it on vectors of its own. Until the gate limit is met, the "
@@ -156,14 +155,10 @@ def _history(result: Json) -> Chart:
 
 def _python(request: ResynthesizeRequest) -> str:
     return f"""\
-from engine import Budget
-from engine.hardening import resynthesize
-from engine.netlist import read_netlist, write_netlist
-
 {reading_code(request)}
-result = {call("resynthesize", "circuit", f"budget=Budget({request.seconds:g})", **_options(request))}
+{analysis_code(request, "hardening.resynthesize", **_options(request))}
 print(result.after.sensitivity)
-print(write_netlist(result.circuit, "bench"))
+print(faultlab.write_netlist(result.circuit, "bench"))
 """
 
 
@@ -173,6 +168,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=_view,
     python=_python,
+    readings=lambda _, result: [shown_reading(result.reading)],
     warm_up=warm_up,
     page=Page(
         path="/circuits/resynthesis",

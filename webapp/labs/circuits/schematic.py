@@ -1,17 +1,17 @@
 """The `schematic` part: a circuit's wiring, packed for the browser, which lays it out and simulates it.
 
 The wiring is sent whole and once. Selecting a gate or trying a vector then costs the server nothing.
-It is stored, not live: in memory alone, a large circuit's own result would push it out at every visit.
+It is stored in the database, since a large circuit's own result would evict it from memory at every visit.
 """
 
 import base64
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,8 @@ from engine.wording import quantity
 from webapp.analysis import Analysis, Page
 from webapp.fields import FormValues
 from webapp.labs.circuits.netlists import SHARED_FIELDS, NetlistRequest, reading_code
-from webapp.results import Json
 from webapp.views import Headline, View
+from webapp.views.tables import Row
 
 SCRIPTS = ("circuits/schematic.js", "circuits/schematic.css")
 """What a page with a schematic names in `Page.scripts`."""
@@ -31,56 +31,71 @@ _MAX_GATES_IN_PAGE = 1000
 _COLUMNS_FILE = "gate-columns.json"
 
 
-class Shading(NamedTuple):
+class Shading(NamedTuple, Generic[Row]):
     """A field of the gates' rows that the schematic can be coloured by."""
 
     key: str
     title: str
+    value: Callable[[Row], float | None]
     meaning: str
     up_to_one: bool = True
     """Whether the scale ends at 1, and not at the largest value."""
 
 
-SENSITIVITY_SHADINGS = (
-    Shading("observability", "Importance", "The probability that flipping the gate changes an output"),
-    Shading("p_one", "P(1)", "The probability that the gate gives 1"),
-    Shading("stuck_at_0", "Stuck at 0", "The probability of an output error with the gate held at 0"),
-    Shading("stuck_at_1", "Stuck at 1", "The probability of an output error with the gate held at 1"),
-    Shading("blame", "Blame", "The probability that this gate is the cause, given an output error", False),
-)
-
-
 def with_schematic(
     view: View,
-    gates: Sequence[Json],
-    shadings: Sequence[Shading],
+    gates: Sequence[Row],
+    shadings: Sequence[Shading[Row]],
     *,
     gate: str | None = None,
     exact: bool = True,
-    every_gate: bool = True,
+    names: Sequence[str] | None = None,
 ) -> View:
     """A view with what templates/circuits/schematic.html needs.
 
-    `gates` are rows for every gate in order, or else for some by name. `gate` is the one that the whole
+    `gates` are rows for every gate in order, or else for those in `names`. `gate` is the one that the whole
     result is about, if there is one. A large circuit's values come as a file, to keep the page light.
     """
-    keys = [shading.key for shading in shadings]
     in_page = len(gates) <= _MAX_GATES_IN_PAGE
+    legends = [
+        {"key": key, "title": title, "meaning": meaning, "up_to_one": up_to_one}
+        for key, title, _, meaning, up_to_one in shadings
+    ]
     settings = {
         "gate": gate,
         "exact": exact,
-        "shadings": [shading._asdict() for shading in shadings] if gates else [],
-        "names": None if every_gate else [row["name"] for row in gates],
-        "columns": {key: [row[key] for row in gates] for key in keys} if in_page else None,
+        "shadings": legends if gates else [],
+        "names": names,
+        "columns": {each.key: list(map(each.value, gates)) for each in shadings} if in_page else None,
         "file": None if in_page else _COLUMNS_FILE,
     }
-    files = {} if in_page else {_COLUMNS_FILE: partial(_columns, gates, keys)}
+    files = {} if in_page else {_COLUMNS_FILE: partial(_columns_file, gates, shadings)}
     return replace(view, files={**view.files, **files}, extra={**view.extra, "schematic": settings})
 
 
-def _columns(gates: Sequence[Json], keys: Sequence[str]) -> str:
-    lines = (f'"{key}":[{",".join([format(row[key], ".7g") for row in gates])}]' for key in keys)
+def _columns_file(gates: Sequence[Row], shadings: Sequence[Shading[Row]]) -> str:
+    """JSON with seven digits a number, which is enough to colour by."""
+    lines = []
+    for shading in shadings:
+        numbers = ["null" if value is None else format(value, ".7g") for value in map(shading.value, gates)]
+        lines.append(f'"{shading.key}":[{",".join(numbers)}]')
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+class Wiring(NamedTuple):
+    """Long lists travel as strings, of JSON or of base64, which the web process need not take apart."""
+
+    digest: str
+    inputs: int
+    gates: int
+    names: str
+    outputs: str
+    functions: str
+    kinds: str
+    """For each gate, its place in `functions`."""
+    starts: str
+    """For each gate, where its inputs begin in `fanin`."""
+    fanin: str
 
 
 class SchematicRequest(NetlistRequest):
@@ -95,16 +110,15 @@ class SchematicRequest(NetlistRequest):
         return request
 
 
-def _run(request: SchematicRequest, budget: Budget) -> Json:
-    budget.report(0, "Reading the netlist")
-    return wiring_of(request.read().circuit)
+def _run(request: SchematicRequest, budget: Budget) -> Wiring:
+    return wiring_of(request.read(budget).circuit)
 
 
-def wiring_of(circuit: Circuit) -> Json:
-    """Long lists travel as strings, which the web process decodes in a moment whatever their length."""
+def wiring_of(circuit: Circuit) -> Wiring:
+    """The circuit, packed."""
     functions: dict[tuple[object, ...], int] = {}
     kinds = [functions.setdefault((gate.op, gate.cell, gate.cover), len(functions)) for gate in circuit.gates]
-    wiring = {
+    parts: dict[str, Any] = {
         "inputs": len(circuit.inputs),
         "gates": len(circuit.gates),
         "names": _packed(circuit.names),
@@ -114,7 +128,7 @@ def wiring_of(circuit: Circuit) -> Json:
         "starts": _integers(accumulate((len(gate.fanin) for gate in circuit.gates), initial=0)),
         "fanin": _integers(net for gate in circuit.gates for net in gate.fanin),
     }
-    return {"digest": hashlib.sha256(_packed(wiring).encode()).hexdigest()[:20], **wiring}
+    return Wiring(hashlib.sha256(_packed(parts).encode()).hexdigest()[:20], **parts)
 
 
 def _packed(value: object) -> str:
@@ -125,13 +139,13 @@ def _integers(values: Iterable[int]) -> str:
     return base64.b64encode(np.fromiter(values, "<u4").tobytes()).decode()
 
 
-def _view(_: SchematicRequest, result: Json) -> View:
-    size = f"{quantity(result['gates'], 'gate')} and {quantity(result['inputs'], 'input')}"
+def _view(_: SchematicRequest, result: Wiring) -> View:
+    size = f"{quantity(result.gates, 'gate')} and {quantity(result.inputs, 'input')}"
     return View(Headline(f"The circuit has {size}.", True, "as read from the netlist"))
 
 
 def _python(request: SchematicRequest) -> str:
-    return f"from engine.netlist import read_netlist\n\n{reading_code(request)}\nresult = circuit\n"
+    return f"{reading_code(request)}\nresult = circuit\n"
 
 
 ANALYSIS = Analysis(

@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from engine import Budget
-from engine.circuit import Circuit
-from engine.sensitivity import CircuitAnalysis, analyse_circuit, warm_up
+from engine.sensitivity import analyse_circuit, warm_up
 from webapp.analysis import Analysis, Page
 from webapp.fields import Count, Probability
 from webapp.jobs.cluster import cluster_executor
@@ -15,15 +14,15 @@ from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
     Names,
     NetlistRequest,
+    analysis_code,
     changed_options,
+    netlist_readings,
     on_circuit,
     reading_code,
 )
-from webapp.labs.circuits.schematic import SCRIPTS, SENSITIVITY_SHADINGS, with_schematic
+from webapp.labs.circuits.results import CircuitResult
+from webapp.labs.circuits.schematic import SCRIPTS
 from webapp.labs.circuits.sensitivity_view import view
-from webapp.results import Json
-from webapp.views import View
-from webapp.views.snippets import call
 
 
 class CircuitRequest(NetlistRequest):
@@ -46,23 +45,16 @@ def _options(request: CircuitRequest) -> dict[str, Any]:
     return changed_options(request, *names)
 
 
-@on_circuit
-def _run(request: CircuitRequest, circuit: Circuit, budget: Budget) -> CircuitAnalysis:
-    return analyse_circuit(circuit, **_options(request), budget=budget, executor=cluster_executor())
-
-
-def _view(request: CircuitRequest, result: Json) -> View:
-    return with_schematic(view(request, result), result["gates"], SENSITIVITY_SHADINGS, exact=result["exact"])
+def _run(request: CircuitRequest, budget: Budget) -> CircuitResult:
+    return on_circuit(
+        CircuitResult, request, budget, analyse_circuit, **_options(request), executor=cluster_executor()
+    )
 
 
 def _python(request: CircuitRequest) -> str:
     return f"""\
-from engine import Budget
-from engine.netlist import read_netlist
-from engine.sensitivity import analyse_circuit
-
 {reading_code(request)}
-result = {call("analyse_circuit", "circuit", f"budget=Budget({request.seconds:g})", **_options(request))}
+{analysis_code(request, "analyse_circuit", **_options(request))}
 print(result.sensitivity)
 """
 
@@ -71,8 +63,9 @@ ANALYSIS = Analysis(
     kind="circuit",
     request=CircuitRequest,
     run=_run,
-    view=_view,
+    view=view,
     python=_python,
+    readings=netlist_readings,
     warm_up=warm_up,
     page=Page(
         path="/circuits",

@@ -1,14 +1,16 @@
 """How the `circuit` result is presented."""
 
 import heapq
+import math
 from collections import defaultdict
-from collections.abc import Iterator
-from operator import itemgetter
+from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
 
+from engine.sensitivity import GateMeasures, OutputProbability
 from engine.wording import quantity
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
-from webapp.results import Json
+from webapp.labs.circuits.results import CircuitResult
+from webapp.labs.circuits.schematic import Shading, with_schematic
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, axis, bars, colour, line, points
 from webapp.views.formatting import interval, number, percent, probability, summed_probability
@@ -16,8 +18,38 @@ from webapp.views.formatting import interval, number, percent, probability, summ
 _RANKED = 20
 _MAX_POINTS = 1500
 _MAX_BARS = 120
-_STUCK_AT = {"stuck_at_0": "Stuck at 0", "stuck_at_1": "Stuck at 1"}
-_OBSERVABILITY = itemgetter("observability")
+_STUCK_AT: dict[str, Callable[[GateMeasures], float]] = {
+    "Stuck at 0": lambda gate: gate.stuck_at_0,
+    "Stuck at 1": lambda gate: gate.stuck_at_1,
+}
+_SHADINGS: tuple[Shading[GateMeasures], ...] = (
+    Shading(
+        "observability",
+        "Importance",
+        lambda gate: gate.observability,
+        "The probability that flipping the gate changes an output",
+    ),
+    Shading("p_one", "P(1)", lambda gate: gate.p_one, "The probability that the gate gives 1"),
+    Shading(
+        "stuck_at_0",
+        "Stuck at 0",
+        lambda gate: gate.stuck_at_0,
+        "The probability of an output error with the gate held at 0",
+    ),
+    Shading(
+        "stuck_at_1",
+        "Stuck at 1",
+        lambda gate: gate.stuck_at_1,
+        "The probability of an output error with the gate held at 1",
+    ),
+    Shading(
+        "blame",
+        "Blame",
+        lambda gate: gate.blame,
+        "The probability that this gate is the cause, given an output error",
+        up_to_one=False,
+    ),
+)
 _METHODS = {
     "exhaustive": "Every input vector was simulated and weighted by its probability. On each, every gate was "
     "flipped in turn and the change followed to the outputs.",
@@ -29,9 +61,9 @@ _METHODS = {
 }
 
 
-def view(_: NetlistRequest, result: Json) -> View:
+def view(_: NetlistRequest, result: CircuitResult) -> View:
     """The headline, the ranking, the tiers and the tables."""
-    return View(
+    plain = View(
         _headline(result),
         charts=dict(_charts(result)),
         tables={"gates": _gate_table(result), "outputs": _output_table(result)},
@@ -39,14 +71,15 @@ def view(_: NetlistRequest, result: Json) -> View:
             "A gate's observability is the probability that flipping its value changes at least one output. The "
             "sensitivity coefficient α is the sum over the gates: if each fails independently with a small "
             "probability p, an output is wrong with probability about αp. Inputs are taken to be independent.",
-            _METHODS[result["method"]],
-            *result["notes"],
+            _METHODS[result.method],
+            *result.notes,
         ],
     )
+    return with_schematic(plain, result.gates, _SHADINGS, exact=result.exact)
 
 
-def _charts(result: Json) -> Iterator[tuple[str, Chart]]:
-    gates = result["gates"]
+def _charts(result: CircuitResult) -> Iterator[tuple[str, Chart]]:
+    gates = result.gates
     if gates:
         yield "ranking", _ranking(result)
         yield "tiers", _tiers(gates)
@@ -54,19 +87,17 @@ def _charts(result: Json) -> Iterator[tuple[str, Chart]]:
         yield "all-ranks", _all_ranks(gates)
 
 
-def _headline(result: Json) -> Headline:
-    count, alpha, exact = result["counted_gates"], result["sensitivity"], result["exact"]
+def _headline(result: CircuitResult) -> Headline:
+    count, alpha, exact = result.counted_gates, result.sensitivity, result.exact
     if count:
         share = f"{'' if exact else 'about '}{percent(alpha / count, 2)}"
         sentence = f"A single gate fault reaches an output {share} of the time{_leader(result)}."
     else:
         sentence = "No gate is counted, so no gate fault can reach an output."
     spread = (
-        "the sum of all observabilities"
-        if exact
-        else f"95% interval {interval(result['sensitivity_interval'])}"
+        "the sum of all observabilities" if exact else f"95% interval {interval(result.sensitivity_interval)}"
     )
-    left_out = len(result["gates"]) - count
+    left_out = len(result.gates) - count
     figures = [
         Figure("Sensitivity coefficient α", number(float(alpha), 10 if exact else 5), spread),
         Figure(
@@ -76,17 +107,17 @@ def _headline(result: Json) -> Headline:
     return Headline(sentence, exact, basis_of(result), figures)
 
 
-def _leader(result: Json) -> str:
-    """A gate that drives an output is always seen, so the inner gates are the news."""
-    inner = [gate for gate in _inner_gates(result) if gate["counted"]]
-    top = max(map(_OBSERVABILITY, inner), default=0)
-    leaders = [gate["name"] for gate in inner if gate["observability"] >= top * (1 - 1e-12)]
+def _leader(result: CircuitResult) -> str:
+    """Names the most observable inner gates. Those that drive an output are left out, as they are always at 1."""
+    inner = [gate for gate in _inner_gates(result) if gate.counted]
+    top = max((gate.observability for gate in inner), default=0)
+    leaders = [gate.name for gate in inner if gate.observability >= top * (1 - 1e-12)]
     if not top:
         return ""
     if len(leaders) == len(inner) > 1:
         return "; all inner gates matter equally"
     if len(leaders) > 2 and top >= 1 - 1e-12:
-        seen = "are never masked" if result["exact"] else "were never seen masked"
+        seen = "are never masked" if result.exact else "were never seen masked"
         return f"; faults of {len(leaders):,} inner gates {seen}"
     if len(leaders) > 2:
         return f"; of the inner gates, {leaders[0]} and {quantity(len(leaders) - 1, 'other')} matter most"
@@ -95,20 +126,20 @@ def _leader(result: Json) -> str:
     )
 
 
-def _inner_gates(result: Json) -> list[Json]:
-    outer = set(result["netlist"]["output_gates"])
-    return [gate for gate in result["gates"] if gate["name"] not in outer]
+def _inner_gates(result: CircuitResult) -> Sequence[GateMeasures]:
+    outer = set(result.netlist.output_gates)
+    return [gate for gate in result.gates if gate.name not in outer]
 
 
-def _ranking(result: Json) -> Chart:
-    gates = result["gates"]
+def _ranking(result: CircuitResult) -> Chart:
+    gates = result.gates
     # In a large circuit the top would be nothing but output gates, all at 1.
-    pool = (len(gates) > _RANKED and _inner_gates(result)) or gates
-    top = heapq.nlargest(_RANKED, pool, key=_OBSERVABILITY)
-    names = [gate["name"] for gate in top]
+    pool = (_inner_gates(result) or gates) if len(gates) > _RANKED else gates
+    top = heapq.nlargest(_RANKED, pool, key=lambda gate: gate.observability)
+    names = [gate.name for gate in top]
     traces = [
-        bars(title, [gate[key] for gate in top], names, colour(series), orientation="h", ids=names)
-        for series, (key, title) in enumerate(_STUCK_AT.items())
+        bars(title, [value(gate) for gate in top], names, colour(series), orientation="h", ids=names)
+        for series, (title, value) in enumerate(_STUCK_AT.items())
     ]
     which = (
         "Every gate"
@@ -127,15 +158,15 @@ def _ranking(result: Json) -> Chart:
     )
 
 
-def _all_ranks(gates: list[Json]) -> Chart:
-    ranked = sorted(gates, key=_OBSERVABILITY, reverse=True)
-    size = -(-len(ranked) // _MAX_BARS)
+def _all_ranks(gates: Sequence[GateMeasures]) -> Chart:
+    ranked = sorted(gates, key=lambda gate: gate.observability, reverse=True)
+    size = math.ceil(len(ranked) / _MAX_BARS)
     starts = range(0, len(ranked), size)
     groups = [ranked[start : start + size] for start in starts]
     ranks = [start + (size + 1) / 2 for start in starts]
     traces = [
-        bars(title, ranks, [fmean(gate[key] for gate in group) for group in groups], colour(series))
-        for series, (key, title) in enumerate(_STUCK_AT.items())
+        bars(title, ranks, [fmean(map(value, group)) for group in groups], colour(series))
+        for series, (title, value) in enumerate(_STUCK_AT.items())
     ]
     each = f" Each bar is the mean of {size:,} gates." if size > 1 else ""
     return Chart(
@@ -148,17 +179,17 @@ def _all_ranks(gates: list[Json]) -> Chart:
     )
 
 
-def _tiers(gates: list[Json]) -> Chart:
+def _tiers(gates: Sequence[GateMeasures]) -> Chart:
     by_tier = defaultdict(list)
     for gate in gates:
-        by_tier[gate["tier"]].append(gate["observability"])
-    tiers = sorted(by_tier)[:: -(-len(by_tier) // _MAX_POINTS)]
-    shown = gates[:: -(-len(gates) // _MAX_POINTS)]
-    names = [gate["name"] for gate in shown]
+        by_tier[gate.tier].append(gate.observability)
+    tiers = sorted(by_tier)[:: math.ceil(len(by_tier) / _MAX_POINTS)]
+    shown = gates[:: math.ceil(len(gates) / _MAX_POINTS)]
+    names = [gate.name for gate in shown]
     dots = points(
         "A gate",
-        [gate["tier"] for gate in shown],
-        [gate["observability"] for gate in shown],
+        [gate.tier for gate in shown],
+        [gate.observability for gate in shown],
         MUTED,
         ids=names,
         text=names,
@@ -178,26 +209,53 @@ def _tiers(gates: list[Json]) -> Chart:
     )
 
 
-def _gate_table(result: Json) -> Table:
-    return Table(
-        "Gates", list(_gate_columns(result["exact"])), result["gates"], "-observability", selects="gate"
+def _gate_table(result: CircuitResult) -> Table[GateMeasures]:
+    columns: list[Column[GateMeasures]] = [
+        Column("name", "Gate", lambda gate: gate.name, str),
+        Column("type", "Type", lambda gate: gate.type, str),
+        Column("tier", "Tier", lambda gate: gate.tier),
+        Column(
+            "p_one", "P(1)", lambda gate: gate.p_one, probability, "the probability that the gate gives 1"
+        ),
+        Column(
+            "observability",
+            "Observability",
+            lambda gate: gate.observability,
+            summed_probability,
+            "that flipping it changes an output",
+        ),
+        Column("observability_interval", "95% interval", lambda gate: gate.observability_interval, interval),
+        Column(
+            "stuck_at_0",
+            "Stuck at 0",
+            lambda gate: gate.stuck_at_0,
+            probability,
+            "an output error with the gate held at 0",
+        ),
+        Column(
+            "stuck_at_1",
+            "Stuck at 1",
+            lambda gate: gate.stuck_at_1,
+            probability,
+            "an output error with the gate held at 1",
+        ),
+        Column(
+            "blame",
+            "Blame",
+            lambda gate: gate.blame,
+            percent,
+            "that this gate is the cause, given an output error",
+        ),
+    ]
+    return Table("Gates", columns, result.gates, "-observability", selects="gate").drop_intervals_if(
+        result.exact
     )
 
 
-def _gate_columns(exact: bool) -> Iterator[Column]:
-    yield Column("name", "Gate", str)
-    yield Column("type", "Type", str)
-    yield Column("tier", "Tier")
-    yield Column("p_one", "P(1)", probability, "the probability that the gate gives 1")
-    yield Column("observability", "Observability", summed_probability, "that flipping it changes an output")
-    if not exact:
-        yield Column("observability_interval", "95% interval", interval)
-    yield Column("stuck_at_0", "Stuck at 0", probability, "an output error with the gate held at 0")
-    yield Column("stuck_at_1", "Stuck at 1", probability, "an output error with the gate held at 1")
-    yield Column("blame", "Blame", percent, "that this gate is the cause, given an output error")
-
-
-def _output_table(result: Json) -> Table:
-    columns = [Column("name", "Output", str), Column("p_one", "P(1)", probability)]
-    spread = [] if result["exact"] else [Column("p_one_interval", "95% interval", interval)]
-    return Table("Outputs", columns + spread, result["outputs"])
+def _output_table(result: CircuitResult) -> Table[OutputProbability]:
+    columns: list[Column[OutputProbability]] = [
+        Column("name", "Output", lambda output: output.name, str),
+        Column("p_one", "P(1)", lambda output: output.p_one, probability),
+        Column("p_one_interval", "95% interval", lambda output: output.p_one_interval, interval),
+    ]
+    return Table("Outputs", columns, result.outputs).drop_intervals_if(result.exact)

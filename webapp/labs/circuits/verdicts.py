@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from engine.hardening.curve.analysis import Curve
-from engine.hardening.curve.ranking import Ranking, Stretch, stretches_on_grid
-from webapp.results import Json
+from engine.hardening import Comparison, Design, Redundancy, stretches_on_grid
+from webapp.labs.circuits.results import WithAlpha
 from webapp.views.formatting import number, percent, told_apart
 
 _ROUNDING = 1e-12
+
+Ranking = Comparison | Redundancy
+"""Whatever says where each of two error curves is the lower."""
 
 
 class Change(NamedTuple):
@@ -35,30 +38,33 @@ class Change(NamedTuple):
         return words if self.share is None else f"{self.amount} {words}"
 
 
-def change_of(old: Json, new: Json) -> Change:
-    """For anything that has `sensitivity` and `sensitivity_interval`."""
-    (old_low, old_high), (new_low, new_high) = old["sensitivity_interval"], new["sensitivity_interval"]
-    direction = (new_low > old_high * (1 + _ROUNDING)) - (new_high < old_low * (1 - _ROUNDING))
+def change_of(old: WithAlpha, new: WithAlpha) -> Change:
+    """The change in α from one circuit to another."""
+    (old_low, old_high), (new_low, new_high) = old.sensitivity_interval, new.sensitivity_interval
+    higher, lower = new_low > old_high * (1 + _ROUNDING), new_high < old_low * (1 - _ROUNDING)
+    direction = 1 if higher else -1 if lower else 0
     exact = math.isclose(old_low, old_high, rel_tol=_ROUNDING) and math.isclose(
         new_low, new_high, rel_tol=_ROUNDING
     )
-    share = abs(new["sensitivity"] / old["sensitivity"] - 1) if old["sensitivity"] else None
+    share = abs(new.sensitivity / old.sensitivity - 1) if old.sensitivity else None
     return Change(direction, exact, share)
 
 
-def ranking_in(part: Json, first: Json, second: Json) -> Ranking:
-    """The ranking of two designs that `part` of a result holds."""
-    if "ranking_proved" in part:
-        stretches = tuple(Stretch(**stretch) for stretch in part["stretches"])
-        return Ranking(stretches, tuple(part["crossings"]), part["ranking_proved"])
-    # An older result's stretches came from the grid, but were drawn out to meet each other and the ends.
-    crossings = tuple(stretch["low"] for stretch in part["stretches"][1:])
-    return Ranking(stretches_on_grid(Curve(**first["curve"]), Curve(**second["curve"])), crossings, False)
+def ranking_in(stored: Ranking, first: Design, second: Design) -> Ranking:
+    """A result's ranking of two designs, corrected if an older release stored it.
+
+    Those proved nothing, yet widened their stretches to meet each other, and some recorded no crossings.
+    """
+    if stored.ranking_proved:
+        return stored
+    meetings = tuple(after.low for before, after in pairwise(stored.stretches) if before.safer != after.safer)
+    stretches = stretches_on_grid(first.curve, second.curve)
+    return replace(stored, stretches=stretches, crossings=stored.crossings or meetings)
 
 
 def digits_of(ranking: Ranking) -> int:
     """How many digits its values of p deserve."""
-    return 4 if ranking.proved else 2
+    return 4 if ranking.ranking_proved else 2
 
 
 def ranges_of(ranking: Ranking) -> Mapping[str, str]:
@@ -68,14 +74,14 @@ def ranges_of(ranking: Ranking) -> Mapping[str, str]:
     )
     ranges: dict[str, list[str]] = {}
     for low, high, safer in ranking.stretches:
-        if not ranking.proved:
+        if not ranking.ranking_proved:
             words = ends[low] if low == high else f"{ends[low]} to {ends[high]}"
         elif high == 0.5:
             words = f"above {ends[low]}" if low else "up to 0.5, wherever the curves differ"
         else:
             words = f"from {ends[low]} to {ends[high]}" if low else f"below {ends[high]}"
         ranges.setdefault(safer, []).append(words)
-    lead = "for p" if ranking.proved else "at the tried p of"
+    lead = "for p" if ranking.ranking_proved else "at the tried p of"
     return {safer: f"{lead} {' and '.join(words)}" for safer, words in ranges.items()}
 
 

@@ -76,7 +76,7 @@ def _arc(start: complex, end: complex) -> tuple[str, complex]:
     """A curve that bows to its left, so that the two ways between a pair of readings stay apart."""
     left = (end - start) / abs(end - start) * -1j
     length = abs(end - start)
-    # The two long chords of three triggers would meet in the centre if they bowed as much.
+    # The two long chords of three flip-flops would meet in the centre if they bowed as much.
     middle, bow = (start + end) / 2, 0.16 * min(length, 140) if length < 1.5 * _RING else 0
     control = middle + 2 * bow * left
     tail = start + _STATE_RADIUS * (control - start) / abs(control - start)

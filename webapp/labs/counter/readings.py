@@ -1,19 +1,26 @@
 """The `counter` analysis: what an unreliable counter shows."""
 
-from typing import Any
-
 from engine import Budget
-from engine.counter import analyse_counter, closed_form, curve, first_drop, heat_map, transition_matrix
-from engine.counter.formula import MAX_CLOSED_FORM_FLIP_FLOPS
+from engine.counter import (
+    MAX_CLOSED_FORM_FLIP_FLOPS,
+    analyse_counter,
+    closed_form,
+    curve,
+    first_drop,
+    heat_map,
+    transition_matrix,
+)
 from webapp.analysis import Analysis, Example, Page
+from webapp.encoding import fields_of
+from webapp.fields import exact
 from webapp.labs.counter.request import CounterRequest, OneOrEach
+from webapp.labs.counter.result import CounterResult
 from webapp.labs.counter.view import view
-from webapp.results import fields_of
 from webapp.views.snippets import call
 
 
-def _example(title: str, triggers: str, pulses: str, p1: str, p2: str, **more: str) -> Example:
-    return Example(title, {"triggers": triggers, "pulses": pulses, "p1": p1, "p2": p2, **more})
+def _example(title: str, flip_flops: str, pulses: str, p1: str, p2: str, **more: str) -> Example:
+    return Example(title, {"triggers": flip_flops, "pulses": pulses, "p1": p1, "p2": p2, **more})
 
 
 EXAMPLES = {
@@ -28,7 +35,7 @@ EXAMPLES = {
 }
 
 
-def _run(request: CounterRequest, budget: Budget) -> dict[str, Any]:
+def _run(request: CounterRequest, budget: Budget) -> CounterResult:
     counter, pulses, seed = request.counter(), request.pulses, request.seed
     drop = first_drop(counter, request.below, budget=budget.part(0, 0.05))
     analysis = analyse_counter(
@@ -40,13 +47,14 @@ def _run(request: CounterRequest, budget: Budget) -> dict[str, Any]:
         budget=budget.part(0.05, 0.6),
     )
     small, over_time = counter.triggers <= MAX_CLOSED_FORM_FLIP_FLOPS, request.over_time
-    return fields_of(analysis) | {
-        "first_drop": drop,
-        "curve": curve(counter, pulses, seed=seed, budget=budget.part(0.6, 0.8)) if over_time else None,
-        "heat_map": heat_map(counter, pulses, seed=seed, budget=budget.part(0.8, 1)) if over_time else None,
-        "closed_form": closed_form(counter, analysis.true_reading) if small else None,
-        "transitions": transition_matrix(counter) if small else None,
-    }
+    return CounterResult(
+        **fields_of(analysis),
+        first_drop=drop,
+        curve=curve(counter, pulses, seed=seed, budget=budget.part(0.6, 0.8)) if over_time else None,
+        heat_map=heat_map(counter, pulses, seed=seed, budget=budget.part(0.8, 1)) if over_time else None,
+        closed_form=closed_form(counter, analysis.true_reading) if small else None,
+        transitions=transition_matrix(counter) if small else None,
+    )
 
 
 def _warm_up() -> None:
@@ -56,21 +64,23 @@ def _warm_up() -> None:
 
 def _python(request: CounterRequest) -> str:
     p1, p2 = _code(request.p1), _code(request.p2)
-    reader = "from engine.numerals import parse_probability\n" if "parse_probability" in p1 + p2 else ""
+    imports = "from fractions import Fraction\n\n" if "Fraction" in p1 + p2 else ""
     options = request.model_dump(include={"method", "samples", "seed"}, exclude_defaults=True)
     return f"""\
-from engine.counter import Counter, analyse_counter, first_drop
-{reader}
-counter = {call("Counter", str(request.triggers), f"p1={p1}", f"p2={p2}")}
-result = {call("analyse_counter", "counter", f"{request.pulses:_}", **options)}
-print(result.p_correct, first_drop(counter, {request.below!r}).pulses)
+{imports}import faultlab
+
+counter = {call("faultlab.counter.Counter", str(request.triggers), f"p1={p1}", f"p2={p2}")}
+result = {call("faultlab.analyse_counter", "counter", f"{request.pulses:_}", **options)}
+print(result.p_correct, faultlab.counter.first_drop(counter, {request.below!r}).pulses)
 """
 
 
 def _code(given: OneOrEach) -> str:
     if isinstance(given, tuple):
         return f"[{', '.join(map(_code, given))}]"
-    return f"parse_probability({given!r})" if isinstance(given, str) else repr(given)
+    if not isinstance(given, str):
+        return repr(given)
+    return f'1 - Fraction("{1 - exact(given)}")' if exact(given) > 0.5 else f'Fraction("{exact(given)}")'
 
 
 ANALYSIS = Analysis(

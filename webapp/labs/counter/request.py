@@ -6,10 +6,7 @@ from typing import Annotated
 from pydantic import Field, PlainValidator, TypeAdapter, ValidationError
 
 from engine import InputError
-from engine.counter import Counter
-from engine.counter.analysis import Method
-from engine.counter.model import MAX_FLIP_FLOPS, MAX_PULSES
-from engine.counter.simulation import MAX_SAMPLES
+from engine.counter import MAX_FLIP_FLOPS, MAX_PULSES, MAX_SAMPLES, Counter, Method
 from webapp.fields import Count, ExactProbability, Probability, Request, Seed, exact, split_list
 
 OneOrEach = float | str | tuple[float | str, ...]
@@ -42,15 +39,15 @@ PerStage = Annotated[
 
 
 class CounterRequest(Request):
-    """The readings of a binary counter whose triggers miss pulses and whose carries get lost."""
+    """The readings of a binary counter whose flip-flops (triggers) miss pulses and whose carries get lost."""
 
     triggers: Annotated[Count, Field(ge=1, le=MAX_FLIP_FLOPS)]
-    """The number of bits. Results are exact up to 22, and simulated beyond."""
+    """The number of flip-flops. Results are exact up to 22, and simulated beyond."""
     pulses: Annotated[Count, Field(ge=0, le=MAX_PULSES)]
     p1: PerStage
-    """The probability that a trigger toggles: one value, or one for each trigger from the first on."""
+    """The probability that a flip-flop toggles: one value, or one for each flip-flop from the first on."""
     p2: PerStage = 1.0
-    """The probability that a carry arrives: one value, or one for each trigger but the last."""
+    """The probability that a carry arrives: one value, or one for each flip-flop but the last."""
     below: Probability = 0.5
     """The level for `first_drop`: how many pulses until P(correct) first drops below it."""
     method: Method = "auto"

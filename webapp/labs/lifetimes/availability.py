@@ -3,9 +3,8 @@
 from typing import Any
 
 from engine import Budget
-from engine.phase import law_text
-from engine.systems import Availability, Component, analyse_availability
-from engine.systems.availability import warm_up
+from engine.phase import distribution_text
+from engine.systems import Availability, Component, analyse_availability, warm_up
 from webapp.analysis import Analysis, Example, Page
 from webapp.labs.lifetimes.availability_view import part_names, view
 from webapp.labs.lifetimes.systems import AvailabilityRequest
@@ -62,18 +61,25 @@ def _run(request: AvailabilityRequest, budget: Budget) -> Availability:
     return analyse_availability(_components(request), **_options(request), budget=budget)
 
 
-def _python(request: AvailabilityRequest) -> str:
-    parts = "".join(
-        f"    Component(\n        {part.name!r},\n        failure=parse_law({law_text(part.failure)!r}),\n"
-        f"        repair=parse_law({law_text(part.repair)!r}),\n        count={part.count},\n    ),\n"
-        for part in _components(request)
-    )
+def _component_code(part: Component) -> str:
     return f"""\
-from engine.phase import Component, analyse_availability, parse_law
+    faultlab.phase.Component(
+        {part.name!r},
+        failure=faultlab.parse_law({distribution_text(part.failure)!r}),
+        repair=faultlab.parse_law({distribution_text(part.repair)!r}),
+        count={part.count},
+    ),
+"""
+
+
+def _python(request: AvailabilityRequest) -> str:
+    parts = "".join(map(_component_code, _components(request)))
+    return f"""\
+import faultlab
 
 components = [
 {parts}]
-result = {call("analyse_availability", "components", **_options(request))}
+result = {call("faultlab.analyse_availability", "components", **_options(request))}
 print(result.steady_state, result.mttf)
 """
 

@@ -7,14 +7,13 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, PlainValidator
 
 from engine import InputError
-from engine.phase import Diagram
-from engine.phase.diagram import name_text
+from engine.phase import Diagram, name_text
 from engine.wording import quoted
 from webapp.fields import FormValues, Number, Request, Upload, form_value, is_blank
 from webapp.views.snippets import call, literal
 
 _MAX_TEXT = 2_000_000
-_MAX_REMEMBERED = 20_000
+_MAX_CACHED_LENGTH = 20_000
 _DECADES_EACH_WAY = 2
 
 _Value = float | str
@@ -101,7 +100,7 @@ class DiagramRequest(Request):
             literal(value, name) if isinstance(value, str) else repr(value)
             for name, value in (("initial", self.initial), ("transitions", self.transitions))
         ]
-        return call("Diagram.parse", *parts) + (
+        return call("faultlab.phase.Diagram.parse", *parts) + (
             f".with_values({self.parameters!r})" if self.parameters else ""
         )
 
@@ -146,18 +145,18 @@ def _parsed(initial: dict[str, _Value] | str, transitions: _Arrows | str) -> Dia
     if (
         isinstance(initial, str)
         and isinstance(transitions, str)
-        and len(initial + transitions) < _MAX_REMEMBERED
+        and len(initial + transitions) < _MAX_CACHED_LENGTH
     ):
-        return _remembered(initial, transitions)
+        return _parse_cached(initial, transitions)
     return Diagram.parse(initial, transitions)
 
 
-_remembered = lru_cache(maxsize=64)(Diagram.parse)
+_parse_cached = lru_cache(maxsize=64)(Diagram.parse)
 
 
 def _slider(diagram: Diagram, name: str, values: FormValues) -> Slider:
     default = form_value(float(diagram.values[name]))
-    # A value written in the text is part of the field's name, so that editing it outranks the old slider.
+    # A value written in the text is part of the field's name, so that editing the text resets the slider.
     field = f"parameters.{name}" + (f".from.{default}" if name in diagram.defined else "")
     if diagram.is_probability(name):
         return Slider(field, name, str(default), 0, 1, "linear")

@@ -9,8 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from engine.phase import Diagram
-from engine.phase.diagram import Arrow
+from engine.phase import Arrow, Diagram
 from engine.wording import quantity
 from webapp.views.formatting import number, probability
 
@@ -80,9 +79,8 @@ class _Link(NamedTuple):
 def draw(diagram: Diagram, starts: dict[str, float], modes: list[str]) -> Drawing:
     """`starts` has every phase, in the order to draw them, with its start probability."""
     links = _links(diagram)
-    if (
-        len(starts) > _PHASES_IN_VIEW and len(modes) > 1
-    ):  # the modes' boxes are out of sight, so arrows name them
+    # In a long diagram the modes' boxes are out of sight, so the arrows name them.
+    if len(starts) > _PHASES_IN_VIEW and len(modes) > 1:
         links = [
             link._replace(label=f"{link.label} to {_short(link.target)}") if link.target in modes else link
             for link in links
@@ -137,11 +135,14 @@ class _Layout:
 
     def _assign_lanes(self, links: Iterable[_Link]) -> dict[_Link, int]:
         """Short jumps first, each in the lowest lane that is free over its whole span."""
-        taken, lanes = [0] * _MAX_LANES, {}
+        taken: list[set[int]] = [set() for _ in range(_MAX_LANES)]
+        lanes = {}
         for link in sorted(links, key=lambda link: abs(self._reach(link))):
-            span = (2 ** abs(self._reach(link)) - 1) << min(self.place[link.source], self.place[link.target])
-            if (lane := next((lane for lane, used in enumerate(taken) if not used & span), None)) is not None:
-                taken[lane] |= span
+            span = range(*sorted((self.place[link.source], self.place[link.target])))
+            if (
+                lane := next((lane for lane, used in enumerate(taken) if used.isdisjoint(span)), None)
+            ) is not None:
+                taken[lane].update(span)
                 lanes[link] = lane
         return lanes
 
@@ -201,7 +202,7 @@ class _Layout:
         path = f"M{start:g} 0V{y + _CORNER}q0 {-_CORNER} {turn} {-_CORNER}H{end - turn:g}q{turn} 0 {turn} {_CORNER}V0"
         # The label stands over the first gap that the lane crosses, where no other arrow climbs.
         order = list(self.boxes)
-        box = self.boxes[order[self.place[link.source] - (end < start)]]
+        box = self.boxes[order[self.place[link.source] - (1 if end < start else 0)]]
         middle = box.x + box.width + self._gap(box.name) / 2
         return _wire(link, path, middle, y - 5, "middle", "forward" if end > start else "back")
 

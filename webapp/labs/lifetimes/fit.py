@@ -1,22 +1,24 @@
-"""The `fit` analysis: a phase-type law for life data or for a target law."""
+"""The `fit` analysis: a phase-type distribution for life data or for a target distribution."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from engine import Budget, InputError, Override
-from engine.phase import law_text
-from engine.phase.fitting import MAX_ORDER, Family, Fit, fit_data, fit_target, warm_up
+from engine.phase import DataFit, distribution_text
+from engine.phase.fitting import MAX_ORDER, Family, fit_data, fit_target, warm_up
 from engine.phase.lifedata import read_life_data
 from engine.wording import quoted
 from webapp.analysis import Analysis, Page
+from webapp.encoding import fields_of
 from webapp.fields import Count, FormValues, Name, Request, Text, Upload, content
+from webapp.labs.lifetimes.distributions import DistributionField
 from webapp.labs.lifetimes.fit_examples import EXAMPLES
+from webapp.labs.lifetimes.fit_result import DataFitResult, DataReading, FitResult
 from webapp.labs.lifetimes.fit_view import view
-from webapp.labs.lifetimes.laws import LawField
-from webapp.results import Json, doubt_details, fields_of
 from webapp.views.formatting import number
-from webapp.views.reading import Reading, doubts_in
+from webapp.views.reading import Reading, details_of, whole_doubts
 from webapp.views.snippets import call, literal
 
 _READING = (
@@ -34,11 +36,11 @@ _Label = Annotated[Name, BeforeValidator(lambda value: str(value) if type(value)
 
 
 class FitRequest(Request):
-    """A phase-type law fitted to `data` by maximum likelihood, or to `target` by least KL divergence."""
+    """A phase-type distribution fitted to `data` by maximum likelihood, or to `target` by least KL divergence."""
 
     data: Text | None = None
     """Right-censored life data: text, or an uploaded text file or .xlsx workbook."""
-    target: LawField | None = None
+    target: DistributionField | None = None
     order: Annotated[Count, Field(ge=1, le=MAX_ORDER)] | None = None
     """The number of phases. Left out, it is chosen by BIC, or as the lowest within 0.001 of the target."""
     family: Family = "general"
@@ -75,71 +77,74 @@ class FitRequest(Request):
         return {"data": ""} | {name: value for name, value in request.items() if name != "target"}
 
     def to_form(self) -> dict[str, str | Upload]:
-        subject = {"source": "target", "target": law_text(self.target)} if self.target else {"source": "data"}
+        subject = (
+            {"source": "target", "target": distribution_text(self.target)}
+            if self.target
+            else {"source": "data"}
+        )
         return {**super().to_form(), **subject}
 
-    def readings(self, result: Json) -> list[Reading]:
-        if not (reading := result.get("reading")):
-            return []
-        swap = Override("Swap failures and survivors", {"failed_when": ",".join(reading["survivor_values"])})
-        given = {name: value for name in _READING if (value := getattr(self, name))}
-        return [
-            Reading(
-                "data",
-                f"Read as {reading['summary']}.",
-                doubts_in(reading),
-                choices=[f"{name.replace('_', ' ')} {quoted(value)}" for name, value in given.items()],
-                undo=Override("Undo", dict.fromkeys(given)),
-                notes=reading["steps"],
-                alternatives=[swap] if reading["survivor_values"] else [],
-                first_rows=[("Line", "Time", "Units", "Read as"), *map(_cells, reading["first_rows"])],
-            )
-        ]
 
-
-def _cells(row: Json) -> list[str]:
-    status = ("failed" if row["failed"] else "still working") + (f": {row['mode']}" if row["mode"] else "")
-    return [str(row["line"]), number(row["time"], 8), number(row["count"]), status]
+def _readings(request: FitRequest, result: FitResult) -> list[Reading]:
+    if not isinstance(result, DataFitResult):
+        return []
+    reading = result.reading
+    swap = Override("Swap failures and survivors", {"failed_when": ",".join(reading.survivor_values)})
+    given = {name: value for name in _READING if (value := getattr(request, name))}
+    rows = [["Line", "Time", "Units", "Read as"]]
+    for row in reading.first_rows:
+        status = ("failed" if row.failed else "still working") + (f": {row.mode}" if row.mode else "")
+        rows.append([str(row.line), number(row.time, 8), number(row.count), status])
+    return [
+        Reading(
+            "data",
+            f"Read as {reading.summary}.",
+            whole_doubts(reading.doubts, reading.doubt_details),
+            choices=[f"{name.replace('_', ' ')} {quoted(value)}" for name, value in given.items()],
+            undo=Override("Undo", dict.fromkeys(given)),
+            notes=reading.steps,
+            alternatives=[swap] if reading.survivor_values else [],
+            first_rows=rows,
+        )
+    ]
 
 
 def _changed(request: FitRequest, *names: str) -> dict[str, Any]:
     return request.model_dump(include=set(names), exclude_defaults=True)
 
 
-def _run(request: FitRequest, budget: Budget) -> Fit | Json:
+def _run(request: FitRequest, budget: Budget) -> FitResult:
     options = _changed(request, "order", "family", "by_mode")
     if request.target:
         return fit_target(request.target, **options, budget=budget)
     budget.report(0, "Reading the data")
     data = read_life_data(content(request.data or ""), **_changed(request, *_READING))
 
-    def with_details(fit: Fit) -> Json:
-        reading = data.reading and fields_of(data.reading) | {
-            "doubt_details": doubt_details(data.reading.doubts)
-        }
-        return fields_of(fit) | {"reading": reading}
+    assert data.reading  # only data that was given as arrays has none
+    reading = DataReading(**fields_of(data.reading), doubt_details=details_of(data.reading.doubts))
 
-    return with_details(fit_data(data, **options, budget=budget.offering(with_details)))
+    def result_of(fit: DataFit) -> DataFitResult:
+        return DataFitResult(**fields_of(replace(fit, reading=reading)))
+
+    return result_of(fit_data(data, **options, budget=budget.offering(result_of)))
 
 
 def _python(request: FitRequest) -> str:
     options = _changed(request, "order", "family", "by_mode")
     if request.target:
         return f"""\
-from engine.phase import parse_law
-from engine.phase.fitting import fit_target
+import faultlab
 
-target = parse_law({law_text(request.target)!r})
-result = {call("fit_target", "target", **options)}
+target = faultlab.parse_law({distribution_text(request.target)!r})
+result = {call("faultlab.fit_target", "target", **options)}
 print(result.kl, result.law_text)
 """
     return f"""\
-from engine.phase.fitting import fit_data
-from engine.phase.lifedata import read_life_data
+import faultlab
 
 source = {literal(request.data or "", "data")}
-data = {call("read_life_data", "source", **_changed(request, *_READING))}
-result = {call("fit_data", "data", **options)}
+data = {call("faultlab.read_life_data", "source", **_changed(request, *_READING))}
+result = {call("faultlab.fit_data", "data", **options)}
 print(*data.reading.doubts, sep="\\n")
 print(result.log_likelihood, result.law_text)
 """
@@ -151,6 +156,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=view,
     python=_python,
+    readings=_readings,
     revision=2,
     warm_up=warm_up,
     page=Page(

@@ -1,4 +1,4 @@
-"""The fitting page's gallery. Its life data is synthetic: drawn from known laws with a fixed seed."""
+"""The fitting page's gallery. Its life data is synthetic: drawn from known distributions with a fixed seed."""
 
 import math
 import random
@@ -6,9 +6,8 @@ from collections.abc import Mapping
 
 from webapp.analysis import Example
 
-Kinds = Mapping[
-    str, tuple[int, float, int]
-]  # for each failure mode: units, and their Weibull shape and scale
+Kinds = Mapping[str, tuple[int, float, int]]
+"""For each failure mode: how many units, and their Weibull shape and scale."""
 
 
 def _life_test(kinds: Kinds, stop: int, seed: int) -> str:
@@ -21,8 +20,8 @@ def _life_test(kinds: Kinds, stop: int, seed: int) -> str:
     )
     rows = [f"{float(f'{time:.3g}'):g}, failed, 1, {mode}" for time, mode in lives if time < stop]
     rows.append(f"{stop}, running, {len(lives) - len(rows)},")
-    laws = [f"# {units} × weibull({shape}, {scale})" for units, shape, scale in kinds.values()]
-    return "\n".join([f"# Synthetic data, seed {seed}:", *laws, "hours, status, count, mode", *rows, ""])
+    comments = [f"# {units} × weibull({shape}, {scale})" for units, shape, scale in kinds.values()]
+    return "\n".join([f"# Synthetic data, seed {seed}:", *comments, "hours, status, count, mode", *rows, ""])
 
 
 _BATHTUB = _life_test({"defect": (25, 1.0, 90), "wear": (95, 2.2, 3000)}, stop=4500, seed=3)

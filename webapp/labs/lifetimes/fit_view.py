@@ -1,13 +1,15 @@
 """How the `fit` result is presented."""
 
-from collections.abc import Iterator
+import math
+from typing import Any, NamedTuple
 
-from engine.phase import PhaseLaw, diagram_text, parse_law
+from engine.phase import PhaseType, TargetFit, diagram_text, parse_distribution
+from engine.phase.fitting import ModeFit, Reference
 from engine.wording import quantity
 from webapp.fields import Request
+from webapp.labs.lifetimes.distributions import availability_values, distribution_title, synthesis_values
 from webapp.labs.lifetimes.fit_charts import NAMES, charts
-from webapp.labs.lifetimes.laws import availability_values, law_title, synthesis_values
-from webapp.results import Json
+from webapp.labs.lifetimes.fit_result import DataFitResult, FitResult
 from webapp.views import Column, Figure, Headline, Table, View
 from webapp.views.formatting import number, percent, probability
 
@@ -45,48 +47,60 @@ _ORDER_RULES = {
 }
 
 
-def view(_: Request, result: Json) -> View:
-    """The headline, the charts, the ranking and the law."""
-    law = PhaseLaw.from_generator(
-        result["initial"],
-        result["generator"],
-        exits=result["exits"],
-        phases=result["phases"],
-        modes=result["mode_names"],
-    )
-    of_target = "kl" in result
-    method = [_OF_TARGET if of_target else _OF_DATA, *([_OF_MODES] if result.get("modes") else [])]
+class _Candidate(NamedTuple):
+    """A row of the ranking. One that could not be fitted has no figures."""
+
+    name: str
+    about: str
+    parameters: int
+    log_likelihood: float | None
+    bic: float | None
+
+
+def view(_: Request, result: FitResult) -> View:
+    """The headline, the charts, the ranking and the fitted distribution."""
+    fitted = result.law
+    tables: dict[str, Table[Any]] = {}
+    if isinstance(result, TargetFit):
+        headline, method = _target_headline(result), [_OF_TARGET]
+    else:
+        headline, method = _data_headline(result), [_OF_DATA]
+        tables["ranking"] = _ranking(result)
+        if result.modes:
+            method.append(_OF_MODES)
+            tables["modes"] = _mode_table(result)
     return View(
-        _target_headline(result) if of_target else _data_headline(result),
+        headline,
         charts=charts(result),
-        tables=dict(_tables(result, law)),
-        warnings=result["warnings"],
-        method=[*method, _FAMILIES[result["family"]], *_ORDER_RULES[result["order_rule"]]],
-        files={"diagram.txt": lambda: diagram_text(law)[1] + "\n"},
+        tables={**tables, "transitions": _transitions(result, fitted)},
+        warnings=result.warnings,
+        method=[*method, _FAMILIES[result.family], *_ORDER_RULES[result.order_rule]],
+        files={"diagram.txt": lambda: diagram_text(fitted)[1] + "\n"},
         extra={
-            "synthesis": synthesis_values(law),
-            "availability": availability_values(law),
+            "of_data": isinstance(result, DataFitResult),
+            "synthesis": synthesis_values(fitted),
+            "availability": availability_values(fitted),
             "erlang": _erlang_note(result),
         },
     )
 
 
-def _name(result: Json) -> str:
-    if result["order"] == 1:
+def _name(result: FitResult) -> str:
+    if result.order == 1:
         return "An exponential law"
-    return f"{'An Erlang' if result['family'] == 'erlang' else 'A'} law of {result['order']} phases"
+    return f"{'An Erlang' if result.family == 'erlang' else 'A'} law of {result.order} phases"
 
 
-def _target_headline(result: Json) -> Headline:
-    name, gap = _name(result), result["largest_gap"]
+def _target_headline(result: TargetFit) -> Headline:
+    name, gap = _name(result), result.largest_gap
     closeness = "exactly" if gap < 1e-12 else f"to within {number(gap, 2)}"
     figures = [
-        Figure("KL divergence", number(float(result["kl"]), 4), "nats; 0 is a perfect fit"),
-        Figure("Mean life", number(result["mean"]), "the same as the target's"),
+        Figure("KL divergence", number(float(result.kl), 4), "nats; 0 is a perfect fit"),
+        Figure("Mean life", number(result.mean), "the same as the target's"),
         Figure(
             "Standard deviation",
-            number(result["standard_deviation"], 4),
-            f"the target's is {number(result['target_standard_deviation'], 4)}",
+            number(result.standard_deviation, 4),
+            f"the target's is {number(result.target_standard_deviation, 4)}",
         ),
     ]
     sentence = f"{name} follows the target's reliability {closeness}."
@@ -95,126 +109,128 @@ def _target_headline(result: Json) -> Headline:
     )
 
 
-def _data_headline(result: Json) -> Headline:
-    outliving = result["kaplan_meier"]["reliability"][-1]
-    beyond = {key: "; extrapolated" if result[key] > result["last_time"] else "" for key in ("b10", "median")}
+def _data_headline(result: DataFitResult) -> Headline:
+    outliving = result.kaplan_meier.reliability[-1]
+
+    def beyond(time: float) -> str:
+        return "; extrapolated" if time > result.last_time else ""
+
     figures = [
-        Figure("B10 life", number(result["b10"], 3), f"10% fail by then{beyond['b10']}"),
-        Figure("Median life", number(result["median"], 3), f"half fail by then{beyond['median']}"),
-        Figure("Mean life", number(result["mean"], 3), "extrapolated" if outliving > 0.01 else ""),
-        Figure(
-            "Log-likelihood", number(result["log_likelihood"], 6), quantity(result["parameters"], "parameter")
-        ),
+        Figure("B10 life", number(result.b10, 3), f"10% fail by then{beyond(result.b10)}"),
+        Figure("Median life", number(result.median, 3), f"half fail by then{beyond(result.median)}"),
+        Figure("Mean life", number(result.mean, 3), "extrapolated" if outliving > 0.01 else ""),
+        Figure("Log-likelihood", number(result.log_likelihood, 6), quantity(result.parameters, "parameter")),
     ]
     sentence = f"{_name(result)} says that {_finding(result)}; {_verdict(result)}."
-    basis = f"maximum likelihood on {result['reading']['summary']}"
+    basis = f"maximum likelihood on {result.reading.summary}"
     return Headline(sentence, False, basis, figures, "Fitted")
 
 
-def _finding(result: Json) -> str:
+def _finding(result: DataFitResult) -> str:
     """The B10 life if the data reaches it. Otherwise it would be a guess, and does not lead."""
-    if result["b10"] <= result["last_time"]:
-        return f"10% fail by time {number(result['b10'], 3)}"
-    return f"{percent(result['failed_by_last_time'], 2)} fail by time {number(result['last_time'])}, the last observed"
+    if result.b10 <= result.last_time:
+        return f"10% fail by time {number(result.b10, 3)}"
+    return (
+        f"{percent(result.failed_by_last_time, 2)} fail by time {number(result.last_time)}, the last observed"
+    )
 
 
-def _verdict(result: Json) -> str:
-    rivals = [row for row in _rivals(result)[result["order"] == 1 :] if row["bic"] is not None]
-    if not rivals:
+def _verdict(result: DataFitResult) -> str:
+    # A fit of one phase is the exponential distribution, so that is no rival to it.
+    rivals = _rivals(result)[1:] if result.order == 1 else _rivals(result)
+    bics = {rival: rival.bic for rival in rivals if rival.bic is not None}
+    if not bics:
         return "no other classical law can be fitted"
-    best = min(rivals, key=lambda row: row["bic"])
-    special = {"Weibull": "the Weibull law", "Erlang": f"an Erlang law of {best['about']}"}
-    name = special.get(best["name"], f"the {best['name'].lower()} law")
-    if abs(lead := best["bic"] - result["bic"]) < _CLEAR_LEAD:
+    best = min(bics, key=bics.__getitem__)
+    special = {"Weibull": "the Weibull law", "Erlang": f"an Erlang law of {best.about}"}
+    name = special.get(best.name, f"the {best.name.lower()} law")
+    if abs(lead := bics[best] - result.bic) < _CLEAR_LEAD:
         return f"{name} does about as well"
     return "by BIC it beats every classical law tried" if lead > 0 else f"by BIC {name} is better"
 
 
-def _rivals(result: Json) -> list[Json]:
-    """The references, exponential first, and the best Erlang law unless it is that or the fit itself."""
-    rows = [{**row, "name": NAMES[row["name"]], "about": _about(row)} for row in result["references"]]
-    erlang = min((row for row in result["erlang"] if row["bic"] is not None), key=lambda row: row["bic"])
-    if erlang["order"] > 1 and (result["family"], result["order"]) != ("erlang", erlang["order"]):
-        about = quantity(erlang["order"], "phase")
-        rows.append({**erlang, "name": "Erlang", "about": about, "parameters": len(result["mode_names"])})
+def _rivals(result: DataFitResult) -> list[_Candidate]:
+    """The references, exponential first, and the best Erlang distribution unless it is that or the fit itself."""
+    rows = [
+        _Candidate(NAMES[row.name], _about(row), row.parameters, row.log_likelihood, row.bic)
+        for row in result.references
+    ]
+    erlang = min((row for row in result.erlang if math.isfinite(row.bic)), key=lambda row: row.bic)
+    if erlang.order > 1 and (result.family, result.order) != ("erlang", erlang.order):
+        about = quantity(erlang.order, "phase")
+        rows.append(_Candidate("Erlang", about, len(result.mode_names), erlang.log_likelihood, erlang.bic))
     return rows
 
 
-def _erlang_note(result: Json) -> str:
-    if result["family"] == "erlang" or result["order"] == 1:
+def _erlang_note(result: FitResult) -> str:
+    if result.family == "erlang" or result.order == 1:
         return ""
-    if result["erlang_order"] is None:
-        return f"No Erlang law of up to 20 phases fits as well as these {result['order']}."
-    return f"An Erlang law of {quantity(result['erlang_order'], 'phase')} fits as well."
+    if result.erlang_order is None:
+        return f"No Erlang law of up to 20 phases fits as well as these {result.order}."
+    return f"An Erlang law of {quantity(result.erlang_order, 'phase')} fits as well."
 
 
-def _tables(result: Json, law: PhaseLaw) -> Iterator[tuple[str, Table]]:
-    if "references" in result:
-        yield "ranking", _ranking(result)
-    if result.get("modes"):
-        share = Column("probability", "Share of all lives", percent, "by the fit, once every unit has failed")
-        yield (
-            "modes",
-            Table(
-                "Failure modes",
-                [Column("name", "Mode", str), Column("failures", "Failures"), share],
-                result["modes"],
-            ),
-        )
-    yield "transitions", _transitions(result, law)
-
-
-def _ranking(result: Json) -> Table:
-    own = "Erlang" if result["family"] == "erlang" else "Phase-type"
-    rows = [
-        {**result, "name": f"{own} (this fit)", "about": quantity(result["order"], "phase")},
-        *_rivals(result),
+def _mode_table(result: DataFitResult) -> Table[ModeFit]:
+    share = "by the fit, once every unit has failed"
+    columns: list[Column[ModeFit]] = [
+        Column("name", "Mode", lambda mode: mode.name, str),
+        Column("failures", "Failures", lambda mode: mode.failures),
+        Column("probability", "Share of all lives", lambda mode: mode.probability, percent, share),
     ]
-    least = min(row["bic"] for row in rows if row["bic"] is not None)
-    columns = [
-        Column("name", "Law", str),
-        Column("about", "Fitted as", str),
-        Column("parameters", "Parameters"),
-        Column("log_likelihood", "Log-likelihood", _hundredths),
-        Column("bic", "BIC", _hundredths, "the misfit plus a charge for each parameter; lower is better"),
-        Column("behind", "Behind", _hundredths, "BIC above the best; under 2 is a tie, over 10 is decisive"),
-    ]
-    return Table(
-        "Ranking",
-        columns,
-        [{**row, "behind": None if row["bic"] is None else row["bic"] - least} for row in rows],
-        "bic",
+    return Table("Failure modes", columns, result.modes)
+
+
+def _ranking(result: DataFitResult) -> Table[_Candidate]:
+    name = f"{'Erlang' if result.family == 'erlang' else 'Phase-type'} (this fit)"
+    own = _Candidate(
+        name, quantity(result.order, "phase"), result.parameters, result.log_likelihood, result.bic
     )
+    rows = [own, *_rivals(result)]
+    least = min(row.bic for row in rows if row.bic is not None and math.isfinite(row.bic))
+    bic = "the misfit plus a charge for each parameter; lower is better"
+    behind = "BIC above the best; under 2 is a tie, over 10 is decisive"
+    columns: list[Column[_Candidate]] = [
+        Column("name", "Law", lambda row: row.name, str),
+        Column("about", "Fitted as", lambda row: row.about, str),
+        Column("parameters", "Parameters", lambda row: row.parameters),
+        Column("log_likelihood", "Log-likelihood", lambda row: row.log_likelihood, _hundredths),
+        Column("bic", "BIC", lambda row: row.bic, _hundredths, bic),
+        Column(
+            "behind", "Behind", lambda row: None if row.bic is None else row.bic - least, _hundredths, behind
+        ),
+    ]
+    return Table("Ranking", columns, rows, "bic")
 
 
-def _about(reference: Json) -> str:
-    if reference["law_text"]:
-        return law_title(parse_law(reference["law_text"])).partition(", ")[2]
-    return str(reference["note"] or "one for each mode")
+def _about(reference: Reference) -> str:
+    if reference.law_text:
+        return distribution_title(parse_distribution(reference.law_text)).partition(", ")[2]
+    return reference.note or "one for each mode"
 
 
 def _hundredths(value: float | None) -> str:
     return "—" if value is None else f"{value:,.2f}".replace("-", "−")
 
 
-def _transitions(result: Json, law: PhaseLaw) -> Table:
-    outflow = dict(zip(law.phases, (-law.generator.diagonal()).tolist(), strict=True))
+class _Transition(NamedTuple):
+    source: str
+    target: str
+    rate: float
+
+
+def _transitions(result: FitResult, fitted: PhaseType) -> Table[_Transition]:
+    outflow = dict(zip(fitted.phases, -fitted.generator.diagonal(), strict=True))
     symbols = {("Ph1", "failed"): "λ1", ("Ph2", "failed"): "λ2", ("Ph1", "Ph2"): "λ3"}
-    rows = [
-        {
-            "from": start,
-            "to": end,
-            "rate": rate,
-            "share": rate / outflow[start],
-            "symbol": symbols.get((start, end), ""),
-        }
-        for start, end, rate in law.transitions
+    rate = f"per unit of time; every unit starts in {fitted.phases[0]}"
+    share = "of the units leaving the phase, those that go this way"
+    columns: list[Column[_Transition]] = [
+        Column("from", "From", lambda row: row.source, str),
+        Column("to", "To", lambda row: row.target, str),
+        Column("rate", "Rate", lambda row: row.rate, number, rate),
+        Column("share", "Share", lambda row: row.rate / outflow[row.source], probability, share),
     ]
-    columns = [
-        Column("from", "From", str),
-        Column("to", "To", str),
-        *([Column("symbol", "Symbol", str)] if result["family"] == "two_phase" else []),
-        Column("rate", "Rate", number, f"per unit of time; every unit starts in {law.phases[0]}"),
-        Column("share", "Share", probability, "of the units leaving the phase, those that go this way"),
-    ]
-    return Table("The fitted law", columns, rows)
+    if result.family == "two_phase":
+        columns.insert(
+            2, Column("symbol", "Symbol", lambda row: symbols.get((row.source, row.target), ""), str)
+        )
+    return Table("The fitted law", columns, [_Transition(*each) for each in fitted.transitions])

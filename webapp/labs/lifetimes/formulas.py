@@ -4,11 +4,9 @@ from engine import Budget
 from engine.phase import Formulas, derive_formulas
 from webapp.analysis import Analysis, Page
 from webapp.labs.lifetimes.diagrams import DiagramRequest
-from webapp.results import Json
 from webapp.views import Headline, View
 
 SECONDS = 20
-_FORMS = ("reliability", "density", "hazard")
 
 
 class FormulasRequest(DiagramRequest):
@@ -19,32 +17,32 @@ def _run(request: FormulasRequest, budget: Budget) -> Formulas:
     return derive_formulas(request.diagram(), budget=budget)
 
 
-def _view(request: FormulasRequest, result: Json) -> View:
-    forms: dict[str, list[str]] = {
-        name: [result[name][form] for form in _FORMS] + result[name]["where"] if result[name] else []
-        for name in ("general", "numeric")
-    }
-    everything = [*result["equations"], *result["solution"], *forms["general"], *forms["numeric"]]
+def _view(request: FormulasRequest, result: Formulas) -> View:
+    general, numeric = (
+        [forms.reliability, forms.density, forms.hazard, *forms.where] if forms else []
+        for forms in (result.general, result.numeric)
+    )
+    everything = [*result.equations, *result.solution, *general, *numeric]
     latex = (
         "\n".join(f"\\begin{{equation*}}\n  {formula}\n\\end{{equation*}}" for formula in everything) + "\n"
     )
-    last = forms["general"] or forms["numeric"] or ["The closed forms were not reached"]
+    last = general or numeric or ["The closed forms were not reached"]
     return View(
         Headline(f"{last[0]}.", exact=True, basis="exact rational algebra"),
-        warnings=result["notes"],
+        warnings=result.notes,
         method=[
             "The equations are solved in rational functions of s, and the solution is inverted by residues."
         ],
         files={"derivation.tex": lambda: latex},
-        extra={**forms, "latex": latex, "seconds": SECONDS},
+        extra={"general": general, "numeric": numeric, "latex": latex, "seconds": SECONDS},
     )
 
 
 def _python(request: FormulasRequest) -> str:
     return f"""\
-from engine.phase import Diagram, derive_formulas
+import faultlab
 
-result = derive_formulas({request.diagram_code()})
+result = faultlab.phase.derive_formulas({request.diagram_code()})
 print(result.numeric.reliability)
 """
 

@@ -1,18 +1,16 @@
-"""The `phase` analysis: the law that a diagram of phases makes."""
+"""The `phase` analysis: the distribution that a diagram of phases makes."""
 
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from engine import Budget
-from engine.markov.times import MAX_TIMES
-from engine.phase import Synthesis, analyse_law
+from engine.phase import MAX_TIMES, Synthesis, analyse_law
 from webapp.analysis import Analysis, Page
 from webapp.fields import Listed, Number
 from webapp.labs.lifetimes.diagrams import DiagramRequest
 from webapp.labs.lifetimes.presets import PRESETS
 from webapp.labs.lifetimes.synthesis_view import view
-from webapp.results import Json
 from webapp.views import View
 from webapp.views.snippets import call
 
@@ -20,10 +18,10 @@ Times = Annotated[tuple[Number, ...], Listed, Field(max_length=MAX_TIMES)]
 
 
 class PhaseRequest(DiagramRequest):
-    """R(t), f(t), the hazard and the moments of a phase-type law."""
+    """R(t), f(t), the hazard and the moments of a phase-type distribution."""
 
     times: Times | None = None
-    """When to evaluate the law. Left out, these are the times of the charts."""
+    """When to evaluate the distribution. Left out, these are the times of the charts."""
     horizon: Annotated[Number, Field(gt=0)] | None = None
     """Where the charts end. Left out, where 99% of the units have failed."""
     log_axes: bool = False
@@ -38,16 +36,16 @@ def _run(request: PhaseRequest, budget: Budget) -> Synthesis:
     return analyse_law(request.diagram().law(), **_options(request))
 
 
-def _view(request: PhaseRequest, result: Json) -> View:
+def _view(request: PhaseRequest, result: Synthesis) -> View:
     return view(request.diagram(), result, log_axes=request.log_axes, times_asked=bool(request.times))
 
 
 def _python(request: PhaseRequest) -> str:
     return f"""\
-from engine.phase import Diagram, analyse_law
+import faultlab
 
 diagram = {request.diagram_code()}
-result = {call("analyse_law", "diagram.law()", **_options(request))}
+result = {call("faultlab.analyse_law", "diagram.law()", **_options(request))}
 print(result.mean, result.b10)
 """
 

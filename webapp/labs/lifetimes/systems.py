@@ -6,11 +6,10 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from engine import InputError
-from engine.phase import Law, Lognormal, law_text, parse_law
-from engine.systems.availability import DEFAULT_ACCURACY
-from engine.systems.system import MAX_PARTS
+from engine.phase import Distribution, Lognormal, distribution_text, parse_distribution
+from engine.systems import DEFAULT_ACCURACY, MAX_PARTS
 from webapp.fields import Count, FormValues, Model, Name, Number, Request, Seed, Upload, form_value
-from webapp.labs.lifetimes.laws import LawField
+from webapp.labs.lifetimes.distributions import DistributionField
 from webapp.labs.lifetimes.synthesis import Times
 
 _ROW_FIELDS = ("name", "count", "life", "repair")
@@ -20,10 +19,10 @@ class ComponentSpec(Model):
     """Identical parts."""
 
     name: Name = ""
-    failure: LawField
-    """The law of the time from new to failure."""
-    repair: LawField
-    """The law of the time that a crew needs to make the part as new."""
+    failure: DistributionField
+    """The distribution of the time from new to failure."""
+    repair: DistributionField
+    """The distribution of the time that a crew needs to make the part as new."""
     count: Annotated[Count, Field(ge=1)] = 1
 
 
@@ -50,20 +49,20 @@ class AvailabilityRequest(Request):
     horizon: Annotated[Number, Field(gt=0)] | None = None
     """Where the chart ends. Left out, at the last of `times`, or after three of the longest lives."""
     accuracy: Number = DEFAULT_ACCURACY
-    """The largest difference allowed between a law's R(t) and that of the phases fitted to it."""
+    """The largest difference allowed between a distribution's R(t) and that of the phases fitted to it."""
     samples: Count | None = None
     """The number of simulated runs; 0 for none. Left out, 20,000, or fewer when each run is long."""
     seed: Seed = 0
 
     @classmethod
     def rows(cls, values: FormValues) -> list[Row]:
-        """The rows of the form that have a law in them. A missing repair law is supplied."""
+        """The rows of the form that have a distribution in them. A missing repair distribution is supplied."""
         rows = []
         for suffix in map(suffix_of, range(MAX_PARTS)):
             row = Row(suffix, *(str(values.get(field + suffix, "")).strip() for field in _ROW_FIELDS))
             if row.life and not row.repair:
                 with contextlib.suppress(InputError):
-                    row = row._replace(repair=law_text(assumed_repair(parse_law(row.life))))
+                    row = row._replace(repair=distribution_text(assumed_repair(parse_distribution(row.life))))
             if row.life or row.repair:
                 rows.append(row)
         return rows
@@ -96,7 +95,12 @@ class AvailabilityRequest(Request):
     def to_form(self) -> dict[str, str | Upload]:
         form = {name: form_value(value) for name, value in self if name != "components"}
         for position, part in enumerate(self.components):
-            texts = (part.name, str(part.count), law_text(part.failure), law_text(part.repair))
+            texts = (
+                part.name,
+                str(part.count),
+                distribution_text(part.failure),
+                distribution_text(part.repair),
+            )
             form |= {
                 field + suffix_of(position): text for field, text in zip(_ROW_FIELDS, texts, strict=True)
             }
@@ -107,6 +111,6 @@ def suffix_of(position: int) -> str:
     return str(position + 1) if position else ""
 
 
-def assumed_repair(life: Law) -> Law:
-    """A repair law to begin with, for a life that arrives from another page: a twentieth as long."""
+def assumed_repair(life: Distribution) -> Distribution:
+    """A repair distribution to begin with, for a life that arrives from another page: a twentieth as long."""
     return Lognormal(median=float(f"{life.mean / 20:.2g}"), sigma=0.75)

@@ -27,14 +27,14 @@ ODD_NETLISTS = {
 
 
 def shown(kind, **fields):
-    order = CheckedRequest.of({"kind": kind, **fields})
-    result = order.compute(Budget(order.seconds)).data
-    view = order.analysis.view(order.request, result)
+    checked = CheckedRequest.of({"kind": kind, **fields})
+    result = checked.compute(Budget(checked.seconds))
+    view = checked.view(result)
     for chart in view.charts.values():
         Figure(chart.figure())
     for table in view.tables.values():
         assert len(list(table.all_rows())) == 1 + len(table.rows)
-    return result, view
+    return result.data, view
 
 
 @pytest.mark.parametrize("kind", GENERATORS)
@@ -117,13 +117,3 @@ def test_a_gate_limit_that_is_not_met_is_flagged():
     result, view = shown("resynthesize", netlist="y = a & b & c", max_gates=1)
     assert (result["max_gates_met"], result["after"]["gates"]) == (False, 2)
     assert "This is the smallest" in view.warnings[0]
-
-
-@pytest.mark.parametrize("kind", ["compare", "resynthesize"])
-def test_the_python_of_the_first_example_reproduces_it(kind):
-    row, scope = ANALYSES[kind], {}
-    values = next(iter(row.page.examples.values())).values
-    result, _ = shown(kind, **values)
-    exec(row.python(row.request(**values)), scope)
-    part = "second" if kind == "compare" else "before"
-    assert getattr(scope["result"], part).sensitivity == result[part]["sensitivity"]

@@ -14,14 +14,13 @@ from tests.support.circuits import circuits
 from webapp.checked_request import CheckedRequest
 from webapp.labs.circuits import derivation_maths as maths
 from webapp.labs.circuits.fault import FaultRequest
-from webapp.results import to_json
 
 C17 = write_netlist(examples.c17(), "bench")
 
 
 def shown(**request):
-    order = CheckedRequest.of(request)
-    return order.analysis.view(order.request, order.compute(Budget(request.get("seconds", 10))).data)
+    checked = CheckedRequest.of(request)
+    return checked.view(checked.compute(Budget(request.get("seconds", 10))))
 
 
 def value_of(element):
@@ -50,7 +49,7 @@ def test_the_typeset_arithmetic_gives_the_value_beside_it(circuit):
 
     for step in result.steps:
         if step.rule != "A2" and not step.cut:
-            text = maths.tree_rule(to_json(step.formula), number)
+            text = maths.tree_rule(step.formula, number)
             assert value_of(ElementTree.fromstring(text)) == step.p_one_fraction
 
 

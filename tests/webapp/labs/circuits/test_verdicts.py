@@ -7,21 +7,22 @@ import pytest
 
 from engine import Budget
 from engine.circuit import examples
-from engine.hardening.curve.ranking import Ranking, Stretch
+from engine.hardening import Redundancy, Stretch
 from engine.netlist import write_netlist
 from webapp.analyses import ANALYSES
 from webapp.checked_request import CheckedRequest
 from webapp.labs.circuits.verdicts import ranges_of
+from webapp.results import Result
 
 
 @cache
 def computed(kind, **fields):
-    order = CheckedRequest.of({"kind": kind, **fields})
-    return order, order.compute(Budget(order.seconds)).data
+    checked = CheckedRequest.of({"kind": kind, **fields})
+    return checked, checked.compute(Budget(checked.seconds)).data
 
 
-def view_of(order, result):
-    return order.analysis.view(order.request, result)
+def view_of(checked, result):
+    return checked.view(Result.of(result, 1))
 
 
 def measured(alpha, reach=0):
@@ -40,10 +41,10 @@ def measured(alpha, reach=0):
     ],
 )
 def test_resynthesis_is_judged_against_the_circuit_as_given(before, after, reach, start, words):
-    order, result = computed("resynthesize", netlist="y = a & b")
+    checked, result = computed("resynthesize", netlist="y = a & b")
     stages = {"before": before, "converted": 8490, "after": after}
     result = result | {stage: result[stage] | measured(alpha, reach) for stage, alpha in stages.items()}
-    sentence = view_of(order, result).headline.sentence
+    sentence = view_of(checked, result).headline.sentence
     assert sentence.startswith(start)
     assert words in sentence
 
@@ -71,9 +72,9 @@ def test_a_headline_says_what_became_of_alpha(kind, fields, words):
 
 
 def test_hardening_claims_nothing_within_sampling_error():
-    order, result = computed("protect", netlist="y = a & b")
+    checked, result = computed("protect", netlist="y = a & b")
     after = {"exact": False, "samples": 9, "sensitivity_after": 0.9, "sensitivity_after_interval": [0.8, 1]}
-    view = view_of(order, result | {"hardening": result["hardening"] | after})
+    view = view_of(checked, result | {"hardening": result["hardening"] | after})
     assert "no more than the sampling error" in view.headline.sentence
     assert view.warnings == ["The target α = 0.5 is missed on new vectors."]
 
@@ -84,18 +85,20 @@ def test_every_stretch_is_told_with_the_digits_that_part_it_from_the_next():
         Stretch(0.30001, 0.30002, "second"),
         Stretch(0.30002, 0.5, "first"),
     )
-    assert ranges_of(Ranking(stretches, (0.30001, 0.30002), True)) == {
+    assert ranges_of(Redundancy(None, stretches, (0.30001, 0.30002), True)) == {
         "first": "for p below 0.30001 and above 0.30002",
         "second": "for p from 0.30001 to 0.30002",
     }
 
 
 def test_a_result_stored_before_rankings_were_proved_claims_only_its_grid():
-    order, result = computed("compare", **ANALYSES["compare"].page.examples["crossing"].values)
+    checked, result = computed("compare", **ANALYSES["compare"].page.examples["crossing"].values)
     assert "second is the more reliable for p below 0.0215, and the first for p above 0.0215." in (
-        view_of(order, result).headline.sentence
+        view_of(checked, result).headline.sentence
     )
-    older = view_of(order, {key: value for key, value in result.items() if key != "ranking_proved"}).headline
+    older = view_of(
+        checked, {key: value for key, value in result.items() if key != "ranking_proved"}
+    ).headline
     assert "second appears the more reliable at the tried p of 1×10⁻⁹ to 0.02, and" in older.sentence
     assert older.figures[-1].note == "estimated; between 0.02 and 0.025"
 
@@ -107,7 +110,7 @@ def test_an_error_that_is_all_but_certain_is_neither_1_nor_a_row_of_nines(kind):
         tables = view_of(*computed(kind, netlist=netlist, seconds=1)).tables
         table = tables["designs" if kind == "protect" else "points"]
         errors = [column for column in table.columns if column.key.startswith("p_error")]
-        cells = [column.show(row[column.key]) for row in table.rows for column in errors]
+        cells = [column.text(row) for row in table.rows for column in errors]
         assert "≈1" in cells or netlist != wide
         assert not [cell for cell in cells if re.search(r"^1$|^1 to 1$|9{16}", cell)]
 

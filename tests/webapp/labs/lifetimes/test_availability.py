@@ -19,8 +19,8 @@ def order_of(**values):
 
 
 def view_of(**values):
-    order = order_of(**values)
-    return order.analysis.view(order.request, order.compute(Budget()).data)
+    checked = order_of(**values)
+    return checked.view(checked.compute(Budget()))
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,15 @@ import pytest
 from engine import Budget, InputError
 from engine.phase import Diagram, parse_law
 from webapp.checked_request import CheckedRequest
-from webapp.labs.lifetimes.fit import ANALYSIS, FitRequest
+from webapp.labs.lifetimes.fit import FitRequest
 
 DATA = "hours,cycles,flag\n12,100,0\n30,260,1\n7.5,70,0\n41,300,0\n"
 
 
 def shown(**request):
-    order = CheckedRequest.of({"kind": "fit", **request})
-    result = order.compute(Budget()).data
-    return result, ANALYSIS.view(order.request, result)
+    checked = CheckedRequest.of({"kind": "fit", **request})
+    result = checked.compute(Budget())
+    return result.data, checked.view(result)
 
 
 def test_the_result_has_the_fields_of_the_contract():

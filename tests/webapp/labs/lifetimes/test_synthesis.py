@@ -19,9 +19,9 @@ from webapp.views.maths import mathml
 
 
 def solved(kind, **values):
-    order = CheckedRequest.of({**ANALYSES[kind].request.from_form(values), "kind": kind})
-    result = order.compute(Budget()).data
-    return result, order.analysis.view(order.request, result)
+    checked = CheckedRequest.of({**ANALYSES[kind].request.from_form(values), "kind": kind})
+    result = checked.compute(Budget())
+    return result.data, checked.view(result)
 
 
 def drawing_of(arrows):

@@ -1,8 +1,8 @@
-"""The request field for a law, and the form values with which one page of the lab opens another.
+"""The request field for a distribution, and the form values with which one page of the lab opens another.
 
-A `LawField` takes a JSON object such as `{"family": "weibull", "shape": 1.5, "scale": 100}` or the text
-`weibull(shape=1.5, scale=100)`. It holds the engine's law and is stored as the object. A model's `to_form`
-writes it with `engine.phase.law_text`.
+A `DistributionField` takes a JSON object such as `{"family": "weibull", "shape": 1.5, "scale": 100}` or the text
+`weibull(shape=1.5, scale=100)`. It holds the engine's distribution and is stored as the object. A model's `to_form`
+writes it with `engine.phase.distribution_text`.
 """
 
 from typing import Annotated, Any, Literal
@@ -10,8 +10,16 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationError
 
 from engine import InputError
-from engine.phase import Diagram, Law, PhaseLaw, diagram_text, law_text, parse_law
-from engine.phase.notation import classical_distribution, diagram_lists
+from engine.phase import (
+    Diagram,
+    Distribution,
+    PhaseType,
+    classical_distribution,
+    diagram_lists,
+    diagram_text,
+    distribution_text,
+    parse_distribution,
+)
 from engine.wording import did_you_mean, quantity, quoted
 from webapp.fields import Model, Number
 from webapp.views.formatting import number
@@ -20,7 +28,7 @@ _EXAMPLE = '{"family": "weibull", "shape": 1.5, "scale": 100}'
 
 
 class ClassicalSpec(Model):
-    """A law with the parameters of its family."""
+    """A distribution with the parameters of its family."""
 
     family: str = Field(examples=["exponential", "weibull", "lognormal", "gamma", "uniform"])
     rate: Number | None = None
@@ -42,7 +50,7 @@ class ClassicalSpec(Model):
 
 
 class PhaseSpec(Model):
-    """A phase-type law. A state with no way out is a failure mode."""
+    """A phase-type distribution. A state with no way out is a failure mode."""
 
     family: Literal["phase"]
     initial: dict[str, Number] | str = ""
@@ -51,12 +59,12 @@ class PhaseSpec(Model):
     """Each [from, to, rate]."""
 
 
-def read_law(value: object) -> Law:
-    """The law that a JSON object or a line of text describes."""
-    if isinstance(value, Law):
+def read_distribution(value: object) -> Distribution:
+    """The distribution that a JSON object or a line of text describes."""
+    if isinstance(value, Distribution):
         return value
     if isinstance(value, str):
-        return parse_law(value)
+        return parse_distribution(value)
     if not isinstance(value, dict) or "family" not in value:
         raise InputError(f"Give a law such as {_EXAMPLE}, or as text: weibull(shape=1.5, scale=100).")
     model = PhaseSpec if value["family"] == "phase" else ClassicalSpec
@@ -72,35 +80,38 @@ def read_law(value: object) -> Law:
     return classical_distribution(spec.family.lower(), spec.model_dump(exclude={"family"}, exclude_none=True))
 
 
-def law_object(law: Law) -> dict[str, Any]:
-    """The JSON object that `read_law` reads back."""
-    if not isinstance(law, PhaseLaw):
-        return {"family": law.family, **vars(law)}
-    initial, transitions = diagram_lists(law)
-    return {"family": law.family, "initial": initial, "transitions": transitions}
+def distribution_object(distribution: Distribution) -> dict[str, Any]:
+    """The JSON object that `read_distribution` reads back."""
+    if not isinstance(distribution, PhaseType):
+        return {"family": distribution.family, **vars(distribution)}
+    initial, transitions = diagram_lists(distribution)
+    return {"family": distribution.family, "initial": initial, "transitions": transitions}
 
 
-def law_title(law: Law) -> str:
+def distribution_title(distribution: Distribution) -> str:
     """A few words for a legend or a table: "Weibull, shape 1.5, scale 100"."""
-    if isinstance(law, PhaseLaw):
-        return f"{quantity(law.order, 'phase')}, mean {number(law.mean, 4)}"
+    if isinstance(distribution, PhaseType):
+        return f"{quantity(distribution.order, 'phase')}, mean {number(distribution.mean, 4)}"
     return ", ".join(
-        [law.family.title(), *(f"{name} {number(value, 4)}" for name, value in vars(law).items())]
+        [
+            distribution.family.title(),
+            *(f"{name} {number(value, 4)}" for name, value in vars(distribution).items()),
+        ]
     )
 
 
-def synthesis_values(law: PhaseLaw) -> dict[str, str]:
-    """The fields that open /lifetimes on this law: `open_in("phase", label, values)`, or a query string."""
-    initial, transitions = diagram_text(law)
+def synthesis_values(distribution: PhaseType) -> dict[str, str]:
+    """The fields that open /lifetimes on this distribution: `open_in("phase", label, values)`, or a query string."""
+    initial, transitions = diagram_text(distribution)
     return {"initial": initial, "transitions": transitions}
 
 
-def availability_values(law: Law) -> dict[str, str]:
-    """The field that opens /lifetimes/availability with this law as the life of one part.
+def availability_values(distribution: Distribution) -> dict[str, str]:
+    """The field that opens /lifetimes/availability with this distribution as the life of one part.
 
-    The page then supplies a repair law in proportion to the life, for the user to replace.
+    The page then supplies a repair distribution in proportion to the life, for the user to replace.
     """
-    return {"life": law_text(law)}
+    return {"life": distribution_text(distribution)}
 
 
 def _fault(name: str) -> str:
@@ -112,8 +123,8 @@ def _fault(name: str) -> str:
     return f"The law's {quoted(name)} must be {shapes.get(name, 'a finite number')}."
 
 
-LawField = Annotated[
-    Law,
-    PlainValidator(read_law, json_schema_input_type=ClassicalSpec | PhaseSpec | str),
-    PlainSerializer(law_object),
+DistributionField = Annotated[
+    Distribution,
+    PlainValidator(read_distribution, json_schema_input_type=ClassicalSpec | PhaseSpec | str),
+    PlainSerializer(distribution_object),
 ]

@@ -3,13 +3,13 @@ from pydantic import ValidationError
 
 from engine.phase import Diagram, Weibull, parse_law
 from webapp.fields import Model
-from webapp.labs.lifetimes.laws import LawField, availability_values, synthesis_values
+from webapp.labs.lifetimes.distributions import DistributionField, availability_values, synthesis_values
 
 TWO_MODES = "phase(a: 0.25, b: 0.75; a -> z: 1; a -> b: 2; b -> y: 3; a -> y: 0.1; b -> z: 4)"
 
 
 class Holder(Model):
-    law: LawField
+    law: DistributionField
 
 
 def test_an_object_and_text_give_the_same_law():

@@ -1,9 +1,10 @@
 """The charts, figures and tables that the design pages share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from engine.hardening import Curve, Design, ErrorCurve, Measured
 from engine.wording import quantity
-from webapp.results import Json
+from webapp.labs.circuits.results import WithAlpha
 from webapp.views import Chart, Column, Figure, Table
 from webapp.views.charts import MUTED, Trace, axis, band, colour, line
 from webapp.views.formatting import NEARLY_ONE, interval, number, probability
@@ -29,20 +30,20 @@ RANKING = {
 """By whether the ranking was proved."""
 
 
-def curve_traces(name: str, x: Sequence[float], curve: Json, series: int) -> list[Trace]:
+def curve_traces(name: str, x: Sequence[float], curve: Curve, series: int) -> list[Trace]:
     """A curve, over the band of its intervals if it was sampled. A log axis has no room for a band down to 0."""
-    values, high = curve["p_error"], curve["high"]
+    values, high = curve.p_error, curve.high
     drawn = line(name, x, values, colour(series))
-    if curve["low"] == high:
+    if curve.low == high:
         return [drawn]
-    low = [end or (value or top) / 10 for end, value, top in zip(curve["low"], values, high, strict=True)]
+    low = [end or (value or top) / 10 for end, value, top in zip(curve.low, values, high, strict=True)]
     return [band(f"{name}, 95% interval", x, low, high, colour(series)) | {"showlegend": False}, drawn]
 
 
 def curves_chart(
     title: str,
     description: str,
-    curves: Mapping[str, Json],
+    curves: Mapping[str, Curve],
     more: Sequence[Trace] = (),
     marks: Sequence[float] = (),
 ) -> Chart:
@@ -50,7 +51,7 @@ def curves_chart(
     traces = [
         trace
         for series, (name, curve) in enumerate(curves.items())
-        for trace in curve_traces(name, curve["p"], curve, series)
+        for trace in curve_traces(name, curve.p, curve, series)
     ]
     style = {"color": MUTED, "dash": "dot", "width": 1}
     shapes = [
@@ -66,12 +67,12 @@ def curves_chart(
     )
 
 
-def ratio_chart(title: str, description: str, base: Json, curves: Mapping[str, Json]) -> Chart:
+def ratio_chart(title: str, description: str, base: Curve, curves: Mapping[str, Curve]) -> Chart:
     """Curves divided by `base`, which shows what log axes squeeze together."""
-    shown = [place for place, value in enumerate(base["p_error"]) if value and base["p"][place] >= 1e-6]
-    p = [base["p"][place] for place in shown]
+    shown = [place for place, value in enumerate(base.p_error) if value and base.p[place] >= 1e-6]
+    p = [base.p[place] for place in shown]
     traces = [
-        line(name, p, [curve["p_error"][place] / base["p_error"][place] for place in shown], colour(series))
+        line(name, p, [curve.p_error[place] / base.p_error[place] for place in shown], colour(series))
         for series, (name, curve) in enumerate(curves.items(), 1)
     ]
     return Chart(
@@ -83,31 +84,34 @@ def ratio_chart(title: str, description: str, base: Json, curves: Mapping[str, J
     )
 
 
-def alpha_figure(label: str, measured: Json, more: str = "") -> Figure:
-    """α of anything that has `sensitivity` and `sensitivity_interval`."""
-    low, high = spread = measured["sensitivity_interval"]
+def alpha_figure(label: str, measured: WithAlpha, more: str = "") -> Figure:
+    """α, with its interval unless it is exact."""
+    low, high = spread = measured.sensitivity_interval
     kind = "exact" if low == high else f"95% interval {interval(spread)}"
-    return Figure(label, number(float(measured["sensitivity"])), f"{kind}; {more}" if more else kind)
+    return Figure(label, number(float(measured.sensitivity)), f"{kind}; {more}" if more else kind)
 
 
-def designs_table(title: str, designs: Mapping[str, Json], more: Sequence[Column] = ()) -> Table:
-    """α and size of several circuits, by name."""
-    sampled = any(
-        low != high for low, high in (design["sensitivity_interval"] for design in designs.values())
-    )
-    columns = [
-        Column("name", "Circuit", str),
-        Column("sensitivity", "α", help="the sensitivity coefficient, which counts single faults only"),
-        *([Column("sensitivity_interval", "95% interval", interval)] if sampled else []),
-        Column("gates", "Gates"),
-        Column("depth", "Depth"),
+def designs_table(
+    title: str, designs: Mapping[str, Design | Measured], more: Sequence[Column[str]] = ()
+) -> Table[str]:
+    """α and size of several circuits. Each row is a circuit's name."""
+    meaning = "the sensitivity coefficient, which counts single faults only"
+    columns: list[Column[str]] = [
+        Column("name", "Circuit", lambda name: name, str),
+        Column("sensitivity", "α", lambda name: designs[name].sensitivity, help=meaning),
+        Column(
+            "sensitivity_interval", "95% interval", lambda name: designs[name].sensitivity_interval, interval
+        ),
+        Column("gates", "Gates", lambda name: designs[name].gates),
+        Column("depth", "Depth", lambda name: designs[name].depth),
         *more,
     ]
-    return Table(title, columns, [{"name": name, **design} for name, design in designs.items()])
+    exact = all(low == high for low, high in (design.sensitivity_interval for design in designs.values()))
+    return Table(title, columns, list(designs)).drop_intervals_if(exact)
 
 
 def error_format(exact: bool, digits: int = 5) -> Callable[[float], str]:
-    """Shows F(p) for p below 1. That is never 1, since no gate need fail, though a double or a sample may say so."""
+    """Shows F(p) for p below 1. It is below 1, as all gates may be sound, even where rounding or a sample gives 1."""
 
     def show(error: float) -> str:
         text = probability(error, digits) if exact else number(error, digits)
@@ -116,9 +120,9 @@ def error_format(exact: bool, digits: int = 5) -> Callable[[float], str]:
     return show
 
 
-def curves_basis(designs: Sequence[Json]) -> str:
+def curves_basis(designs: Iterable[Design | ErrorCurve]) -> str:
     """How the curves are known."""
-    samples = sum(design["samples"] or 0 for design in designs)
+    samples = sum(design.samples or 0 for design in designs)
     return (
         f"from {quantity(samples, 'trial')} with random faults"
         if samples

@@ -1,0 +1,130 @@
+"""The results of the circuit analyses: the engine's own, and what the web app adds to them.
+
+Where the engine returns a `Circuit`, the result holds its `.bench` text instead.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from engine.hardening import (
+    Comparison,
+    Design,
+    ErrorCurve,
+    Hardening,
+    Measured,
+    Milestone,
+    OutputForm,
+    Redundancy,
+)
+from engine.makarov import Derivation, FaultAnalysis
+from engine.sensitivity import CircuitAnalysis, Race
+from engine.statistics import Interval
+from webapp.labs.circuits.reading import NetlistReading
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnNetlist:
+    """A result that says how its netlist was read."""
+
+    netlist: NetlistReading
+
+
+@dataclass(frozen=True)
+class CircuitResult(OnNetlist, CircuitAnalysis):
+    """Of the kind `circuit`."""
+
+
+@dataclass(frozen=True)
+class DerivationResult(OnNetlist, Derivation):
+    """Of the kind `derivation`."""
+
+
+@dataclass(frozen=True)
+class FaultResult(OnNetlist, FaultAnalysis):
+    """Of the kind `fault`."""
+
+
+@dataclass(frozen=True)
+class RaceResult(OnNetlist, Race):
+    """Of the kind `race`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareResult(OnNetlist, Comparison):
+    other: NetlistReading
+
+
+class Ageing(NamedTuple):
+    """At each age, the probability that a gate has failed and that of an output error."""
+
+    times: tuple[float, ...]
+    p: tuple[float, ...]
+    p_error: tuple[float, ...]
+    p_error_interval: tuple[Interval, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolynomialResult(OnNetlist, ErrorCurve):
+    ageing: Ageing | None
+
+
+@dataclass(frozen=True)
+class WrittenCircuit:
+    """A circuit that an analysis made, as `.bench`."""
+
+    netlist: str
+    names_kept: bool
+    """False if the format forced a port or a voter to be respelled."""
+
+
+@dataclass(frozen=True)
+class WrittenTriplicated(WrittenCircuit):
+    voters: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ProtectResult(OnNetlist):
+    original: Design
+    hardening: Hardening
+    triplicated: WrittenTriplicated
+    perfect_voters: Redundancy
+    fallible_voters: Redundancy
+
+
+class Summary(NamedTuple):
+    """A circuit's α and size."""
+
+    sensitivity: float
+    sensitivity_interval: Interval
+    gates: int
+    depth: int
+
+
+@dataclass(frozen=True)
+class TwoLevelResult(OnNetlist):
+    inputs: tuple[str, ...]
+    outputs: tuple[OutputForm, ...]
+    circuit: WrittenCircuit
+    before: Summary
+    after: Summary
+
+
+@dataclass(frozen=True)
+class ResynthesisResult(WrittenCircuit):
+    """Here `netlist` is the new circuit, so how the given one was read is under `reading`."""
+
+    equivalent: bool
+    confirmed: bool
+    before: Measured
+    converted: Measured
+    after: Measured
+    max_gates: int
+    max_gates_met: bool
+    moves_tried: int
+    moves_kept: int
+    history: tuple[Milestone, ...]
+    reading: NetlistReading
+
+
+WithAlpha = Design | Measured | Summary | ErrorCurve
+"""Whatever has a `sensitivity` and its interval."""
