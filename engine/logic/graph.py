@@ -101,14 +101,21 @@ class Graph:
             return 2 * len(self.nodes) - 2
         if left > right:
             left, right = right, left
+        inverted = 0
         if kind == XOR:
             if left <= TRUE or left >> 1 == right >> 1:
                 return left ^ right
             # Inversions move to the result, so that hashing finds equal XORs.
-            return self._find_or_add((XOR, left & ~1, right & ~1)) ^ ((left ^ right) & 1)
-        if left in (FALSE, right ^ 1):
+            inverted, left, right = (left ^ right) & 1, left & ~1, right & ~1
+        elif left == FALSE or left == right ^ 1:
             return FALSE
-        return right if left in (TRUE, right) else self._find_or_add((AND, left, right))
+        elif left in (TRUE, right):
+            return right
+        node, new = (kind, left, right), 2 * len(self.nodes)
+        literal = new if self._unique is None else self._unique.setdefault(node, new)
+        if literal == new:
+            self.nodes.append(node)
+        return literal ^ inverted
 
     def any_of(self, literals: Iterable[int]) -> int:
         """The literal of their OR."""
@@ -137,21 +144,12 @@ class Graph:
 
     def nets(self, circuit: Circuit, inputs: Iterable[int]) -> list[int]:
         """Add a circuit that reads these literals, and return the literal of each of its nets."""
-        nets, nodes = [FALSE, TRUE, *inputs], self.nodes
-        inline_forms = _FORMS if self._keeps_fault_sites else {}
-        for gate in circuit.gates:
-            fanin, form = gate.fanin, inline_forms.get(gate.op)
-            if form is None or len(fanin) > 2:
+        nets = [FALSE, TRUE, *inputs]
+        if self._keeps_fault_sites:
+            self._add_fault_sites(circuit.gates, nets)
+        else:
+            for gate in circuit.gates:
                 nets.append(self.gate(gate, nets))
-                continue
-            # What `gate` does for a small gate, without the calls, which would take a third of the time.
-            kind, invert_inputs, invert_output = form
-            if len(fanin) == 2:
-                nets.append(2 * len(nodes) + invert_output)
-                nodes.append((kind, nets[fanin[0]] ^ invert_inputs, nets[fanin[1]] ^ invert_inputs))
-            else:
-                nets.append(2 * len(nodes))
-                nodes.append((BUFFER, nets[fanin[0]] ^ invert_inputs ^ invert_output, TRUE))
         return nets
 
     def fan_in_cone(self, literals: Iterable[int]) -> list[int]:
@@ -182,6 +180,24 @@ class Graph:
         # Twice as quick as NumPy's own conversion of a list of tuples.
         return np.frombuffer(bytearray().join(starmap(Struct("3i").pack, self.nodes)), NODE)
 
+    def _add_fault_sites(self, gates: Iterable[Gate], nets: list[int]) -> None:
+        """`gate` for each, with plain gates done in line: calls would take much of a large circuit's time."""
+        nodes, tree = self.nodes, self._tree
+        for gate in gates:
+            if (form := _FORMS.get(gate.op)) is None:
+                nets.append(self.gate(gate, nets))
+                continue
+            kind, invert_inputs, invert_output = form
+            fanin = gate.fanin
+            if len(fanin) == 2:
+                nets.append(2 * len(nodes) + invert_output)
+                nodes.append((kind, nets[fanin[0]] ^ invert_inputs, nets[fanin[1]] ^ invert_inputs))
+            elif len(fanin) == 1:
+                nets.append(2 * len(nodes))
+                nodes.append((BUFFER, nets[fanin[0]] ^ invert_inputs ^ invert_output, TRUE))
+            else:
+                nets.append(tree(self, kind, [nets[net] ^ invert_inputs for net in fanin]) ^ invert_output)
+
     def _sum_of_products(self, gate: Gate, operands: list[int]) -> int:
         """A cover, or else a multiplexer."""
         if gate.cover is not None:
@@ -193,13 +209,6 @@ class Graph:
     def _product(self, cube: str, operands: list[int]) -> int:
         letters = zip(cube, operands, strict=True)
         return self._tree(self, AND, [x ^ (letter == "0") for letter, x in letters if letter != "-"])
-
-    def _find_or_add(self, node: tuple[int, int, int]) -> int:
-        new = 2 * len(self.nodes)
-        literal = new if self._unique is None else self._unique.setdefault(node, new)
-        if literal == new:
-            self.nodes.append(node)
-        return literal
 
 
 def translate(moved: Sequence[int] | dict[int, int], literal: int) -> int:

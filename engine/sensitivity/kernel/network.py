@@ -37,7 +37,8 @@ def network_of(circuit: Circuit) -> Network:
     """Build a circuit's graph, and lay it out."""
     graph = Graph(len(circuit.inputs), Mode.FAULT_SITES, _DECOMPOSITION)
     literals = graph.nets(circuit, graph.inputs)
-    nets, outputs = np.array(literals, np.int32), np.array(output_literals(circuit, literals), np.int32)
+    nets = np.fromiter(literals, np.int32, len(literals))
+    outputs = np.array(output_literals(circuit, literals), np.int32)
     nodes, readers = np.zeros(len(graph.nodes), NODE), np.empty(2 * len(graph.nodes), np.int32)
     size, rows = _arrange(graph.records(), len(circuit.inputs), nets, outputs, nodes, readers)
     return Network(nodes[:size], readers, nets, outputs, len(circuit.inputs), rows)
