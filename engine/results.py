@@ -50,12 +50,20 @@ def _brief(value: object) -> str:
         return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]}…"
     if isinstance(value, np.ndarray) and value.ndim > 1:
         return f"{' × '.join(map(str, value.shape))} matrix"
-    if hasattr(value, "_fields") or not isinstance(value, list | tuple | Mapping | np.ndarray):
+    if names := _field_names(value):
+        fields = ((name, getattr(value, name)) for name in names)
+        figures = [f"{name}={_brief(each)}" for name, each in fields if isinstance(each, Number)]
+        return f"{type(value).__name__}({', '.join([*figures[:_MAX_ITEMS], '…'][: len(names)])})"
+    if not isinstance(value, list | tuple | Mapping | np.ndarray):
         return type(value).__name__
     first = next(iter(value), None)
     if 0 < len(value) <= _MAX_ITEMS and isinstance(first, str | Number) and not isinstance(value, Mapping):
         return ", ".join(map(_brief, value))
-    columns = getattr(first, "_fields", None) or getattr(first, "__dataclass_fields__", None)
-    if columns:
+    if columns := _field_names(first):
         return f"{len(value):,} × {type(first).__name__}({', '.join(columns)})"
     return f"{len(value):,} items" if len(value) else ""
+
+
+def _field_names(value: object) -> tuple[str, ...]:
+    """Those of a named tuple or a dataclass."""
+    return tuple(getattr(value, "_fields", None) or getattr(value, "__dataclass_fields__", ()))

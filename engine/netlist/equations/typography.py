@@ -33,6 +33,8 @@ _PRIME = "['’′]"
 _REWRITES = (
     # Word's linear format writes a prime as a superscript, and a bar after a space.
     (re.compile(rf"\^(?={_PRIME})| (?={_BAR})"), ""),
+    # TeX puts a subscript in braces.
+    (re.compile(r"(?<=\w)_\{(\w+)\}"), r"_\1"),
     # A bar sits on the letter, and so comes before its index or subscript: x̄₁, C̄in.
     (re.compile(rf"{_BAR}((?:_?(?:[0-9₀-₉]{_BAR}?)+|(?<=[A-Z].)_?i{_BAR}?n{_BAR}?(?![a-z])))"), None),
     # So does a prime that was set above the index.

@@ -28,6 +28,7 @@ def assert_means(netlist, meant):
         ("C2 = G1 + P1G0 + P1P0C0", "G1 | P1 & G0 | P1 & P0 & C0"),
         ("Ci+1 = Gi + PiCi", "Gi | Pi & Ci"),
         ("ci+1 = xiyi + xici + yici", "xi & yi | xi & ci | yi & ci"),
+        ("Q_{next} = x_{1}x_{2} + Q", "x_1 & x_2 | Q"),
         ("G = LM + MN + LN", "L & M | M & N | L & N"),
         ("F = AB(C + D)", "A & B & (C | D)"),
         ("A(t+1) = A(t)x + B(t)x\nB(t+1) = A'x", "p = A & x | B & x; q = ~A & x"),
