@@ -1,10 +1,14 @@
 """What the results of analyses have in common."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import wraps
 from numbers import Number
+from typing import ParamSpec, TypeVar
 
 import numpy as np
+
+from engine.doubts import Doubt
 
 _MAX_ITEMS = 4
 _MAX_TEXT = 70
@@ -23,6 +27,9 @@ class Summarised:
       gates: 30,000 items
     """
 
+    doubts: tuple[Doubt, ...] = ()
+    """Guesses about the input that could change this answer."""
+
     def __init_subclass__(cls) -> None:
         # `dataclass` writes its own `__repr__` unless the class itself has one.
         if "__repr__" not in vars(cls):
@@ -31,12 +38,27 @@ class Summarised:
     def __repr__(self) -> str:
         lines = [type(self).__name__]
         for field in dataclasses.fields(self):  # type: ignore[arg-type]
-            value = getattr(self, field.name)
-            if field.name == "doubts":
-                lines += [f"  doubt: {doubt}" for doubt in value]
-            elif field.repr and not field.name.startswith("_") and (shown := _brief(value)):
+            is_shown = field.repr and field.name != "doubts" and not field.name.startswith("_")
+            if is_shown and (shown := _brief(getattr(self, field.name))):
                 lines.append(f"  {field.name}: {shown}")
-        return "\n".join(lines)
+        return "\n".join([*lines, *(f"  doubt: {doubt}" for doubt in self.doubts)])
+
+
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result", bound=Summarised)
+
+
+def passes_on_doubts(analyse: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """Give an analysis's result the doubts of the circuits or the data that it was given."""
+
+    @wraps(analyse)
+    def with_doubts(*arguments: _Parameters.args, **options: _Parameters.kwargs) -> _Result:
+        result = analyse(*arguments, **options)
+        inputs = (each for each in (*arguments, *options.values()) if isinstance(each, Summarised))
+        object.__setattr__(result, "doubts", tuple(dict.fromkeys(d for each in inputs for d in each.doubts)))
+        return result
+
+    return with_doubts
 
 
 def _brief(value: object) -> str:

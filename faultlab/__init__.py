@@ -12,12 +12,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from engine import Budget, InputError, circuit, counter, hardening, makarov, netlist, phase, sensitivity
+    from engine import (
+        Budget,
+        InputError,
+        circuit,
+        counter,
+        hardening,
+        makarov,
+        markov,
+        netlist,
+        phase,
+        sensitivity,
+        systems,
+    )
     from engine.counter import analyse_counter
     from engine.hardening import compare_circuits, error_curve, protect_circuit
     from engine.netlist import read_netlist, write_netlist
     from engine.phase import (
-        analyse_availability,
         analyse_law,
         fit_data,
         fit_target,
@@ -25,6 +36,7 @@ if TYPE_CHECKING:
         read_life_data,
     )
     from engine.sensitivity import analyse_circuit
+    from engine.systems import analyse_availability
     from faultlab.files import DoubtWarning, load
 
 __all__ = [
@@ -44,6 +56,7 @@ __all__ = [
     "hardening",
     "load",
     "makarov",
+    "markov",
     "netlist",
     "parse_law",
     "phase",
@@ -51,6 +64,7 @@ __all__ = [
     "read_life_data",
     "read_netlist",
     "sensitivity",
+    "systems",
     "write_netlist",
 ]
 
@@ -60,7 +74,6 @@ _NAMES_BY_MODULE = {
     "engine.hardening": ("compare_circuits", "error_curve", "protect_circuit"),
     "engine.netlist": ("read_netlist", "write_netlist"),
     "engine.phase": (
-        "analyse_availability",
         "analyse_law",
         "fit_data",
         "fit_target",
@@ -68,6 +81,7 @@ _NAMES_BY_MODULE = {
         "read_life_data",
     ),
     "engine.sensitivity": ("analyse_circuit",),
+    "engine.systems": ("analyse_availability",),
     "faultlab.files": ("DoubtWarning", "load"),
 }
 

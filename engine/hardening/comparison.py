@@ -11,7 +11,7 @@ from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.equivalence.checking import Difference, check_equivalence
 from engine.hardening.equivalence.ports import with_paired_ports
 from engine.hardening.measuring import planned_seconds
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 from engine.statistics import Interval
 
 _CIRCUIT_SHARE, _PROOF_SHARE = 0.4, 0.95
@@ -49,6 +49,7 @@ class Comparison(Summarised):
     curves' points at which the intervals are apart."""
 
 
+@passes_on_doubts
 def compare_circuits(
     first: Circuit,
     second: Circuit,

@@ -17,7 +17,7 @@ from engine.hardening.curve.profile import Estimate
 from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.measuring import measure, planned_seconds
 from engine.hardening.redundancy import Triplicated, triplicate
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 from engine.sensitivity import CircuitAnalysis
 from engine.statistics import Interval
 
@@ -73,6 +73,7 @@ class Protection(Summarised):
     fallible_voters: Redundancy
 
 
+@passes_on_doubts
 def protect_circuit(
     circuit: Circuit,
     *,

@@ -15,7 +15,7 @@ from engine.makarov.cones import named_gate, require_gates, subcircuit
 from engine.makarov.naive import naive_probabilities
 from engine.makarov.sources import FanInCone
 from engine.makarov.worksheet import Step, TooLongError, Worksheet, rule_of
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 from engine.sensitivity import SignalProbabilities, signal_probabilities
 
 MAX_LISTED_GATES = 400
@@ -64,6 +64,7 @@ class Derivation(Summarised):
     notes: tuple[str, ...] = ()
 
 
+@passes_on_doubts
 def derive(
     circuit: Circuit,
     gate: str | None = None,

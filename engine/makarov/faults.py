@@ -21,9 +21,9 @@ from engine.makarov.miter import (
     Miter,
     miter_of,
 )
-from engine.makarov.replacements import WrongFunction, read_function
 from engine.makarov.survey import Survey, survey_of
-from engine.results import Summarised
+from engine.netlist import WrongFunction, read_function
+from engine.results import Summarised, passes_on_doubts
 from engine.sensitivity import SignalProbabilities, analyse_circuit, signal_probabilities
 from engine.statistics import Interval
 
@@ -110,6 +110,7 @@ class FaultAnalysis(Summarised):
         return self.generation
 
 
+@passes_on_doubts
 def analyse_fault(
     circuit: Circuit,
     gate: str | None = None,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from engine.circuit import Circuit, Gate, Op, Output
 from engine.circuit.model import ONE, ZERO
 from engine.makarov.cones import subcircuit
-from engine.makarov.replacements import WrongFunction
+from engine.netlist import WrongFunction
 
 STUCK_AT_0, STUCK_AT_1 = 0, 1
 """The first two kinds of fault (the paper's "cut-out" and "generation"). The wrong functions follow."""

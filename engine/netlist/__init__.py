@@ -2,6 +2,10 @@
 
 from engine.netlist.draft import Equation, Netlist
 from engine.netlist.equations import Products
+
+# For the engine's own use, and so not in `__all__`.
+from engine.netlist.gate_function import WrongFunction as WrongFunction
+from engine.netlist.gate_function import read_function as read_function
 from engine.netlist.reading import read_netlist
 from engine.netlist.writing import write_netlist
 

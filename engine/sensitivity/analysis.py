@@ -16,7 +16,7 @@ from engine.circuit import Circuit, Gate, Op, Output
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
 from engine.collector import collector_paused
 from engine.errors import MAX_PROBLEMS, InputError, Problem
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 from engine.sensitivity import bdd
 from engine.sensitivity.choice import check_options, measure
 from engine.sensitivity.simulation import Measures, Simulation
@@ -80,6 +80,7 @@ class SignalProbabilities(Summarised):
     notes: tuple[str, ...]
 
 
+@passes_on_doubts
 def analyse_circuit(
     circuit: Circuit,
     *,
@@ -134,6 +135,7 @@ def analyse_circuit(
     return _analysis(circuit, measure(simulation, method, samples, seed, budget, offer), in_sum, rates)
 
 
+@passes_on_doubts
 def signal_probabilities(
     circuit: Circuit,
     *,

@@ -12,7 +12,7 @@ from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.errors import InputError
 from engine.logic.vectors import BLOCK, enumerated, sampled
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 from engine.sensitivity import paper
 from engine.sensitivity.analysis import warm_up
 from engine.sensitivity.kernel.machine import Machine
@@ -86,6 +86,7 @@ class Lap(NamedTuple):
     sensitivity: Fraction | None
 
 
+@passes_on_doubts
 def race(
     circuit: Circuit, *, word_length: int = paper.PAPER_WORD_LENGTH, budget: Budget | None = None
 ) -> Race:

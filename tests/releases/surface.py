@@ -14,15 +14,13 @@ _OWN = ("engine", "faultlab", "webapp")
 _PLAIN = (bool, int, float, str, type(None))
 _PUBLIC_MODULES = ("engine.circuit.examples", "engine.sensitivity.paper", "engine.sensitivity.bdd", "webapp")
 _PUBLIC_PACKAGES = ("engine.phase.fitting", "engine.phase.lifedata", "engine.phase.formulas")
-_FOUNDATIONS = ("logic", "markov")
+_INTERNAL = ("logic",)
 
 
 def public_modules():
     """The engine and its features, the inner modules that the docs name, and the thin package."""
     engine = importlib.import_module("engine")
-    features = [
-        m.name for m in pkgutil.iter_modules(engine.__path__) if m.ispkg and m.name not in _FOUNDATIONS
-    ]
+    features = [m.name for m in pkgutil.iter_modules(engine.__path__) if m.ispkg and m.name not in _INTERNAL]
     names = [
         "engine",
         *(f"engine.{name}" for name in features),

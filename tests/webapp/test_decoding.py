@@ -21,8 +21,8 @@ from engine.arrays import Floats
 from webapp.checked_request import CheckedRequest
 from webapp.decoding import from_json
 from webapp.encoding import to_json
-from webapp.jobs.status import State, Status
 from webapp.results import Result
+from webapp.status import State, Status
 from webapp.web.downloads import as_csv
 from webapp.web.visit import Visit
 

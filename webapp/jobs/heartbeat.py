@@ -7,9 +7,9 @@ import time
 from contextlib import suppress
 
 from webapp.jobs.job import Job
-from webapp.jobs.status import State
 from webapp.published import published_ids
 from webapp.results import Result
+from webapp.status import State
 from webapp.store import Store, StoreError
 
 _BEAT_SECONDS = 0.3

@@ -8,9 +8,9 @@ from dataclasses import replace
 from webapp.checked_request import CheckedRequest
 from webapp.jobs.lanes import Lane
 from webapp.jobs.pool import Worker, WorkerDiedError, WorkerPool
-from webapp.jobs.status import CRASHED, QUEUED, State, Status, busy
 from webapp.jobs.worker import Task
 from webapp.settings import Settings, variable_of
+from webapp.status import CRASHED, QUEUED, State, Status, busy
 
 _TRIES = 2
 _POLL_SECONDS = 0.05

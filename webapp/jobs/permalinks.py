@@ -6,8 +6,8 @@ from webapp.checked_request import CheckedRequest
 from webapp.jobs.heartbeat import Heartbeat
 from webapp.jobs.job import Job
 from webapp.jobs.scheduler import REPLY_WAIT_SECONDS, Scheduler
-from webapp.jobs.status import CRASHED, QUEUED, State, Status
 from webapp.results import Keep
+from webapp.status import CRASHED, QUEUED, State, Status
 from webapp.store import Store, StoreError
 
 MAX_ATTEMPTS = 3

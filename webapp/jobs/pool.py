@@ -15,8 +15,8 @@ import psutil
 from webapp.settings import MEGABYTE
 
 if TYPE_CHECKING:
-    from webapp.jobs.status import Status
     from webapp.jobs.worker import Task
+    from webapp.status import Status
 
 _REUSE_BELOW_MB = 600
 _LOW_PRIORITY = 15

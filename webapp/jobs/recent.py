@@ -4,8 +4,8 @@ import threading
 
 from cachetools import TLRUCache
 
-from webapp.jobs.status import Status
 from webapp.settings import MEGABYTE
+from webapp.status import Status
 
 _MAX_BYTES = 32 * MEGABYTE
 _ENTRY_BYTES = 2000

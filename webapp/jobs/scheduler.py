@@ -9,8 +9,8 @@ from webapp.jobs.job import Job
 from webapp.jobs.lanes import is_large, lanes_for
 from webapp.jobs.pool import WorkerDiedError, WorkerPool, start_template_process
 from webapp.jobs.recent import Recent
-from webapp.jobs.status import CRASHED, State, Status
 from webapp.settings import Settings, variable_of
+from webapp.status import CRASHED, State, Status
 
 REPLY_WAIT_SECONDS = 1.0
 """A job that ends within this many seconds answers in the request that started it."""

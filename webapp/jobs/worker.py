@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from engine import Budget, InputError
 from webapp.checked_request import CheckedRequest
-from webapp.jobs.status import State, Status
 from webapp.results import Keep, Result
+from webapp.status import State, Status
 
 _REPORT_SECONDS = 0.1
 # The engine's allowance is below the worker's limit, since code and input need memory too.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import sqlalchemy as sql
 
 from engine import Problem
-from webapp.jobs.status import QUEUED, State, Status
 from webapp.results import Keep, Result
+from webapp.status import QUEUED, State, Status
 from webapp.store.database import Database
 from webapp.store.schema import claims
 

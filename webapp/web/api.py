@@ -8,7 +8,7 @@ from flask import Blueprint, Response, abort, jsonify, request, url_for
 
 from engine import InputError, Problem
 from webapp.checked_request import CheckedRequest
-from webapp.jobs.status import State, Status
+from webapp.status import State, Status
 from webapp.web.openapi import openapi_document
 from webapp.web.services import services, viewer
 

@@ -10,7 +10,7 @@ import segno
 from flask import Response, abort
 
 from webapp.fields import Upload, content
-from webapp.jobs.status import State
+from webapp.status import State
 from webapp.views import View
 from webapp.views.snippets import input_file
 from webapp.web.api import problems_reply

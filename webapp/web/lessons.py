@@ -7,9 +7,9 @@ from flask import Blueprint, abort, current_app, redirect, render_template, requ
 from jinja2 import Template, UndefinedError
 from werkzeug import Response
 
-from webapp.jobs.status import State
 from webapp.lessons import Lesson, Step, lessons
 from webapp.results import Result
+from webapp.status import State
 from webapp.web.visit import Visit, address, page_url, projector_argument
 
 blueprint = Blueprint("lessons", __name__, url_prefix="/lessons")

@@ -8,8 +8,8 @@ from pydantic_core import core_schema
 
 from webapp.analyses import ANALYSES
 from webapp.checked_request import ID_PATTERN
-from webapp.jobs.status import State
 from webapp.results import Json
+from webapp.status import State
 
 _REFERENCE = "#/components/schemas/{model}"
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}

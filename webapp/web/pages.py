@@ -14,8 +14,8 @@ from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
 from webapp.checked_request import CheckedRequest
 from webapp.fields import FormValues, Upload, is_blank
-from webapp.jobs.status import State, Status
 from webapp.results import Keep
+from webapp.status import State, Status
 from webapp.store import StoreError
 from webapp.web import forms
 from webapp.web.replies import is_htmx, reply

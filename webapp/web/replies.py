@@ -7,8 +7,8 @@ from http import HTTPStatus
 from cachetools import LRUCache
 from flask import Response, abort, g, make_response, render_template, request
 
-from webapp.jobs.status import State
 from webapp.results import Result
+from webapp.status import State
 from webapp.web.downloads import download
 from webapp.web.visit import Visit
 

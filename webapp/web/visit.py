@@ -15,8 +15,8 @@ from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
 from webapp.checked_request import CheckedRequest
 from webapp.fields import FormValues, Upload, form_value
-from webapp.jobs.status import Status
 from webapp.results import Result
+from webapp.status import Status
 from webapp.views import Table, View
 from webapp.views.tables import TablePage
 from webapp.web.forms import KEPT_ARGUMENTS, inherited

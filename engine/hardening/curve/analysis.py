@@ -17,7 +17,7 @@ from engine.hardening.curve.profile import Estimate, Profile
 from engine.hardening.curve.roots import Polynomial, signs_of_difference
 from engine.hardening.curve.sampling import sample_strata
 from engine.hardening.measuring import measure, planned_seconds
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 from engine.statistics import Interval
 
 DEFAULT_P = (1e-9, 1e-6, 1e-3, 0.01, 0.1)
@@ -62,6 +62,7 @@ class ErrorCurve(Summarised):
     curve: Curve
 
 
+@passes_on_doubts
 def error_curve(
     circuit: Circuit,
     p: Sequence[float] = DEFAULT_P,

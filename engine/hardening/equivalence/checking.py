@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.hardening.equivalence.miter import DifferenceFound, Miter
 from engine.hardening.equivalence.ports import with_paired_ports
 from engine.hardening.equivalence.sweeping import solved, swept
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 from engine.sensitivity import signal_probabilities
 
 _AT_ONCE_SECONDS = 0.1
@@ -42,6 +42,7 @@ class Equivalence(Summarised):
     differences: tuple[Difference, ...] = ()
 
 
+@passes_on_doubts
 def check_equivalence(
     first: Circuit, second: Circuit, *, pair_by: str = "name", budget: Budget | None = None
 ) -> Equivalence:

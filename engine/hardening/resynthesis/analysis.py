@@ -22,7 +22,7 @@ from engine.hardening.naming import named_circuit
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic, circuit_of, logic_of
 from engine.hardening.resynthesis.search import Score, Search
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 from engine.statistics import Interval
 
 T = TypeVar("T")
@@ -83,6 +83,7 @@ class Resynthesis(Summarised):
     history: tuple[Milestone, ...]
 
 
+@passes_on_doubts
 def resynthesize(
     circuit: Circuit,
     *,

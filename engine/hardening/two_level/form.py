@@ -14,7 +14,7 @@ from engine.hardening.measuring import planned_seconds
 from engine.hardening.naming import named_circuit
 from engine.hardening.two_level.cover import choose_cover
 from engine.hardening.two_level.primes import Term, prime_terms
-from engine.results import Summarised
+from engine.results import Summarised, passes_on_doubts
 
 MAX_INPUTS = 12
 MAX_OUTPUTS = 200
@@ -56,6 +56,7 @@ class TwoLevelForm(Summarised):
     """An inverter for each complemented input, an AND for each distinct term and an OR for each output."""
 
 
+@passes_on_doubts
 def two_level_form(circuit: Circuit, *, budget: Budget | None = None) -> TwoLevelForm:
     """Every output's prime implicants, a small cover of them, and the circuit that the covers make.
 

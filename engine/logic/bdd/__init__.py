@@ -11,8 +11,19 @@ the variable order.
 """
 
 from engine.logic.bdd.builder import Builder
+from engine.logic.bdd.graph import AnnotatedGraph
 from engine.logic.bdd.limits import BddLimitError, Monitor
 from engine.logic.bdd.manager import ONE, ZERO, Function, Manager
 from engine.logic.bdd.probabilities import Probabilities
 
-__all__ = ["ONE", "ZERO", "BddLimitError", "Builder", "Function", "Manager", "Monitor", "Probabilities"]
+__all__ = [
+    "ONE",
+    "ZERO",
+    "AnnotatedGraph",
+    "BddLimitError",
+    "Builder",
+    "Function",
+    "Manager",
+    "Monitor",
+    "Probabilities",
+]

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
+from engine.logic.bdd.graph import AnnotatedGraph
 from engine.logic.bdd.limits import MemoryLimitError, StepLimitError
 from engine.logic.bdd.manager import ONE, ZERO, Function, Manager
 from engine.logic.bdd.orders import ORDERS
 from engine.logic.bdd.probabilities import Probabilities
-from engine.logic.bdd.structure import Structure
 from engine.logic.graph import XOR
 
 _Result = TypeVar("_Result")
@@ -25,7 +25,7 @@ class Builder:
     Only the current task has to fit the variable order, since other functions are dropped before sifting.
     """
 
-    def __init__(self, graph: Structure) -> None:
+    def __init__(self, graph: AnnotatedGraph) -> None:
         self._graph = graph
         self._orders = deque(ORDERS)
         self._step_limit: float = _FIRST_STEP_LIMIT

@@ -10,9 +10,9 @@ import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.compiled import compiled
-from engine.logic.bdd.structure import Structure
+from engine.logic.bdd.graph import AnnotatedGraph
 
-OrderHeuristic = Callable[[Structure, Sequence[int]], list[int]]
+OrderHeuristic = Callable[[AnnotatedGraph, Sequence[int]], list[int]]
 
 _MAX_WEIGHT_STEPS = 100_000_000
 _STEPS_PER_CALL = 1000
@@ -21,7 +21,7 @@ _MAX_PIN_ITERATIONS = 30_000_000
 _ITERATIONS_PER_SPREAD = 50
 
 
-def interleaved(graph: Structure, roots: Sequence[int]) -> list[int]:
+def interleaved(graph: AnnotatedGraph, roots: Sequence[int]) -> list[int]:
     """Variable interleaving (Fujii, Ootomo and Hori, ICCAD 1993).
 
     Search depth first, and put each new source right after the one met last, even if an earlier root placed that.
@@ -55,7 +55,7 @@ def interleaved(graph: Structure, roots: Sequence[int]) -> list[int]:
     return order
 
 
-def by_weight(graph: Structure, roots: Sequence[int]) -> list[int]:
+def by_weight(graph: AnnotatedGraph, roots: Sequence[int]) -> list[int]:
     """Dynamic weight assignment (Minato, Ishiura and Yajima, DAC 1990).
 
     A root has weight 1, and each node divides its weight among its operands. The source that gets most comes next
@@ -101,7 +101,7 @@ def _heaviest(operands: Indices, unplaced: Indices, weights: Floats, root: int) 
     return best
 
 
-def by_force(graph: Structure, roots: Sequence[int]) -> list[int]:
+def by_force(graph: AnnotatedGraph, roots: Sequence[int]) -> list[int]:
     """A weighted form of FORCE (Aloul, Markov and Sakallah, GLSVLSI 2003).
 
     It lays the nodes on a line with short wires, so that few signals cross any cut. Starting from the interleaved

@@ -28,6 +28,9 @@ class KaplanMeier:
 def kaplan_meier(data: LifeData) -> KaplanMeier:
     """The product-limit estimate. A unit withdrawn at a failure time counts as at risk then.
 
+    Args:
+        data: Failures and survivors.
+
     The band is Greenwood's, on the scale of ln(-ln R). It is not defined, and NaN, once R is 0.
 
     >>> kaplan_meier(LifeData.of([1, 2, 3, 4], [True, False, True, False])).reliability.tolist()

@@ -28,8 +28,12 @@ def read_life_data(
 ) -> LifeData:
     r"""Read the data, and say how in its `reading`. Each option overrides a guess.
 
-    A column is given by its heading, by its number from 1, or as "none". `failed_when` lists the status
-    values that mean failure, separated by commas.
+    Args:
+        source: Text, or the bytes of a text file or an .xlsx workbook.
+        time_column, status_column, count_column, mode_column: A heading, a number from 1, or "none".
+        failed_when: The status values that mean failure, separated by commas.
+        decimal_mark: "point" or "comma".
+        sheet: The name of a workbook's sheet.
 
     >>> data = read_life_data("Pump test\nTime;Status;Qty\n12,5;failed;2\n30;suspended;75")
     >>> data.reading.summary, data.times.tolist()

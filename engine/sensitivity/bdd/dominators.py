@@ -4,7 +4,7 @@ It is the nearest common dominator of the node's readers, as in Cooper, Harvey a
 dominance algorithm" (2001). The graph has no cycle, so one pass is enough.
 """
 
-from engine.sensitivity.bdd.graph import AnnotatedGraph
+from engine.logic.bdd.graph import AnnotatedGraph
 
 NO_DOMINATOR = -1
 

@@ -13,10 +13,10 @@ from engine.arrays import Floats
 from engine.budget import Budget
 from engine.circuit import Circuit, Gate, Op, Output
 from engine.logic.bdd import BddLimitError, Builder, Manager, Monitor, Probabilities
+from engine.logic.bdd.graph import AnnotatedGraph
 from engine.logic.bdd.orders import by_weight
 from engine.logic.bdd.probabilities import of_literal
 from engine.results import Summarised
-from engine.sensitivity.bdd.graph import AnnotatedGraph
 from engine.sensitivity.bdd.observability import UNOBSERVABLE, BackwardPass
 
 _Result = TypeVar("_Result")

@@ -8,10 +8,10 @@ import heapq
 from functools import partial
 
 from engine.logic.bdd import ONE, ZERO, Builder, Function, Probabilities
+from engine.logic.bdd.graph import AnnotatedGraph
 from engine.logic.bdd.probabilities import of_literal, product
 from engine.logic.graph import XOR
 from engine.sensitivity.bdd.dominators import NO_DOMINATOR, PostDominators
-from engine.sensitivity.bdd.graph import AnnotatedGraph
 
 UNOBSERVABLE = (0.0, 0.0)
 

@@ -7,8 +7,8 @@ from tests.support.requests import QUICK, endless, lasting
 from tests.support.servers import eventually
 from webapp.checked_request import CheckedRequest
 from webapp.jobs.pool import Worker
-from webapp.jobs.status import State
 from webapp.lessons import lessons
+from webapp.status import State
 
 
 def permalinks(client):

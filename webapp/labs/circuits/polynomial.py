@@ -25,7 +25,7 @@ from webapp.labs.circuits.netlists import (
 from webapp.labs.circuits.polynomial_view import view
 from webapp.labs.circuits.reading import reading_of
 from webapp.labs.circuits.results import Ageing, PolynomialResult
-from webapp.labs.lifetimes.distributions import DistributionField
+from webapp.labs.distributions import DistributionField
 
 _AGES = 60
 _RAREST = 1e-4

@@ -7,8 +7,8 @@ from pydantic import Field
 from engine import Budget
 from engine.sensitivity import analyse_circuit, warm_up
 from webapp.analysis import Analysis, Page
+from webapp.cluster import cluster_executor
 from webapp.fields import Count, Probability
-from webapp.jobs.cluster import cluster_executor
 from webapp.labs.circuits.gallery import GALLERY
 from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,

@@ -8,7 +8,7 @@ from engine.arrays import Floats
 from engine.phase import Distribution, distribution_text
 from engine.systems import Availability, ExponentialModel
 from engine.wording import quantity, quoted
-from webapp.labs.lifetimes.distributions import distribution_title
+from webapp.labs.distributions import distribution_title
 from webapp.labs.lifetimes.systems import AvailabilityRequest, assumed_repair
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import axis, band, colour, line, points

@@ -13,7 +13,7 @@ from engine.wording import quoted
 from webapp.analysis import Analysis, Page
 from webapp.encoding import fields_of
 from webapp.fields import Count, FormValues, Name, Request, Text, Upload, content
-from webapp.labs.lifetimes.distributions import DistributionField
+from webapp.labs.distributions import DistributionField
 from webapp.labs.lifetimes.fit_examples import EXAMPLES
 from webapp.labs.lifetimes.fit_result import DataFitResult, DataReading, FitResult
 from webapp.labs.lifetimes.fit_view import view

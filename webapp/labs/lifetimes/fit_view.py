@@ -7,7 +7,7 @@ from engine.phase import PhaseType, TargetFit, diagram_text, parse_distribution
 from engine.phase.fitting import ModeFit, Reference
 from engine.wording import quantity
 from webapp.fields import Request
-from webapp.labs.lifetimes.distributions import availability_values, distribution_title, synthesis_values
+from webapp.labs.distributions import availability_values, distribution_title, synthesis_values
 from webapp.labs.lifetimes.fit_charts import NAMES, charts
 from webapp.labs.lifetimes.fit_result import DataFitResult, FitResult
 from webapp.views import Column, Figure, Headline, Table, View

@@ -10,7 +10,7 @@ from engine.arrays import Floats
 from engine.phase import Arrow, Diagram, ModeShare, PhaseShare, Synthesis
 from engine.wording import listed, quantity
 from webapp.fields import form_value
-from webapp.labs.lifetimes.distributions import availability_values
+from webapp.labs.distributions import availability_values
 from webapp.labs.lifetimes.drawing import draw
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, Trace, axis, colour, line

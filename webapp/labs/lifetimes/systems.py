@@ -9,7 +9,7 @@ from engine import InputError
 from engine.phase import Distribution, Lognormal, distribution_text, parse_distribution
 from engine.systems import DEFAULT_ACCURACY, MAX_PARTS
 from webapp.fields import Count, FormValues, Model, Name, Number, Request, Seed, Upload, form_value
-from webapp.labs.lifetimes.distributions import DistributionField
+from webapp.labs.distributions import DistributionField
 from webapp.labs.lifetimes.synthesis import Times
 
 _ROW_FIELDS = ("name", "count", "life", "repair")

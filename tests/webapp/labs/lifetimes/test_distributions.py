@@ -3,7 +3,7 @@ from pydantic import ValidationError
 
 from engine.phase import Diagram, Weibull, parse_law
 from webapp.fields import Model
-from webapp.labs.lifetimes.distributions import DistributionField, availability_values, synthesis_values
+from webapp.labs.distributions import DistributionField, availability_values, synthesis_values
 
 TWO_MODES = "phase(a: 0.25, b: 0.75; a -> z: 1; a -> b: 2; b -> y: 3; a -> y: 0.1; b -> z: 4)"
 
