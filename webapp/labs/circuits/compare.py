@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from engine import Budget, Doubt, Override
-from engine.circuit.examples import c17
+from engine.circuit import examples
 from engine.errors import in_field
 from engine.hardening import Comparison, compare_circuits, triplicate, warm_up
 from engine.netlist import read_netlist, write_netlist
@@ -93,7 +93,7 @@ _EXAMPLES = {
     ),
     "crossing": Example(
         "Curves that cross",
-        {**GALLERY["c17"].values, "other": write_netlist(triplicate(c17()).circuit, "bench")},
+        {**GALLERY["c17"].values, "other": write_netlist(triplicate(examples.c17()).circuit, "bench")},
     ),
     "slip": Example(
         "A slip in a rewrite",

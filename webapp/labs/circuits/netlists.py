@@ -14,16 +14,7 @@ from engine.netlist import Netlist, Products, read_netlist
 from engine.sensitivity import CircuitAnalysis
 from engine.wording import quantity
 from webapp.encoding import fields_of
-from webapp.fields import (
-    Name,
-    Number,
-    Probability,
-    Request,
-    Seed,
-    Text,
-    Upload,
-    content,
-)
+from webapp.fields import Name, Number, Probability, Request, Seed, Text, Upload, content
 from webapp.labs.circuits.names import names_text, pairs_text, parse_names, parse_pairs
 from webapp.labs.circuits.reading import reading_of, shown_reading
 from webapp.labs.circuits.results import OnNetlist

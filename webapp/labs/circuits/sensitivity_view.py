@@ -117,8 +117,8 @@ def _leader(result: CircuitResult) -> str:
     if len(leaders) == len(inner) > 1:
         return "; all inner gates matter equally"
     if len(leaders) > 2 and top >= 1 - 1e-12:
-        seen = "are never masked" if result.exact else "were never seen masked"
-        return f"; faults of {len(leaders):,} inner gates {seen}"
+        masked = "are never masked" if result.exact else "were never seen masked"
+        return f"; faults of {len(leaders):,} inner gates {masked}"
     if len(leaders) > 2:
         return f"; of the inner gates, {leaders[0]} and {quantity(len(leaders) - 1, 'other')} matter most"
     return (
