@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine import Budget
 from tests.support.requests import C17
 from tests.support.servers import ROOT
 from webapp.analyses import ANALYSES
@@ -80,7 +81,7 @@ def test_a_button_answers_a_doubt_and_undo_brings_it_back(analyse, open_page):
 )
 def test_no_gallery_example_is_doubted(row):
     for name in row.page.examples:
-        assert CheckedRequest.of_example(row, name).request.read().doubts == (), name
+        assert CheckedRequest.of_example(row, name).request.read(Budget()).doubts == (), name
 
 
 @pytest.mark.parametrize("fields", [{"input_probabilities": {"SB": 0.25}}, {"protected": ["𝑌.1"]}])
