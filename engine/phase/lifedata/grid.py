@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from engine.doubts import Doubt
 from engine.errors import InputError
+from engine.phase.lifedata.life_data import MAX_ROWS
 from engine.phase.lifedata.numerals import MARK_OVERRIDES, DecimalMark, numeral
-from engine.phase.lifedata.records import MAX_ROWS
 from engine.phase.lifedata.vocabulary import TIME_UNITS, heading_role
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

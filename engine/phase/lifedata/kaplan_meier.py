@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.phase.lifedata.records import LifeData
+from engine.phase.lifedata.life_data import LifeData
 from engine.statistics import Z_95
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from engine.errors import InputError, in_field
 from engine.phase.lifedata.grid import Grid, text_grid
 from engine.phase.lifedata.layout import find_sources
+from engine.phase.lifedata.life_data import LifeData
 from engine.phase.lifedata.numerals import DecimalMark
-from engine.phase.lifedata.records import LifeData, Reading
+from engine.phase.lifedata.records import Reading
 from engine.phase.lifedata.rows import RowReader
 from engine.phase.lifedata.table import find_table
 from engine.phase.lifedata.workbook import is_workbook, workbook_grid

@@ -7,9 +7,10 @@ from engine.doubts import Doubt, Override
 from engine.errors import MAX_PROBLEMS, InputError, Problem
 from engine.phase.lifedata.grid import Grid
 from engine.phase.lifedata.layout import Source
+from engine.phase.lifedata.life_data import LONGEST, SHORTEST
 from engine.phase.lifedata.numerals import DecimalMark, Numeral, numeral
 from engine.phase.lifedata.numerals import decimal_mark as find_decimal_mark
-from engine.phase.lifedata.records import LONGEST, SHORTEST, Row
+from engine.phase.lifedata.records import Row
 from engine.phase.lifedata.status import status_meanings
 from engine.phase.lifedata.table import Column, Table, code, lines_phrase
 from engine.phase.lifedata.vocabulary import MISSING, status_meaning

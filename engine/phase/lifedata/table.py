@@ -9,8 +9,8 @@ from itertools import zip_longest
 from engine.doubts import Doubt, Override
 from engine.errors import InputError
 from engine.phase.lifedata.grid import MAX_CELLS, Grid, Line, too_large
+from engine.phase.lifedata.life_data import MAX_ROWS
 from engine.phase.lifedata.numerals import numeral
-from engine.phase.lifedata.records import MAX_ROWS
 from engine.phase.lifedata.vocabulary import (
     MISSING,
     NO,
