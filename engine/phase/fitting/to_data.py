@@ -37,6 +37,7 @@ def fit_data(
     family: Family = "general",
     by_mode: bool = False,
     budget: Budget | None = None,
+    mission_time: float | None = None,
 ) -> DataFit:
     """The phase-type distribution with the greatest likelihood that is found.
 
@@ -46,6 +47,7 @@ def fit_data(
         family: "general" (loops allowed), "acyclic", "two_phase" or "erlang".
         by_mode: Whether each failure mode gets an absorbing state. The likelihood then covers the modes too.
         budget: Receives progress. Its deadline is not used.
+        mission_time: The age at which each row of the ranking gives its reliability, with bounds.
 
     Raises:
         InputError: If the data has no failure, or the options do not suit it.
@@ -93,6 +95,7 @@ def fit_data(
         recorded_modes=recorded[: 10 * MAX_MODES],
         modes=_mode_fits(sample, law, times) if by_mode else (),
         reading=data.reading,
+        mission_time=mission_time,
     )
 
 
