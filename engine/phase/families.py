@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.errors import InputError
@@ -143,6 +144,74 @@ class Lognormal(_PositiveParameters):
 
     def _quantile(self, q: Floats) -> Floats:
         return self.median * np.exp(self.sigma * _special("ndtri", q))
+
+
+@dataclass(frozen=True)
+class Normal(_PositiveParameters):
+    """The normal distribution truncated at zero: negative times are cut off, and the rest is scaled up to 1.
+
+    mu and sigma are the mean and the standard deviation before the cut, which takes under 0.14% if mu > 3 sigma.
+
+    >>> round(Normal(mu=100, sigma=10).mean, 6), round(Normal(mu=10, sigma=10).mean, 2)
+    (100.0, 12.88)
+    """
+
+    family: ClassVar[str] = "normal"
+    mu: float
+    sigma: float
+
+    @property
+    def mean(self) -> float:
+        return self.mu + self._shift
+
+    @property
+    def variance(self) -> float:
+        return self.sigma * self.sigma - self._shift * self.mean
+
+    @property
+    def _cut_off(self) -> float:
+        """The probability of a negative time before the cut."""
+        return math.erfc(self.mu / self.sigma / math.sqrt(2)) / 2
+
+    @property
+    def _shift(self) -> float:
+        """How far the cut raises the mean."""
+        ratio = self.mu / self.sigma
+        return self.sigma * math.exp(-ratio * ratio / 2) / math.sqrt(2 * math.pi) / (1 - self._cut_off)
+
+    def _z_score(self, t: Floats) -> Floats:
+        return (t - self.mu) / self.sigma
+
+    def _is_early(self, t: Floats) -> NDArray[np.bool_]:
+        """Where the density has hardly changed since zero, so that a difference of two tails would cancel."""
+        return t / self.sigma * max(1, self.mu / self.sigma) < 0.01
+
+    def _early_mean_density(self, t: Floats) -> Floats:
+        """(1 - R(t)) / t, by the midpoint rule and its first correction."""
+        curvature = (t / self.sigma) ** 2 * (self._z_score(t / 2) ** 2 - 1)
+        return np.exp(self._log_density(t / 2)) * (1 + curvature / 24)
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        logs = _special("log_ndtr", -self._z_score(t)) - math.log1p(-self._cut_off)
+        early = np.where(t > 0, np.log1p(-t * self._early_mean_density(t)), 0.0)
+        return np.where(self._is_early(t), early, np.minimum(logs, 0.0))
+
+    def _log_density(self, t: Floats) -> Floats:
+        return -(self._z_score(t) ** 2) / 2 - math.log(
+            self.sigma * math.sqrt(2 * math.pi) * (1 - self._cut_off)
+        )
+
+    def _hazard(self, t: Floats) -> Floats:
+        return math.sqrt(2 / math.pi) / (self.sigma * _special("erfcx", self._z_score(t) / math.sqrt(2)))
+
+    def _quantile(self, q: Floats) -> Floats:
+        kept = 1 - self._cut_off
+        z = np.where(q < 0.5, _special("ndtri", self._cut_off + q * kept), -_special("ndtri", (1 - q) * kept))
+        times = np.maximum(self.mu + self.sigma * z, 0.0)
+        early = self._is_early(times) & (q > 0)
+        for _ in range(2):  # a fixed-point iteration, which gains two digits or more at each step
+            times[early] = q[early] / self._early_mean_density(times[early])
+        return np.where(q > 0, times, 0.0)
 
 
 @dataclass(frozen=True)

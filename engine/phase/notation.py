@@ -44,7 +44,7 @@ def classical_distribution(family: str, parameters: dict[str, float]) -> Classic
     """The distribution of a named family, if the parameters are exactly those that it takes.
 
     Args:
-        family: "exponential", "weibull", "lognormal", "gamma" or "uniform".
+        family: "exponential", "weibull", "lognormal", "gamma", "uniform" or "normal".
         parameters: Their values, by name.
     """
     expected = _parameter_names(family)

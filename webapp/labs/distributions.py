@@ -30,7 +30,7 @@ _EXAMPLE = '{"family": "weibull", "shape": 1.5, "scale": 100}'
 class ClassicalSpec(Model):
     """A distribution with the parameters of its family."""
 
-    family: str = Field(examples=["exponential", "weibull", "lognormal", "gamma", "uniform"])
+    family: str = Field(examples=["exponential", "weibull", "lognormal", "gamma", "uniform", "normal"])
     rate: Number | None = None
     """Exponential."""
     mean: Number | None = None
@@ -42,7 +42,9 @@ class ClassicalSpec(Model):
     median: Number | None = None
     """Lognormal."""
     sigma: Number | None = None
-    """Lognormal: the standard deviation of the logarithm."""
+    """Lognormal: the standard deviation of the logarithm. Normal: the standard deviation."""
+    mu: Number | None = None
+    """Normal: the mean, before negative times are cut off."""
     low: Number | None = None
     """Uniform."""
     high: Number | None = None

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from engine import InputError
-from engine.phase import Exponential, Gamma, Lognormal, Uniform, Weibull
+from engine.phase import Exponential, Gamma, Lognormal, Normal, Uniform, Weibull
 
 PAIRS = [
     (Exponential(0.25), stats.expon(scale=4)),
@@ -29,6 +29,22 @@ def test_each_family_agrees_with_scipy(law, reference):
     assert (law.mean, law.variance) == pytest.approx((reference.mean(), reference.var()), **close)
     assert (law.reliability(0), law.unreliability(0)) == (1, 0)
     assert stats.kstest(law.sample(np.random.default_rng(3), 2000), reference.cdf).pvalue > 0.01
+
+
+@pytest.mark.parametrize(("mu", "sigma"), [(100, 15), (10, 10), (1, 50), (1000, 10)])
+def test_the_normal_distribution_is_truncated_at_zero(mu, sigma):
+    law, reference = Normal(mu, sigma), stats.truncnorm(-mu / sigma, np.inf, mu, sigma)
+    fractions = np.array([1e-30, 1e-12, 1e-6, 1e-3, 0.007, 0.1, 0.5, 0.999])
+    times, close = law.quantile(fractions), {"rel": 1e-10, "abs": 0}
+    with mpmath.workdps(80):
+        cut = mpmath.ncdf(0, mu, sigma)
+        failed = [float((mpmath.ncdf(mpmath.mpf(t), mu, sigma) - cut) / (1 - cut)) for t in times]
+    assert failed == pytest.approx(fractions, **close)
+    assert law.unreliability(times) == pytest.approx(failed, **close)
+    assert law.density(times) == pytest.approx(reference.pdf(times), **close)
+    assert law.hazard(times) == pytest.approx(reference.pdf(times) / reference.sf(times), **close)
+    assert (law.mean, law.variance) == pytest.approx((reference.mean(), reference.var()), **close)
+    assert (law.reliability(0), *law.quantile([0, 1])) == (1, 0, np.inf)
 
 
 def test_hazards_hold_where_the_reliability_underflows():
