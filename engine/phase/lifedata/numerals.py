@@ -23,6 +23,12 @@ _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))? ?
 _MAX_LENGTH = 60
 
 
+class StoredNumber(str):
+    """The text of a number that a workbook stores as one. Its point is a decimal point, whatever the column's mark."""
+
+    __slots__ = ()
+
+
 class Numeral(NamedTuple):
     """A number taken apart. `outlived` is the mark of a survivor, as in `30+` or `>30`."""
 
@@ -31,11 +37,12 @@ class Numeral(NamedTuple):
     exponent: str
     unit: str
     outlived: bool
+    stored: bool = False
 
     def value(self, mark: DecimalMark | None) -> float | None:
         """The number, or None if its marks do not fit. With no `mark`, either is a decimal mark."""
         digits = self.digits
-        if mark:
+        if mark and not self.stored:
             decimal, thousands = ".," if mark == "point" else ",."
             whole, _, fraction = digits.partition(decimal)
             if thousands in fraction or (thousands in whole and not _is_grouped(whole, thousands)):
@@ -49,13 +56,12 @@ def numeral(text: str) -> Numeral | None:
     """The parts of a cell that holds a number. A duration such as 12:30 is a number of hours."""
     if len(text) > _MAX_LENGTH:
         return None
-    text = text.removeprefix("'")
+    stored, text = isinstance(text, StoredNumber), text.removeprefix("'")
     if found := _NUMBER.fullmatch(text):
         sign, exponent = (part.replace("−", "-") for part in (found["sign"], found["exponent"] or ""))
         digits = re.sub("[ '’_]", "", found["digits"])
-        return Numeral(
-            sign, digits, exponent, (found["unit"] or "").lower(), bool(found["before"] or found["after"])
-        )
+        outlived = bool(found["before"] or found["after"])
+        return Numeral(sign, digits, exponent, (found["unit"] or "").lower(), outlived, stored)
     if found := _CLOCK.fullmatch(text):
         hours = int(found[1]) + int(found[2]) / 60 + float(found[3] or 0) / 3600
         return Numeral("", f"{hours:.15f}", "", "h:mm", bool(found[4]))
@@ -80,6 +86,8 @@ def decimal_mark(
     open_cases: list[tuple[int, str]] = []
     bare: set[int] = set()
     for line, number in numerals:
+        if number.stored:
+            continue
         marks = re.findall("[.,]", number.digits)
         if not marks:
             bare.add(len(number.digits))
@@ -105,10 +113,12 @@ def _likelier_mark(
         raise _ambiguous(line, digits)
     as_decimal: DecimalMark = "comma" if "," in digits else "point"
     as_thousands: DecimalMark = "point" if "," in digits else "comma"
-    if max(bare, default=0) > 3 or (as_decimal == "point" and separator in (",", "sheet")):
+    if max(bare, default=0) > 3 or (as_decimal == "point" and separator == ","):
         return as_decimal, None
     # A program that writes 950 with no decimals would not write 1.200 for 1.2.
-    if separator == "," or (3 in bare and any(text.endswith("0") for _, text in cases)):
+    if (as_decimal == "comma" and separator in (",", "sheet")) or (
+        3 in bare and any(text.endswith("0") for _, text in cases)
+    ):
         return as_thousands, _doubt(line, digits, re.sub("[.,]", "", digits))
     if as_decimal == "point" and separator != ";" and 3 not in bare:
         return as_decimal, None
