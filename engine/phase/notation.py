@@ -8,25 +8,30 @@ from engine.numerals import parse_number
 from engine.phase.diagram import QUOTED, Diagram, name_text
 from engine.phase.expressions import number_text
 from engine.phase.laws import FAMILIES, ClassicalDistribution, Law, PhaseLaw
+from engine.phase.parameters import MEAN_NAMES, own_parameters
 from engine.text import as_text
 from engine.wording import did_you_mean, quoted
 
 _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
 _START_AND_REST = re.compile(rf'((?:{QUOTED}|[^;">→])*+);(.*)', re.DOTALL)
-_ABBREVIATIONS = {"exp": "exponential", "lognorm": "lognormal"}
+_ABBREVIATIONS = {"exp": "exponential", "lognorm": "lognormal", "norm": "normal", "gaussian": "normal"}
+_MEAN_ALONE = re.compile(rf"(?:{'|'.join(MEAN_NAMES)})(?:\s*\(([^()]*)\)|[ =:]+([^=()]+))", re.IGNORECASE)
 
 
 def parse_law(text: str) -> Law:
     """Read a distribution.
 
     Args:
-        text: A family with its parameters, by name or in order. An exponential one may be given by its `mean`.
+        text: A family with its parameters, by name or in order. Textbook names such as `beta`, `eta`, `mu`
+            and `mttr` are understood, and `mttr=24` alone is an exponential distribution.
 
     >>> parse_law("Weibull(1.5, scale=100)")
     Weibull(shape=1.5, scale=100.0)
     >>> parse_law("phase(new: 1; new -> worn: 0.5; worn -> failed: 0.25)").mean
     6.0
     """
+    if mean := _MEAN_ALONE.fullmatch(as_text(text).strip()):
+        return classical_distribution("exponential", {"mean": float(parse_number(mean[1] or mean[2] or ""))})
     call = _CALL.fullmatch(as_text(text).strip())
     if not call:
         raise InputError(
@@ -41,24 +46,13 @@ def parse_law(text: str) -> Law:
 
 
 def classical_distribution(family: str, parameters: dict[str, float]) -> ClassicalDistribution:
-    """The distribution of a named family, if the parameters are exactly those that it takes.
+    """The distribution of a named family, if the parameters settle it exactly.
 
     Args:
         family: "exponential", "weibull", "lognormal", "gamma", "uniform" or "normal".
-        parameters: Their values, by name.
+        parameters: Their values, by the family's own names or by textbook ones.
     """
-    expected = _parameter_names(family)
-    if family == "exponential" and list(parameters) == ["mean"]:
-        if not parameters["mean"] > 0:
-            raise InputError("The mean of the exponential law must be above zero.")
-        parameters = {"rate": 1 / parameters["mean"]}
-    takes = f"The {family} law takes {' and '.join(expected)}"
-    for name in parameters:
-        if name not in expected:
-            raise InputError(f"{takes}, not {quoted(name)}.{did_you_mean(name, expected)}")
-    if missing := [name for name in expected if name not in parameters]:
-        raise InputError(f"{takes}. Give its {missing[0]}.")
-    return FAMILIES[family](**parameters)
+    return _family(family)(**own_parameters(family, parameters))
 
 
 def law_text(law: Law) -> str:
@@ -110,16 +104,16 @@ def diagram_lists(law: PhaseLaw) -> tuple[dict[str, float], list[tuple[str, str,
     return initial, sorted(arrows, key=lambda arrow: (positions[arrow[0]], arrow[1]))
 
 
-def _parameter_names(family: str) -> list[str]:
+def _family(family: str) -> type[ClassicalDistribution]:
     if family not in FAMILIES:
         known = [*FAMILIES, PhaseLaw.family]
         hint = did_you_mean(family, known) or f" The families are {', '.join(known)}."
         raise InputError(f"There is no family of laws named {quoted(family)}.{hint}")
-    return [parameter.name for parameter in fields(FAMILIES[family])]
+    return FAMILIES[family]
 
 
 def _arguments(family: str, text: str) -> dict[str, float]:
-    expected = _parameter_names(family)
+    expected = [parameter.name for parameter in fields(_family(family))]
     # Where commas may be decimal marks, only a semicolon, a space or a name after one makes it a separator.
     items = re.split(r";|,(?![0-9])", text)
     if len(items) < len(expected) and "=" not in text:

@@ -23,7 +23,11 @@ def test_from_pasted_data_to_a_fitted_law_to_an_availability_curve(page):
     expect(page.locator(".notice.warning")).to_contain_text("placeholder", timeout=120_000)
     page.get_by_label("Repair time").first.fill("exponential(mean=10)")
     page.get_by_role("button", name="Solve").click()
-    expect(page.locator(".badge")).to_have_text("Exact")
+    expect(page.locator(".notice.warning", has_text="placeholder")).to_have_count(0)
+    expect(page.locator(".badge")).to_have_text("Fitted")
+    page.get_by_label("Comes from a fit").first.uncheck()
+    page.get_by_role("button", name="Solve").click()
+    expect(page.locator(".badge")).not_to_have_text("Fitted")
     page.reload()
     solved = curve(page, "availability-availability", "Method of phases")
     assert solved[0] == 1
@@ -51,6 +55,16 @@ def test_a_trap_is_named_beside_the_diagram_and_the_sliders_stay(page):
     page.fill("#field-transitions", "Ph1 -> failed: λ\nPh1 -> eddy: 1\neddy -> pool: 1\npool -> eddy: 1")
     expect(page.locator("#problems-transitions")).to_contain_text(re.compile("Line 3.*'eddy', 'pool'"))
     expect(page.get_by_role("slider", name="λ")).to_be_visible()
+
+
+def test_the_mean_of_a_law_follows_the_typing(page):
+    page.goto("/lifetimes/availability?life=mtbf=1000&repair=mttr=8")
+    mean = page.locator(".law-mean").nth(1)
+    expect(mean).to_contain_text("Mean 8,")
+    page.fill("[name=repair]", "exponential(24)")
+    expect(mean).to_contain_text("Mean 0.04167, since 24 is the rate")
+    page.fill("[name=repair]", "exponential(")
+    expect(mean).to_be_empty()
 
 
 def test_parts_are_added_mended_and_removed(page):

@@ -5,14 +5,17 @@ A `DistributionField` takes a JSON object such as `{"family": "weibull", "shape"
 writes it with `engine.phase.distribution_text`.
 """
 
+import math
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainSerializer, PlainValidator, ValidationError
+from pydantic import ConfigDict, Field, PlainSerializer, PlainValidator, ValidationError
 
 from engine import InputError
 from engine.phase import (
     Diagram,
     Distribution,
+    Exponential,
     PhaseType,
     classical_distribution,
     diagram_lists,
@@ -21,20 +24,23 @@ from engine.phase import (
     parse_distribution,
 )
 from engine.wording import did_you_mean, quantity, quoted
-from webapp.fields import Model, Number
+from webapp.fields import Model, Number, form_value
 from webapp.views.formatting import number
 
 _EXAMPLE = '{"family": "weibull", "shape": 1.5, "scale": 100}'
 
 
 class ClassicalSpec(Model):
-    """A distribution with the parameters of its family."""
+    """A distribution with the parameters of its family. Textbook names, such as `beta` and `eta`, are also taken."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Number]
 
     family: str = Field(examples=["exponential", "weibull", "lognormal", "gamma", "uniform", "normal"])
     rate: Number | None = None
     """Exponential."""
     mean: Number | None = None
-    """Exponential, in place of the rate."""
+    """In place of the rate, the scale, the median or mu."""
     shape: Number | None = None
     """Weibull and gamma."""
     scale: Number | None = None
@@ -44,7 +50,7 @@ class ClassicalSpec(Model):
     sigma: Number | None = None
     """Lognormal: the standard deviation of the logarithm. Normal: the standard deviation."""
     mu: Number | None = None
-    """Normal: the mean, before negative times are cut off."""
+    """Normal: the mean, before negative times are cut off. Lognormal: the mean of the logarithm."""
     low: Number | None = None
     """Uniform."""
     high: Number | None = None
@@ -70,7 +76,7 @@ def read_distribution(value: object) -> Distribution:
     if not isinstance(value, dict) or "family" not in value:
         raise InputError(f"Give a law such as {_EXAMPLE}, or as text: weibull(shape=1.5, scale=100).")
     model = PhaseSpec if value["family"] == "phase" else ClassicalSpec
-    for name in value:
+    for name in value if model is PhaseSpec else ():
         if name not in model.model_fields:
             raise InputError(f"This law has no {quoted(name)}.{did_you_mean(name, model.model_fields)}")
     try:
@@ -102,18 +108,43 @@ def distribution_title(distribution: Distribution) -> str:
     )
 
 
+def mean_in_words(text: str) -> str:
+    """What a typed distribution comes to, to show beside its field; nothing if the text is not one.
+
+    >>> mean_in_words("exponential(24)")
+    'Mean 0.04167, since 24 is the rate. For a mean of 24, write exponential(mean=24).'
+    """
+    try:
+        distribution = parse_distribution(text)
+        mean = (
+            f"Mean {number(distribution.mean, 4)}"
+            if math.isfinite(distribution.mean)
+            else "Mean beyond computing"
+        )
+    except InputError:
+        return ""
+    if not isinstance(distribution, Exponential):
+        return f"{mean}."
+    rate = number(distribution.rate, 4)
+    if distribution.rate > 1 and not re.search("[=:]", text) and text.strip().lower().startswith("exp"):
+        typed = form_value(distribution.rate)
+        return f"{mean}, since {typed} is the rate. For a mean of {typed}, write exponential(mean={typed})."
+    return f"{mean}, at a constant rate of {rate}."
+
+
 def synthesis_values(distribution: PhaseType) -> dict[str, str]:
     """The fields that open /lifetimes on this distribution: `open_in("phase", label, values)`, or a query string."""
     initial, transitions = diagram_text(distribution)
     return {"initial": initial, "transitions": transitions}
 
 
-def availability_values(distribution: Distribution) -> dict[str, str]:
-    """The field that opens /lifetimes/availability with this distribution as the life of one part.
+def availability_values(distribution: Distribution, *, fitted: bool = True) -> dict[str, str]:
+    """The fields that open /lifetimes/availability with this distribution as the life of one part.
 
     The page then supplies a repair distribution in proportion to the life, for the user to replace.
+    A system with a `fitted` life is not called exact.
     """
-    return {"life": distribution_text(distribution)}
+    return {"life": distribution_text(distribution), "fitted": str(int(fitted))}
 
 
 def _fault(name: str) -> str:

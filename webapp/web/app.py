@@ -10,6 +10,7 @@ from engine.wording import quantity
 from webapp.analyses import ANALYSES
 from webapp.checked_request import ID_PATTERN
 from webapp.labs import LABS
+from webapp.labs.distributions import mean_in_words
 from webapp.settings import MEGABYTE, Settings
 from webapp.store import StoreError
 from webapp.views import formatting
@@ -45,7 +46,7 @@ def build_app(settings: Settings) -> Flask:
     jinja.globals.update(analyses=ANALYSES, labs=LABS, settings=settings, asset=assets.url, absolute=absolute)
     jinja.filters.update({name: getattr(formatting, name) for name in ("number", "probability", "percent")})
     jinja.filters.update(interval=formatting.interval, quantity=quantity)
-    jinja.filters.update(mathml=mathml, editable=forms.editable)
+    jinja.filters.update(mathml=mathml, editable=forms.editable, mean_in_words=mean_in_words)
     return app
 
 

@@ -14,6 +14,7 @@ from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
 from webapp.checked_request import CheckedRequest
 from webapp.fields import FormValues, Upload, is_blank
+from webapp.labs.distributions import mean_in_words
 from webapp.results import Keep
 from webapp.status import State, Status
 from webapp.store import StoreError
@@ -32,6 +33,12 @@ blueprint.add_app_template_global(projector_argument)
 def home() -> str:
     """What this is."""
     return render_template("home.html")
+
+
+@blueprint.post("/lifetimes/mean")
+def law_mean() -> Response:
+    """The line under a field for a distribution, for the text being typed."""
+    return Response(mean_in_words(request.form.get("law", "")), mimetype="text/plain")
 
 
 @blueprint.get("/r/<id:id>")

@@ -1,11 +1,23 @@
 import contextlib
+import math
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.phase import Diagram, Exponential, Gamma, PhaseLaw, Uniform, Weibull, law_text, parse_law
+from engine.phase import (
+    Diagram,
+    Exponential,
+    Gamma,
+    Lognormal,
+    Normal,
+    PhaseLaw,
+    Uniform,
+    Weibull,
+    law_text,
+    parse_law,
+)
 
 positive = st.floats(1e-50, 1e50)
 names = st.text(st.sampled_from('ab1 ;:,#"\\->=()λ<'), min_size=1, max_size=5).filter(str.strip)
@@ -36,12 +48,29 @@ def test_a_phase_that_is_never_entered_reads_back():
         ("weibull(scale=1e2,shape=1,5)", Weibull(1.5, 100)),
         ("gamma(2, scale: 1/4)", Gamma(2, 0.25)),
         ("exp(mean=4)", Exponential(0.25)),
+        ("weibull(eta=100, beta=1.5)", Weibull(1.5, 100)),
+        ("Weibull(β=1,5; η=100)", Weibull(1.5, 100)),
+        ("exponential(λ=0.25)", Exponential(0.25)),
+        ("exponential(MTTR=4)", Exponential(0.25)),
+        ("MTBF = 4", Exponential(0.25)),
+        ("mttr(4)", Exponential(0.25)),
+        ("lognormal(\u00b5=-1, σ=0.5)", Lognormal(math.exp(-1), 0.5)),
+        ("gamma(k=2, rate=4)", Gamma(2, 0.25)),
+        ("normal(mean=100, sd=15)", Normal(100, 15)),
+        ("normal(100,15)", Normal(100, 15)),
         ("uniform(0,5)", Uniform(0, 5)),
         ("phase(Ph1 -> failed: 2)", PhaseLaw.from_generator([1], [[-2]])),
     ],
 )
 def test_loose_spellings(text, law):
     assert parse_law(text) == law
+
+
+@pytest.mark.parametrize(
+    "text", ["weibull(beta=0.7, mttf=24)", "lognormal(mttr=24, sigma=0.8)", "gamma(3, mean=24)"]
+)
+def test_a_mean_may_stand_for_the_scale(text):
+    assert parse_law(text).mean == pytest.approx(24, rel=1e-14)
 
 
 @pytest.mark.parametrize(
@@ -52,6 +81,12 @@ def test_loose_spellings(text, law):
         ("weibull(shape=2)", "Give its scale"),
         ("weibull(shape=2, scael=1)", "Did you mean 'scale'"),
         ("weibull(1, 2, 3)", "once each"),
+        ("weibull(beta=2, shape=2)", "Both 'beta' and 'shape' set its shape"),
+        ("weibull(2, 100, mttf=5)", "Both 'scale' and 'mttf'"),
+        ("gamma(alpha=2, beta=3)", "not 'beta'"),
+        ("lognormal(mu=5000, sigma=1)", "mean of ln t"),
+        ("weibull(beta=0, mtbf=5)", "shape .* above zero"),
+        ("mttr=0", "mean .* above zero"),
         ("weibull(-1, 2)", "above zero"),
     ],
 )

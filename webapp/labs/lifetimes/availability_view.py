@@ -49,8 +49,9 @@ def view(request: AvailabilityRequest, result: Availability) -> View:
         )
     ]
     tables: dict[str, Table[Any]] = {"models": _models(result), "laws": _distribution_table(used)}
+    fitted = [name for name, part in zip(part_names(request), request.components, strict=True) if part.fitted]
     return View(
-        _headline(result, max(each.gap for each in used)),
+        _headline(result, max(each.gap for each in used), fitted),
         charts={"availability": _chart(result)},
         tables={**({"times": _at_times(result)} if request.times else {}), **tables},
         warnings=list(_warnings(request, result, used)),
@@ -75,7 +76,7 @@ def _structure(result: Availability) -> str:
     return f"{shape}, {quantity(result.crews, 'crew')}"
 
 
-def _headline(result: Availability, worst_gap: float) -> Headline:
+def _headline(result: Availability, worst_gap: float, fitted: Sequence[str]) -> Headline:
     down, downtime = result.steady_unavailability, _duration(result.downtime_hours_per_year)
     if down == 0:
         sentence = "In the long run the system is down too rarely to compute: less than 10⁻¹⁸⁰ of the time."
@@ -87,17 +88,22 @@ def _headline(result: Availability, worst_gap: float) -> Headline:
     accuracy = (
         "every law is phase-type" if result.exact else f"laws fitted to within {number(worst_gap, 2)} in R(t)"
     )
+    if fitted:
+        whose = quoted(fitted[0]) if len(fitted) == 1 else f"{len(fitted)} kinds of part"
+        caveat = f"rests on a fit for {whose}, whose uncertainty is not included"
+        accuracy = caveat if result.exact else f"{accuracy}; {caveat}"
+    exact = result.exact and not fitted
     return Headline(
         sentence,
-        exact=result.exact,
-        badge="" if result.exact else "Approximation",
+        exact=exact,
+        badge="Fitted" if fitted else "" if exact else "Approximation",
         basis=f"{_structure(result)}; {accuracy}",
         figures=[
             Figure(
                 "Steady availability",
                 NEARLY_ONE
                 if down and result.steady_state == 1
-                else probability(result.steady_state, 5 if result.exact else 4),
+                else probability(result.steady_state, 5 if exact else 4),
                 f"unavailability {number(down, 4)}",
             ),
             Figure("Mean time to first failure", _mttf(result.mttf), "from new, in the laws' unit"),

@@ -41,7 +41,7 @@ def view(diagram: Diagram, result: Synthesis, *, log_axes: bool, times_asked: bo
         method=_METHOD,
         extra={
             "drawing": draw(diagram, starts, [mode.name for mode in result.modes]),
-            "availability": availability_values(diagram.law()),
+            "availability": availability_values(diagram.law(), fitted=False),
             "parameters": ";".join(
                 f"{name}={form_value(float(value))}" for name, value in diagram.values.items()
             ),

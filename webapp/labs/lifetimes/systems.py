@@ -12,7 +12,7 @@ from webapp.fields import Count, FormValues, Model, Name, Number, Request, Seed,
 from webapp.labs.distributions import DistributionField
 from webapp.labs.lifetimes.synthesis import Times
 
-_ROW_FIELDS = ("name", "count", "life", "repair")
+_ROW_FIELDS = ("name", "count", "life", "repair", "fitted")
 
 
 class ComponentSpec(Model):
@@ -24,6 +24,8 @@ class ComponentSpec(Model):
     repair: DistributionField
     """The distribution of the time that a crew needs to make the part as new."""
     count: Annotated[Count, Field(ge=1)] = 1
+    fitted: bool = False
+    """Whether one of its distributions is itself a fit, so that no answer about the system is exact."""
 
 
 class Row(NamedTuple):
@@ -34,6 +36,7 @@ class Row(NamedTuple):
     parts: str = ""
     life: str = ""
     repair: str = ""
+    fitted: str = ""
 
 
 class AvailabilityRequest(Request):
@@ -78,6 +81,7 @@ class AvailabilityRequest(Request):
                     ("count", row.parts),
                     ("failure", row.life),
                     ("repair", row.repair),
+                    ("fitted", row.fitted),
                 )
                 if text
             }
@@ -100,6 +104,7 @@ class AvailabilityRequest(Request):
                 str(part.count),
                 distribution_text(part.failure),
                 distribution_text(part.repair),
+                str(int(part.fitted)),
             )
             form |= {
                 field + suffix_of(position): text for field, text in zip(_ROW_FIELDS, texts, strict=True)

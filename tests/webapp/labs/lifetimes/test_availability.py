@@ -1,8 +1,9 @@
 import pytest
 
 from engine import Budget, InputError
-from engine.phase import Lognormal
+from engine.phase import Exponential, Lognormal
 from webapp.checked_request import CheckedRequest
+from webapp.labs.distributions import availability_values
 from webapp.labs.lifetimes.systems import AvailabilityRequest
 
 PAIR = {
@@ -50,6 +51,21 @@ def test_rows_without_laws_are_dropped_and_errors_count_the_rest():
 def test_a_life_from_another_page_gets_a_repair_law_that_is_called_a_placeholder():
     assert order_of(life="exponential(mean=1000)").request.components[0].repair == Lognormal(50, 0.75)
     assert "only a placeholder" in view_of(life="exponential(mean=1000)", samples="0").warnings[0]
+
+
+def test_a_system_built_on_a_fit_is_not_called_exact_until_that_is_cleared():
+    sent = PAIR | availability_values(Exponential(0.01))
+    assert view_of(**sent).headline.label == "Fitted"
+    assert order_of(**order_of(**sent).request.to_form()).id == order_of(**sent).id
+    assert view_of(**sent | {"fitted": "0"}).headline.label == "Exact"
+    assert order_of(**sent | {"fitted": "0"}).id == order_of(**PAIR).id
+
+
+@pytest.mark.parametrize(("life", "mean"), [("normal(100, 30)", 100.0463), ("normal(100, 100)", 128.76)])
+def test_a_normal_life_is_solved(life, mean):
+    checked = order_of(life=life, repair="mttr=10", samples="200")
+    result = checked.decode(checked.compute(Budget()))
+    assert (result.mttf, result.steady_state) == pytest.approx((mean, mean / (mean + 10)), rel=1e-5)
 
 
 def test_only_phase_type_laws_are_called_exact():
