@@ -1,4 +1,4 @@
-"""Maximum likelihood in the classical families, against which a phase-type fit is judged."""
+"""Maximum likelihood on right-censored data, in the families whose score equations are simple."""
 
 import math
 from collections.abc import Callable
@@ -8,31 +8,11 @@ import numpy as np
 from engine.arrays import Flags, Floats
 from engine.phase.fitting.coxian import Coxian
 from engine.phase.fitting.sample import Sample
+from engine.phase.fitting.scale_families import GAMMA, MAX_LOG_SCALE, Member
 from engine.phase.fitting.search import Candidate
-from engine.phase.laws import Exponential, Gamma, Law, Lognormal, Weibull
+from engine.phase.laws import Lognormal, Weibull
 
-_MAX_LOG_SCALE = 230  # a scale beyond exp(±230) is of no use, and overflows when it is given its unit
-
-
-def log_likelihood(law: Law, sample: Sample) -> float:
-    terms = np.empty(len(sample.times))
-    terms[sample.failed] = law.log_density(sample.times[sample.failed])
-    terms[~sample.failed] = law.log_reliability(sample.times[~sample.failed])
-    return sample.total(terms)
-
-
-def why_no_maximum(sample: Sample) -> str:
-    """Why the Weibull and lognormal likelihoods have no maximum, or "" if they have one."""
-    first = sample.times[sample.failed][0]
-    if first == 0:
-        return "It has no best fit to a failure at time zero."
-    if first >= sample.times[-1] * (1 - 1e-9):
-        return "It has no best fit when every failure is at the last time."
-    return ""
-
-
-def exponential(sample: Sample) -> Exponential:
-    return Exponential(sample.failures / sample.exposure)
+_FAR_TAIL = 1e8  # after so many mean stays in a phase, an Erlang hazard has reached its limit
 
 
 def weibull(sample: Sample) -> Weibull | None:
@@ -46,7 +26,7 @@ def weibull(sample: Sample) -> Weibull | None:
 
     shape = math.exp(_root(score, -12, 60))
     log_scale = math.log(np.sum(counts * np.exp(shape * logs)) / sample.failures) / shape
-    return Weibull(shape, sample.times[-1] * math.exp(log_scale)) if abs(log_scale) < _MAX_LOG_SCALE else None
+    return Weibull(shape, sample.times[-1] * math.exp(log_scale)) if abs(log_scale) < MAX_LOG_SCALE else None
 
 
 def lognormal(sample: Sample) -> Lognormal | None:
@@ -80,7 +60,7 @@ def lognormal(sample: Sample) -> Lognormal | None:
             break  # no step gains any more
         a, b = a + step[0], b + step[1]
     log_median = centre + spread * b / a
-    if not abs(log_median) < _MAX_LOG_SCALE:
+    if not abs(log_median) < MAX_LOG_SCALE:
         return None
     return Lognormal(sample.times[-1] * math.exp(log_median), spread / a)
 
@@ -93,17 +73,25 @@ def erlang(sample: Sample, condensed: Sample, order: int) -> Candidate:
 
     def score(log_rate: float) -> float:
         rate = math.exp(log_rate)
-        survivor_term = np.sum(counts * times * Gamma(order, 1 / rate).hazard(times))
+        member = Member(GAMMA, order**-0.5, order / rate)
+        near = np.minimum(times, _FAR_TAIL / rate)
+        hazards = np.exp(member.log_density(near) - member.log_reliability(near))
+        survivor_term = np.sum(counts * times * hazards)
         return float(order * condensed.failures - rate * failure_time - survivor_term)
 
     # The hazard never exceeds the rate, so the root is at least this.
     rate = order * sample.failures / sample.exposure
     if order > 1 and len(times):
         rate = math.exp(_root(score, math.log(rate) - 1, math.log(rate) + 40))
+    return erlang_candidate(sample, order, rate)
+
+
+def erlang_candidate(sample: Sample, order: int, rate: float) -> Candidate:
+    """An Erlang distribution whose last phase shares the failures among the modes as the sample does."""
     shares = sample.mode_shares()
     coxian = Coxian(np.full(order, rate), np.outer(np.eye(order)[-1], shares), len(shares))
     mode_term = sample.failures * float(np.sum(shares * np.log(shares)))
-    return Candidate(coxian, log_likelihood(Gamma(order, 1 / rate), sample) + mode_term)
+    return Candidate(coxian, sample.log_likelihood(Member(GAMMA, order**-0.5, order / rate)) + mode_term)
 
 
 def _log_times(sample: Sample) -> tuple[Floats, Floats, Flags]:

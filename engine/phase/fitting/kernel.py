@@ -6,6 +6,10 @@ Scaling and squaring (Moler and Van Loan, "Nineteen dubious ways to compute the 
 gives exp(T 2^j) for consecutive j. The state then moves from one observed time to the next by one of these
 matrices for each 1 bit of the gap. No term is negative, so nothing cancels, however stiff or close the rates.
 
+A failure in (l, u] has the likelihood R(l) - R(u), from two rows that count for nothing themselves. That one
+subtraction is good to about 1e-13 of R(l), which is enough for a search. Late entry is a survivor whose count is
+negative.
+
 Gradient. Reverse-mode differentiation runs the same steps backward. The *adjoint* of a quantity is the
 derivative of the log-likelihood with respect to it.
 
@@ -29,6 +33,8 @@ _NEGLIGIBLE = 1e-150  # flushed to zero: a product of two larger numbers is neve
 _NEGLIGIBLE_DECAY = 340  # exp(-340) is about that small
 _LIKELIHOOD_FLOOR = 1e-290  # added to each likelihood, so that its logarithm is finite
 _NEGLIGIBLE_COUNT = 1e-10
+NOISE = 1e-13
+"""A relative fall in the reliability below this is lost in rounding."""
 _MAX_STEP = 1.0  # in any one parameter
 _ARMIJO = 1e-4  # the share of the predicted gain that a step must achieve
 _MAX_STALLS = 4
@@ -38,6 +44,7 @@ class Timeline(NamedTuple):
     """Observations in time order, with the gaps between them split into steps that are powers of two.
 
     The steps that lead to observation i last 2^e, for e in `exponents[first_step[i]:first_step[i + 1]]`.
+    Each row of `spans` holds the two observations between which `span_counts` units failed.
     """
 
     times: Floats
@@ -47,15 +54,23 @@ class Timeline(NamedTuple):
     exponents: Integers
     min_exponent: int
     max_exponent: int
+    spans: Integers
+    span_counts: Floats
 
 
 class SearchSpace(NamedTuple):
-    """The distributions over which the likelihood is maximised."""
+    """The distributions over which the likelihood is maximised.
+
+    A profile adds a spring, which pulls ln(-ln R) at the timeline's `pulled_row` toward `pull_target`.
+    """
 
     order: int
     modes: int
     min_log_rate: float
     max_log_rate: float
+    pulled_row: int = 0
+    pull_target: float = 0.0
+    pull_strength: float = 0.0
 
 
 class _Model(NamedTuple):
@@ -170,16 +185,24 @@ def _forward(timeline: Timeline, powers: Floats, model: _Model, states: Floats) 
 
 @compiled
 def _backward(
-    timeline: Timeline, powers: Floats, model: _Model, states: Floats, likelihoods: Floats
+    timeline: Timeline,
+    powers: Floats,
+    model: _Model,
+    states: Floats,
+    likelihoods: Floats,
+    log_adjoints: Floats,
 ) -> tuple[Floats, Floats]:
-    """`_forward` in reverse. Returns the adjoints of the level 0 matrix and of the closing vectors."""
+    """`_forward` in reverse, given the adjoint of the logarithm of each likelihood.
+
+    Returns the adjoints of the level 0 matrix and of the closing vectors.
+    """
     order = states.shape[1]
     power_adjoints, closing_adjoint = np.zeros(powers.shape), np.zeros(model.closing.shape)
     state_adjoints = np.zeros((2, order))  # even and odd steps use the two rows in turn
     for row in range(len(likelihoods) - 1, -1, -1):
         outcome, stop = timeline.outcomes[row], timeline.first_step[row + 1]
         if not _underflowed(likelihoods[row]):
-            adjoint = timeline.counts[row] / likelihoods[row]
+            adjoint = log_adjoints[row] / likelihoods[row]
             for k in range(order):
                 state_adjoints[stop & 1, k] += adjoint * model.closing[outcome, k]
                 closing_adjoint[outcome, k] += adjoint * states[stop, k]
@@ -214,6 +237,37 @@ def log_likelihoods(rates: Floats, weights: Floats, modes: int, timeline: Timeli
         else:
             terms[row] = math.log(terms[row]) - model.shift * timeline.times[row]
     return terms
+
+
+@compiled
+def _total(timeline: Timeline, shift: float, likelihoods: Floats, log_adjoints: Floats) -> float:
+    """The log-likelihood of the whole timeline. Fills in its derivative by the logarithm of each likelihood."""
+    total = 0.0
+    for row in range(len(likelihoods)):
+        count = log_adjoints[row] = timeline.counts[row]
+        if count:
+            total += count * (math.log(likelihoods[row]) - shift * timeline.times[row])
+        if count < 0 and _underflowed(likelihoods[row]):
+            total = -math.inf  # two floors would cancel, and pass for a certain event
+    for span in range(len(timeline.spans)):
+        start, end, count = timeline.spans[span, 0], timeline.spans[span, 1], timeline.span_counts[span]
+        decay = math.exp(-shift * (timeline.times[end] - timeline.times[start]))
+        lasting = likelihoods[end] / likelihoods[start] * decay
+        failing = max(1 - lasting, NOISE)
+        total += count * (math.log(likelihoods[start] * failing) - shift * timeline.times[start])
+        odds = lasting / failing if failing > NOISE else 0.0
+        log_adjoints[start] += count * (1 + odds)
+        log_adjoints[end] -= count * odds
+    return total
+
+
+@compiled
+def log_likelihood(rates: Floats, weights: Floats, modes: int, timeline: Timeline) -> float:
+    """That of the whole timeline, as the search sees it."""
+    model = _model(rates, weights, modes, timeline)
+    powers = _exponentials(rates, model, timeline.max_exponent)
+    likelihoods = _forward(timeline, powers, model, np.empty((2, len(rates))))
+    return _total(timeline, model.shift, likelihoods, np.empty(len(likelihoods)))
 
 
 @compiled
@@ -269,11 +323,16 @@ def objective(
     model = _model(rates, weights, space.modes, timeline)
     powers = _exponentials(rates, model, timeline.max_exponent)
     likelihoods = _forward(timeline, powers, model, states)
-    adjoint, closing_adjoint = _backward(timeline, powers, model, states, likelihoods)
+    log_adjoints = np.empty(len(likelihoods))
+    total = _total(timeline, model.shift, likelihoods, log_adjoints)
+    if space.pull_strength:
+        row = space.pulled_row
+        hazard = max(model.shift * timeline.times[row] - math.log(likelihoods[row]), NOISE)
+        stretch = math.log(hazard) - space.pull_target
+        total -= space.pull_strength * stretch * stretch / 2
+        log_adjoints[row] += space.pull_strength * stretch / hazard if hazard > NOISE else 0.0
+    adjoint, closing_adjoint = _backward(timeline, powers, model, states, likelihoods, log_adjoints)
     _reverse_model(rates, model, adjoint, closing_adjoint, gradient)
-    total = 0.0
-    for row in range(len(likelihoods)):
-        total += timeline.counts[row] * (math.log(likelihoods[row]) - model.shift * timeline.times[row])
     for k in range(order, len(point)):
         gradient[k] *= 2 * point[k]
     for k in range(order):

@@ -4,8 +4,10 @@ from typing import get_args
 
 from engine.budget import Budget
 from engine.errors import InputError
+from engine.phase.fitting.coxian import Coxian
 from engine.phase.fitting.results import Family
 from engine.phase.fitting.search import Candidate, Search
+from engine.phase.fitting.starts import extended
 
 MAX_ORDER = 20
 
@@ -41,6 +43,11 @@ class FitsByOrder:
             if reached + 1 not in self._stages:
                 self._grow(reached, budget, final_order or order)
         return [self._stages[reached].best for reached in range(1, order + 1)]
+
+    def starts(self, order: int) -> list[Coxian]:
+        """Distributions of an order already fitted, from which other maxima may be reached."""
+        grown = extended(self._stages[order - 1].parents[0])
+        return [*self._stages[order].parents, *grown]
 
     def _grow(self, order: int, budget: Budget, last: int) -> None:
         def report(done: float) -> None:

@@ -1,8 +1,9 @@
 """The maximum-likelihood `Coxian` of each order in turn, by multistart BFGS.
 
 The likelihood has many local maxima. Every start gets a few evaluations, and after each round only the best
-runs go on, with more. The runs use a condensed sample, and the winner is scored on the whole one. Effort is
-counted in evaluations, never in time, so a fit is reproducible.
+runs go on, with more. The runs use a condensed sample, and the winner is scored on the whole one. Intervals
+and late entry condense less well, so there the winner is first polished on a finer sample. Effort is counted in
+evaluations, never in time, so a fit is reproducible.
 """
 
 import math
@@ -31,6 +32,8 @@ class _Round(NamedTuple):
 _ROUNDS = (_Round(25, 12), _Round(50, 6), _Round(150, 3), _Round(300, 3))
 _LOOPED_ROUNDS = (_Round(40, 5), _Round(80, 2), _Round(300, 1))
 _SEARCH_BITS = 13  # rounding the times moves the optimum's likelihood only by the square of 2^-13
+_POLISHING_BITS = 18
+_POLISHING_EVALUATIONS = 150
 _SCORING_BITS = 44
 _PARENTS = 3
 _ERLANG_STARTS = 24
@@ -59,11 +62,11 @@ class Stage(NamedTuple):
     looped_parents: tuple[Coxian, ...] = ()
 
 
-class _Run:
-    """BFGS from one start, which can be paused and resumed."""
+class Run:
+    """BFGS from one start, which can be paused and resumed. Its `value` is the log-likelihood per failure."""
 
-    def __init__(self, start: Coxian, search: "Search") -> None:
-        self._timeline, self._bounds = search.timeline, search.log_rate_bounds
+    def __init__(self, start: Coxian, search: "Search", timeline: kernel.Timeline | None = None) -> None:
+        self._timeline, self._bounds = timeline or search.timeline, search.log_rate_bounds
         self._space = kernel.SearchSpace(start.order, start.modes, *self._bounds)
         # This scale gives the weights about the curvature of the log rates, however few units failed.
         roots = np.sqrt(start.weights.ravel() / start.weights.sum() / search.failed_share)
@@ -71,6 +74,11 @@ class _Run:
         self._inverse_hessian = np.eye(len(self._point))
         self._converged = False
         self.value = -math.inf
+
+    def pull(self, row: int, target: float, strength: float) -> None:
+        """Set the spring of `kernel.SearchSpace`. The run goes on from where it is."""
+        self._space = self._space._replace(pulled_row=row, pull_target=target, pull_strength=strength)
+        self._converged = False
 
     def advance(self, evaluations: int) -> None:
         if not self._converged:
@@ -93,16 +101,21 @@ class Search:
         self, sample: Sample, *, panels: int, slowest: float, fastest: float, mean: float | None = None
     ) -> None:
         self.sample, self._mean = sample, mean
-        self._scoring_timeline = sample.timeline(_SCORING_BITS)
+        self._scoring_timeline = sample.timeline(_SCORING_BITS) if sample.is_right_censored else None
         self.condensed = sample.condensed(panels)
-        counts_per_failure = self.condensed.counts / sample.failures
-        self.timeline = self.condensed.timeline(_SEARCH_BITS)._replace(counts=counts_per_failure)
+        self.timeline = self.condensed.timeline(_SEARCH_BITS, per=sample.failures)
         self.log_rate_bounds = (math.log(slowest), math.log(fastest))
         self.failed_share = sample.failures / sample.units
 
+    def finest_timeline(self, probe: float | None = None) -> kernel.Timeline:
+        """The timeline on which a fit is brought to its maximum, with a row at the time `probe` if one is given."""
+        if self.sample.is_right_censored:
+            return self.condensed.timeline(_SEARCH_BITS, per=self.sample.failures, probe=probe)
+        return self.sample.clustered.timeline(_POLISHING_BITS, per=self.sample.failures, probe=probe)
+
     def first_stage(self) -> Stage:
-        """Order 1, the exponential distribution, which has a closed form."""
-        rate, shares = self.sample.failures / self.sample.exposure, self.sample.mode_shares()
+        """Order 1, the exponential distribution, which needs no search."""
+        rate, shares = self.sample.exponential_rate, self.sample.mode_shares()
         best = self._scored(Coxian(np.array([rate]), shares[None, :], len(shares)))
         return Stage(best, (best.coxian,))
 
@@ -127,22 +140,22 @@ class Search:
         sparse = self._sparsified(winner, lambda: report(1.0))
         return Stage(self._better(best, sparse, _MIN_LOOP_GAIN), parents, (sparse,))
 
-    def _acyclic_runs(self, stage: Stage, order: int, report: Report) -> list[_Run]:
+    def _acyclic_runs(self, stage: Stage, order: int, report: Report) -> list[Run]:
         """The best runs without loops, best first."""
         fewer = 1 if order <= _THOROUGH_ORDER else 3
         points = [start for parent in stage.parents[: _PARENTS // fewer] for start in starts.extended(parent)]
-        points += starts.erlang_blocks(self.condensed, order, _ERLANG_STARTS // fewer)
+        points += starts.erlang_blocks(self.condensed.at_midpoints(), order, _ERLANG_STARTS // fewer)
         best, *others = self._multistart(points, _ROUNDS, report)
         # A run can stall on a zero weight, which has no gradient, or on unsorted rates. A restart cures both.
-        restart = _Run(self._perturbed(best.coxian(), _RESTART_PERTURBATION), self)
+        restart = Run(self.perturbed(best.coxian(), _RESTART_PERTURBATION), self)
         for _ in range(3):
             report(1.0)
             restart.advance(200)
         return [max(best, restart, key=lambda run: run.value), *others]
 
-    def _multistart(self, points: Iterable[Coxian], rounds: Sequence[_Round], report: Report) -> list[_Run]:
+    def _multistart(self, points: Iterable[Coxian], rounds: Sequence[_Round], report: Report) -> list[Run]:
         """The runs that last all rounds, best first. Of those at the same maximum only one is kept."""
-        runs = [_Run(self._perturbed(start, _START_PERTURBATION), self) for start in points]
+        runs = [Run(self.perturbed(start, _START_PERTURBATION), self) for start in points]
         for number, (evaluations, runs_kept) in enumerate(rounds):
             for done, run in enumerate(runs):
                 report((number + done / len(runs)) / len(rounds))
@@ -152,7 +165,7 @@ class Search:
             runs = [runs[0], *distinct][:runs_kept]
         return runs
 
-    def _sparsified(self, winner: _Run, report: Callable[[], None]) -> Coxian:
+    def _sparsified(self, winner: Run, report: Callable[[], None]) -> Coxian:
         """Remove transitions, smallest weight first, if refitting without them loses no likelihood.
 
         With loops, many diagrams have the same distribution, and the sparsest is the easiest to read.
@@ -167,7 +180,7 @@ class Search:
             if not needed:
                 removed |= coxian.weights < _TINY_WEIGHT * self.failed_share
             # A zero weight has no gradient, so BFGS cannot bring the transition back.
-            trial = _Run(Coxian(coxian.rates, np.where(removed, 0.0, coxian.weights), coxian.modes), self)
+            trial = Run(Coxian(coxian.rates, np.where(removed, 0.0, coxian.weights), coxian.modes), self)
             trial.advance(50)
             if trial.value >= winner.value - _MIN_TRANSITION_GAIN:
                 coxian = trial.coxian()
@@ -175,7 +188,7 @@ class Search:
                 needed += 1
         return coxian
 
-    def _perturbed(self, coxian: Coxian, amount: float) -> Coxian:
+    def perturbed(self, coxian: Coxian, amount: float) -> Coxian:
         """With no zero weights and no equal rates, since BFGS could not move away from either."""
         coxian = coxian.sorted()
         extra, weights = amount * self.failed_share / coxian.order, coxian.weights.copy()
@@ -186,6 +199,10 @@ class Search:
 
     def _better(self, best: Candidate, coxian: Coxian, margin: float) -> Candidate:
         """`coxian`, pruned, if on the whole sample it beats `best` by over `margin` per failure; else `best`."""
+        if not self.sample.is_right_censored:
+            polish = Run(coxian, self, self.finest_timeline())
+            polish.advance(_POLISHING_EVALUATIONS)
+            coxian = polish.coxian()
         pruned = self._pruned(coxian).padded(coxian.order)
         if pruned.has_loops and not _is_well_conditioned(pruned):
             return best
@@ -196,8 +213,7 @@ class Search:
         """Without the weights that were converging to zero. Small ones stay if the likelihood needs them."""
 
         def value(pruned: Coxian) -> float:
-            terms = kernel.log_likelihoods(pruned.rates, pruned.weights, pruned.modes, self.timeline)
-            return float(np.sum(self.timeline.counts * terms))
+            return kernel.log_likelihood(pruned.rates, pruned.weights, pruned.modes, self.timeline)
 
         coarse, fine = (coxian.pruned(least * self.failed_share) for least in (1e-6, 1e-11))
         return coarse if value(coarse) > value(fine) - _ROUNDING else fine
@@ -205,8 +221,22 @@ class Search:
     def _scored(self, coxian: Coxian) -> Candidate:
         if self._mean is not None:
             coxian = coxian.scaled(self._mean / coxian.mean)
+        if self._scoring_timeline is None:
+            return Candidate(coxian, self._log_likelihood_by_law(coxian))
         terms = kernel.log_likelihoods(coxian.rates, coxian.weights, coxian.modes, self._scoring_timeline)
         return Candidate(coxian, self.sample.total(terms))
+
+    def _log_likelihood_by_law(self, coxian: Coxian) -> float:
+        """Slower than the kernel, but right for an interval however unlikely."""
+        law = coxian.law([f"mode {number}" for number in range(coxian.modes)])
+        value = self.sample.log_likelihood(law)
+        if coxian.modes > 1 and math.isfinite(value):
+            failed = self.sample.failed
+            flows = law.course(self.sample.times[failed]).phases @ law.exits
+            with np.errstate(divide="ignore", invalid="ignore"):
+                shares = flows[np.arange(len(flows)), self.sample.outcomes[failed]] / flows.sum(axis=1)
+                value += float(np.sum(self.sample.counts[failed] * np.log(shares)))
+        return value
 
 
 def _is_well_conditioned(coxian: Coxian) -> bool:

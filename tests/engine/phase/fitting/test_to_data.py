@@ -66,8 +66,9 @@ def test_references_and_erlang_match_a_general_optimiser():
     data = drawn(Weibull(2, 100), 60, 120)
     censored = stats.CensoredData.right_censored(data.times, ~data.failed)
     fit = fit_data(data, order=3, family="erlang")
-    found = [*(reference.log_likelihood for reference in fit.references), fit.log_likelihood]
-    rivals = [(stats.expon, {}), (stats.weibull_min, {}), (stats.lognorm, {}), (stats.gamma, {"fa": 3})]
+    found = [*(reference.log_likelihood for reference in fit.references[:4]), fit.log_likelihood]
+    rivals = [(stats.expon, {}), (stats.weibull_min, {}), (stats.lognorm, {})]
+    rivals += [(stats.gamma, {}), (stats.gamma, {"fa": 3})]
     for value, (family, fixed) in zip(found, rivals, strict=True):
         law = family(*family.fit(censored, floc=0, **fixed))
         truth = law.logpdf(data.times[data.failed]).sum() + law.logsf(data.times[~data.failed]).sum()
