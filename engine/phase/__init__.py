@@ -10,7 +10,7 @@ from engine.phase.diagram import Arrow, Diagram, name_text
 from engine.phase.fitting import Approximation, DataFit, Fit, TargetFit, fit_data, fit_target, fit_to_law
 from engine.phase.formulas import Formulas, derive_formulas
 from engine.phase.laws import Exponential, Gamma, Law, Lognormal, Normal, PhaseLaw, Uniform, Weibull
-from engine.phase.lifedata import LifeData, kaplan_meier, read_life_data
+from engine.phase.lifedata import LifeData, kaplan_meier, read_life_data, turnbull
 from engine.phase.notation import classical_distribution, diagram_lists, diagram_text, law_text, parse_law
 from engine.phase.synthesis import ModeShare, PhaseShare, Synthesis, analyse_law
 from engine.phase.transitions import MAX_PHASES
@@ -77,4 +77,5 @@ __all__ = [
     "parse_distribution",
     "parse_law",
     "read_life_data",
+    "turnbull",
 ]

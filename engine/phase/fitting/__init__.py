@@ -1,5 +1,6 @@
 """Phase-type distributions fitted to a target distribution or to life data."""
 
+from engine.phase.fitting.groups import MAX_GROUPS
 from engine.phase.fitting.orders import MAX_ORDER
 from engine.phase.fitting.results import (
     Band,
@@ -20,6 +21,7 @@ from engine.phase.fitting.to_data import fit_data, warm_up
 from engine.phase.fitting.to_target import fit_target
 
 __all__ = [
+    "MAX_GROUPS",
     "MAX_ORDER",
     "Approximation",
     "Band",

@@ -8,9 +8,8 @@ from engine.errors import InputError
 from engine.phase.fitting.kernel import SURVIVED
 from engine.phase.fitting.results import Estimator
 from engine.phase.fitting.sample import ENTERED, Sample
-from engine.phase.lifedata import KaplanMeier, LifeData, kaplan_meier
+from engine.phase.lifedata import KaplanMeier, LifeData, kaplan_meier, turnbull
 from engine.phase.lifedata.kaplan_meier import entry_ages
-from engine.phase.lifedata.turnbull import turnbull
 
 MAX_MODES = 10
 

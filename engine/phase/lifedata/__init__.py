@@ -5,6 +5,7 @@ from engine.phase.lifedata.life_data import LifeData
 from engine.phase.lifedata.reader import preview_life_data, read_life_data
 from engine.phase.lifedata.records import Preview, Reading
 from engine.phase.lifedata.roles import COLUMN_ROLES, ColumnRole
+from engine.phase.lifedata.turnbull import turnbull
 
 __all__ = [
     "COLUMN_ROLES",
@@ -16,4 +17,5 @@ __all__ = [
     "kaplan_meier",
     "preview_life_data",
     "read_life_data",
+    "turnbull",
 ]
