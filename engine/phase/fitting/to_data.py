@@ -43,7 +43,7 @@ def fit_data(
     >>> round(fit.log_likelihood, 3), round(fit.references[0].log_likelihood, 3)
     (-16.584, -17.239)
     >>> fit.best.name, round(fit.best.b10, 1)
-    ('erlang', 8.5)
+    ('erlang', 6.7)
     """
     if mission_time is not None and not (mission_time == 0 or SHORTEST <= mission_time <= LONGEST):
         raise InputError("The mission time is zero, or a number from 1e-100 to 1e100.", "mission_time")

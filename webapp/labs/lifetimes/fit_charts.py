@@ -19,6 +19,8 @@ NAMES = {
     "exponential": "Exponential",
     "weibull": "Weibull",
     "lognormal": "Lognormal",
+    "gamma": "Gamma",
+    "normal": "Normal",
 }
 
 _STYLES = {
@@ -27,6 +29,8 @@ _STYLES = {
     "exponential": (MUTED, "dot", 1.5),
     "weibull": (colour(1), "dash", 1.5),
     "lognormal": (colour(2), "dashdot", 1.5),
+    "gamma": (colour(4), "longdash", 1.5),
+    "normal": (colour(5), "longdashdot", 1.5),
 }
 _Function = Callable[[Curve], Floats]
 _TIME = "Time, in the input's unit"

@@ -19,7 +19,13 @@ def shown(**request):
 def test_the_result_has_the_fields_of_the_contract():
     result, _ = shown(data="12\n30+\n7.5\n41+\n9\n", order=2)
     assert (result["units"], result["failures"], result["initial"]) == (5, 3, [1, 0])
-    assert [row["name"] for row in result["references"]] == ["exponential", "weibull", "lognormal"]
+    assert [row["name"] for row in result["references"]] == [
+        "exponential",
+        "weibull",
+        "lognormal",
+        "gamma",
+        "normal",
+    ]
     assert result["references"][0]["log_likelihood"] == pytest.approx(-13.504636066489311)
     assert len(result["generator"]) == 2
 
