@@ -5,7 +5,7 @@ import hashlib
 import json
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, Self
@@ -127,9 +127,13 @@ class CheckedRequest:
         """How the request's text fields were read."""
         return self.analysis.readings(self.request, self.decode(result)) if self.analysis.readings else ()
 
-    def view(self, result: Result) -> View:
-        """A result of this request, made ready to show."""
+    def view(self, result: Result, query: Mapping[str, object] | None = None) -> View:
+        """A result of this request, made ready to show. `query` may select rows of its tables."""
         view, readings = self.analysis.view(self.request, self.decode(result)), self.readings(result)
+        selects = {table.selects for table in view.tables.values()}
+        selection = {name: str(value) for name, value in (query or {}).items() if value and name in selects}
+        if selection and view.for_selection:
+            view = view.for_selection(selection)
         caveat = ", for the input as it was read" if any(reading.doubts for reading in readings) else ""
         headline = replace(view.headline, basis=view.headline.basis + caveat)
         return replace(view, headline=headline, readings=readings)

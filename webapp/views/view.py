@@ -53,3 +53,5 @@ class View:
     """Whatever else the result's template needs."""
     readings: Sequence[Reading] = ()
     """Shown above the headline. They come from the analysis's `readings`, and not from its `view`."""
+    for_selection: "Callable[[Mapping[str, str]], View] | None" = None
+    """Gives the view for the rows that an address selects, where the headline depends on them."""

@@ -85,7 +85,7 @@ class Visit:
     @cached_property
     def view(self) -> View | None:
         """The result, made ready to show."""
-        return self.checked.view(self.encoded) if self.checked and self.encoded else None
+        return self.checked.view(self.encoded, self.arguments) if self.checked and self.encoded else None
 
     @property
     def shown(self) -> str:
