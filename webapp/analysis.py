@@ -8,7 +8,7 @@ from typing import Generic, TypeVar, get_type_hints
 from engine import Budget
 from webapp.fields import FormValues, Request
 from webapp.views import View
-from webapp.views.reading import Reading
+from webapp.views.reading import Reading, RoleTable
 
 R = TypeVar("R", bound=Request)
 T = TypeVar("T")
@@ -46,6 +46,10 @@ class Page:
     scripts: tuple[str, ...] = ()
     """JavaScript modules and style sheets under static/."""
     button: str = "Analyse"
+    stamp: Callable[[FormValues], str] | None = None
+    """What the form should remember of the values that it is served with. It posts that back as `stamp`."""
+    settle: Callable[[FormValues], FormValues] | None = None
+    """Turns a posted form into the values to analyse and to show, where some are commands or out of date."""
 
     @property
     def lab(self) -> str:
@@ -68,6 +72,8 @@ class Analysis(Generic[R, T]):
     page: Page
     readings: Callable[[R, T], Sequence[Reading]] | None = None
     """How the request's text fields were read, for the kinds that have to interpret one."""
+    table_of_refused: Callable[[R], RoleTable | None] | None = None
+    """The first rows of a table that was refused, for the user to say what its columns are. It must be quick."""
     revision: int = 1
     """Raised when results change, which makes cached ones be computed again."""
     kill_after: float | None = None

@@ -7,6 +7,17 @@ from typing import NamedTuple
 from engine import Doubt, Override
 
 
+class RoleTable(NamedTuple):
+    """The first rows of the user's table as they were typed, with a menu of roles over each column."""
+
+    headings: Sequence[str]
+    roles: Sequence[str]
+    rows: Sequence[tuple[int, Sequence[str]]]
+    """Each row's line, and its cells."""
+    menu: Sequence[tuple[str, str]]
+    """Every role, with its label."""
+
+
 @dataclass(frozen=True)
 class Reading:
     """How one text field of the request was read."""
@@ -18,14 +29,16 @@ class Reading:
     equations: Sequence[tuple[str, str]] = ()
     """Typed equations as understood: each as plain text and as LaTeX."""
     choices: Sequence[str] = ()
-    """The user's answers to earlier doubts. They stay in view, as they stay in force for the next input."""
+    """The user's answers to earlier doubts. They stay in view, as they may stay in force for the next input."""
     undo: Override | None = None
     """Takes those answers back."""
     notes: Sequence[str] = ()
-    """What was ignored or assumed with no risk. This and what follows is folded away."""
+    """What was ignored or assumed with no risk. This and the next two are folded away."""
     alternatives: Sequence[Override] = ()
     first_rows: Sequence[Sequence[str]] = ()
     """A table of the data as understood, with its headings first."""
+    table: RoleTable | None = None
+    """Always in view, under the summary."""
 
 
 class DoubtDetails(NamedTuple):

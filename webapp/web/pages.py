@@ -118,7 +118,7 @@ def _submit(analysis: Analysis[Any, Any]) -> Response:
     page, values = analysis.page, forms.posted_values()
     if "switch" in request.form:
         values = {**page.defaults, **forms.inherited(analysis, values)}
-    visit = Visit(analysis, values, url_for(f"pages.{analysis.kind}"))
+    visit = Visit(analysis, page.settle(values) if page.settle else values, url_for(f"pages.{analysis.kind}"))
     if "switch" in request.form and page.waits_for_submit:
         return reply(visit)
     if page.live and not is_htmx() and (readable := _as_query(analysis, values)):

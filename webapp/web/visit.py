@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from http import HTTPStatus
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -18,6 +19,7 @@ from webapp.fields import FormValues, Upload, form_value
 from webapp.results import Result
 from webapp.status import Status
 from webapp.views import Table, View
+from webapp.views.reading import RoleTable
 from webapp.views.tables import TablePage
 from webapp.web.forms import KEPT_ARGUMENTS, inherited
 from webapp.web.services import absolute
@@ -102,6 +104,14 @@ class Visit:
     def problems(self) -> tuple[Problem, ...]:
         """All that is wrong."""
         return self.status.problems if self.status else ()
+
+    @cached_property
+    def table_of_refused(self) -> RoleTable | None:
+        """The first rows of the input, if the analysis found fault with it."""
+        is_bad_input = self.status and self.status.http_code == HTTPStatus.UNPROCESSABLE_ENTITY
+        if not (is_bad_input and self.checked and self.analysis.table_of_refused):
+            return None
+        return self.analysis.table_of_refused(self.checked.request)
 
     def problems_in(self, name: str) -> list[Problem]:
         """What is wrong with one field, or with anything inside it."""

@@ -15,9 +15,9 @@ from engine.sensitivity import CircuitAnalysis
 from engine.wording import quantity
 from webapp.encoding import fields_of
 from webapp.fields import Name, Number, Probability, Request, Seed, Text, Upload, content
-from webapp.labs.circuits.names import names_text, pairs_text, parse_names, parse_pairs
 from webapp.labs.circuits.reading import reading_of, shown_reading
 from webapp.labs.circuits.results import OnNetlist
+from webapp.labs.names import names_text, pairs_text, parse_names, parse_pairs
 from webapp.views.reading import Reading
 from webapp.views.snippets import call, input_file, is_inline, literal
 
