@@ -6,8 +6,8 @@ import { onSelect } from "../js/selection.js";
 // The menus stand outside the form. This field changes with them, so the result is stale until its reply comes.
 const CHANGED_MENUS = "changed_menus";
 
-/** How far a wide table was scrolled when one of its menus changed. */
-let scrolled = 0;
+/** @type {number | null} How far a wide table was scrolled when one of its menus changed. */
+let scrolled = null;
 
 on("change", "#roles select", (/** @type {HTMLSelectElement} */ menu) => {
   const field = menu.form?.elements.namedItem(CHANGED_MENUS);
@@ -16,9 +16,13 @@ on("change", "#roles select", (/** @type {HTMLSelectElement} */ menu) => {
   menu.form?.requestSubmit();
 });
 
+// A table wider than the screen stays where it was, or else opens on its first column in use.
 whenPresent("#roles .scroll", (/** @type {HTMLElement} */ table) => {
-  table.scrollLeft = scrolled;
-  scrolled = 0;
+  const used = table.querySelector("th:not(.line, .unused)")?.getBoundingClientRect();
+  const frame = table.getBoundingClientRect();
+  const toUsed = used && used.right > frame.right ? used.left - frame.left - frame.width / 6 : 0;
+  table.scrollLeft = scrolled ?? toUsed;
+  scrolled = null;
 });
 
 // Menus of a table that the form no longer holds are of no use.
@@ -32,6 +36,7 @@ whenPresent("#result", (/** @type {HTMLElement} */ result) => {
 });
 
 onSelect(async () => {
+  const { htmx } = /** @type {any} */ (globalThis);
   await htmx.ajax("GET", location.href, { source: "#result", target: "#result" });
   const behavior = reducedMotion.matches ? "auto" : "smooth";
   document.querySelector(".headline")?.scrollIntoView({ behavior, block: "nearest" });

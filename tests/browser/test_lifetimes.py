@@ -3,6 +3,8 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
+from tests.support.browsing import settle
+
 
 def curve(page, plot, name):
     """The y values of a trace, once Plotly has drawn it."""
@@ -16,7 +18,10 @@ def test_from_pasted_data_to_a_fitted_law_to_an_availability_curve(page):
     page.fill("#field-data", "\n".join(f"{life:.1f}" if life < 150 else "150+" for life in lives))
     page.fill("#field-order", "3")
     page.get_by_role("button", name="Fit", exact=True).click()
-    expect(page.locator("#reading")).to_contain_text("60 units", timeout=120_000)
+    expect(page.locator("#reading")).to_contain_text("60 rows", timeout=120_000)
+    settle(page)
+    page.locator("#table-ranking").get_by_role("link", name="Phase-type").click()
+    expect(page.locator("#sentence")).to_contain_text("A phase-type law of 3 phases")
     page.get_by_role("button", name="Use it for availability").click()
 
     expect(page.get_by_label("Life").first).to_have_value(re.compile(r"^phase\("))

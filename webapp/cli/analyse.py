@@ -56,10 +56,13 @@ def circuit(file: BinaryIO, library: BinaryIO | None, as_json: bool, **options: 
 @click.option("--failed-when", help="The status values that mean failure, separated by commas.")
 @click.option("--decimal-mark", help="point or comma.")
 @click.option("--sheet", help="The sheet of a workbook.")
+@click.option("--mission-time", help="An age at which to give each law's reliability.")
+@click.option("--law", help="The row of the ranking to take the headline from; the best unless given.")
+@click.option("--group", help="The one group to summarise.")
 @_json
-def fit(file: BinaryIO, as_json: bool, **options: str | None) -> None:
-    """Fit a phase-type law to the life data in FILE; - is standard input."""
-    _analyse_files("fit", {"data": file}, options, as_json)
+def fit(file: BinaryIO, as_json: bool, law: str | None, group: str | None, **options: str | None) -> None:
+    """Fit and rank laws for the life data in FILE; - is standard input."""
+    _analyse_files("fit", {"data": file}, options, as_json, {"law": law, "group": group})
 
 
 @click.command()
@@ -79,7 +82,11 @@ def run(file: BinaryIO, as_json: bool) -> None:
 
 
 def _analyse_files(
-    kind: str, files: dict[str, BinaryIO], options: dict[str, str | None], as_json: bool
+    kind: str,
+    files: dict[str, BinaryIO],
+    options: dict[str, str | None],
+    as_json: bool,
+    selection: dict[str, str | None] | None = None,
 ) -> None:
     from webapp.checked_request import CheckedRequest
     from webapp.fields import Upload
@@ -94,7 +101,13 @@ def _analyse_files(
             f"--{option.replace('_', '-')}" if option in given else _place(files.get(option, main_file), line)
         )
 
-    _analyse(lambda: CheckedRequest.of({"kind": kind, **uploads, **given}), place, as_json, has_flags=True)
+    _analyse(
+        lambda: CheckedRequest.of({"kind": kind, **uploads, **given}),
+        place,
+        as_json,
+        has_flags=True,
+        selection=selection,
+    )
 
 
 def _analyse(
@@ -103,6 +116,7 @@ def _analyse(
     as_json: bool,
     *,
     has_flags: bool,
+    selection: dict[str, str | None] | None = None,
 ) -> None:
     from webapp.cli.summary import doubt_lines, summary
 
@@ -120,7 +134,7 @@ def _analyse(
         echo(*(f"{place(p.field, p.line)}: {p.message}" for p in error.problems), err=True)
         sys.exit(BAD_INPUT)
     if not as_json:
-        echo(*summary(checked.view(result), has_flags=has_flags))
+        echo(*summary(checked.view(result, selection), has_flags=has_flags))
         return
     for reading in checked.readings(result):
         for doubt in reading.doubts:

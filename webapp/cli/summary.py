@@ -24,6 +24,7 @@ def summary(view: View, *, has_flags: bool) -> list[str]:
         *(list(_reading(reading, has_flags)) for reading in view.readings),
         _wrapped(headline.sentence, f"{headline.label}: {headline.basis}"),
         [f"  {f.label}: {f.value}" + (f" ({f.note})" if f.note else "") for f in headline.figures],
+        _wrapped(*view.remarks),
         _wrapped(*(f"Warning: {warning}" for warning in view.warnings)),
         *(_table(table) for table in view.tables.values() if table.rows),
         _wrapped(*view.method),

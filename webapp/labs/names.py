@@ -1,4 +1,4 @@
-"""Names, and pairs of a name and a value, in a form's one-line fields. A name that holds a separator stands in double quotes."""
+"""Names and pairs in a form's one-line fields. A name that holds a separator stands in double quotes."""
 
 import json
 import re

@@ -127,7 +127,9 @@ class Table(Generic[Row]):
 
 
 def _sort_key(value: Any) -> Any:
-    """Names sort as people expect: N2 before N10."""
+    """Names sort as people expect: N2 before N10. An interval's missing end lies beyond all others."""
+    if isinstance(value, list):
+        return [math.inf if end is None else end for end in value]
     return (
         re.sub(r"\d+", lambda digits: digits[0].zfill(20), value.casefold())
         if isinstance(value, str)

@@ -53,5 +53,7 @@ class View:
     """Whatever else the result's template needs."""
     readings: Sequence[Reading] = ()
     """Shown above the headline. They come from the analysis's `readings`, and not from its `view`."""
+    remarks: Sequence[str] = ()
+    """More of the answer in words, between the headline and the warnings."""
     for_selection: "Callable[[Mapping[str, str]], View] | None" = None
     """Gives the view for the rows that an address selects, where the headline depends on them."""

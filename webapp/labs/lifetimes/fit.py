@@ -18,7 +18,7 @@ from webapp.labs.lifetimes.fit_view import view
 from webapp.views.reading import details_of
 from webapp.views.snippets import call, literal
 
-_FITTING_FIELDS = ("order", "family", "by_mode")
+_FITTING_FIELDS = ("order", "family", "by_mode", "mission_time")
 
 
 def _run(request: FitRequest, budget: Budget) -> FitResult:
@@ -54,7 +54,7 @@ source = {literal(request.data or "", "data")}
 data = {call("faultlab.read_life_data", "source", **request.given(*READING_FIELDS))}
 result = {call("faultlab.fit_data", "data", **options)}
 print(*data.reading.doubts, sep="\\n")
-print(result.log_likelihood, result.law_text)
+print(result.best.law_text, result.best.b10, result.best.b10_interval)
 """
 
 

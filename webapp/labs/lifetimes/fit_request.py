@@ -9,7 +9,7 @@ from engine.phase import distribution_text
 from engine.phase.fitting import MAX_ORDER, Family
 from engine.phase.lifedata import COLUMN_ROLES, ColumnRole
 from engine.wording import did_you_mean, quoted
-from webapp.fields import Count, FormValues, Name, Request, Text, Upload
+from webapp.fields import Count, FormValues, Name, Number, Request, Text, Upload
 from webapp.labs.distributions import DistributionField
 from webapp.labs.names import pairs_text, parse_pairs
 
@@ -27,7 +27,7 @@ READING_FIELDS = (
     "answers",
 )
 """The fields that say how one table is read. They are also the reader's keyword arguments."""
-_OF_DATA = ("data", "by_mode", *READING_FIELDS)
+_OF_DATA = ("data", "by_mode", "mission_time", *READING_FIELDS)
 
 
 def _pairs(value: object) -> object:
@@ -76,6 +76,8 @@ class FitRequest(Request):
     """From a column's number to its role. The other columns are still recognised."""
     answers: Annotated[dict[Name, _Label], BeforeValidator(_pairs)] = Field(default_factory=dict)
     """From a question to its answer, as doubts offer them."""
+    mission_time: Annotated[Number, Field(gt=0)] | None = None
+    """An age at which to give every law's reliability, with bounds."""
 
     @model_validator(mode="after")
     def _has_one_subject(self) -> Self:

@@ -1,19 +1,25 @@
 """How the `fit` result is presented."""
 
-import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from engine.phase import PhaseType, TargetFit, diagram_text, parse_distribution
-from engine.phase.fitting import ModeFit, Reference
-from engine.wording import quantity
+from engine.phase.fitting import ModeFit
+from engine.wording import quantity, quoted
 from webapp.fields import Request
-from webapp.labs.distributions import availability_values, distribution_title, synthesis_values
-from webapp.labs.lifetimes.fit_charts import NAMES, charts
+from webapp.labs.distributions import availability_values, synthesis_values
+from webapp.labs.lifetimes.fit_charts import target_charts
+from webapp.labs.lifetimes.fit_data_charts import data_charts, group_charts
+from webapp.labs.lifetimes.fit_groups import comparison_in_words, groups_headline, groups_table, rankings_of
+from webapp.labs.lifetimes.fit_headline import data_headline, target_headline
+from webapp.labs.lifetimes.fit_ranking import Ranking, ranking_table, rows_of
 from webapp.labs.lifetimes.fit_result import DataFitResult, FitResult
-from webapp.views import Column, Figure, Headline, Table, View
+from webapp.views import Column, Table, View
 from webapp.views.formatting import number, percent, probability
 
-_CLEAR_LEAD = 2  # a smaller difference in BIC is hardly evidence
+_MAX_GROUP_WARNINGS = 4
 _SEARCH = (
     "Each order was grown from the best laws of the order before and from fixed rough starts, and climbed by a "
     "quasi-Newton method with exact gradients. A higher order is never worse, and the same input gives the same "
@@ -33,51 +39,42 @@ _OF_TARGET = (
     "divergence is the mean, over the target's lives, of ln(target's density / fit's density); 0 is a perfect fit."
 )
 _OF_DATA = (
-    "The likelihood multiplies the density at each failure and the reliability at each survivor's time. BIC is "
-    "−2 × log-likelihood + parameters × ln(units). The phases are a device for fitting, not physical states."
+    "The likelihood multiplies the density at each failure, the chance of failing within each inspection interval, "
+    "and the reliability at each survivor's age, and divides by the reliability at each late entry. Laws are ranked "
+    "by BIC, which is −2 × log-likelihood + parameters × ln(units)."
 )
+_OF_BOUNDS = (
+    "The 95% bounds allow for chance in the data, given that the law's family is the right one. They do not allow "
+    "for a wrong family: compare the rows of the ranking for that."
+)
+_OF_PHASES = "The phases of a phase-type law are a device for fitting, not physical states."
 _OF_MODES = (
     "Each failure mode has an absorbing state, and the likelihood covers each failure's mode as well as its time, "
     "so it cannot be compared with a pooled fit's. The classical rivals have one independent law for each mode."
 )
 _ORDER_RULES = {
     "given": [],
-    "bic": ["The order is the one with the least BIC among those in the chart."],
+    "bic": ["The order is the one with the least BIC among those tried."],
     "kl": ["The order is the lowest with a divergence below 0.001, or else the best up to 20."],
 }
 
 
-class _Candidate(NamedTuple):
-    """A row of the ranking. One that could not be fitted has no figures."""
-
-    name: str
-    about: str
-    parameters: int
-    log_likelihood: float | None
-    bic: float | None
-
-
 def view(_: Request, result: FitResult) -> View:
     """The headline, the charts, the ranking and the fitted distribution."""
+    return _target_view(result) if isinstance(result, TargetFit) else _data_view(result, {})
+
+
+def _target_view(result: TargetFit) -> View:
     fitted = result.law
-    tables: dict[str, Table[Any]] = {}
-    if isinstance(result, TargetFit):
-        headline, method = _target_headline(result), [_OF_TARGET]
-    else:
-        headline, method = _data_headline(result), [_OF_DATA]
-        tables["ranking"] = _ranking(result)
-        if result.modes:
-            method.append(_OF_MODES)
-            tables["modes"] = _mode_table(result)
     return View(
-        headline,
-        charts=charts(result),
-        tables={**tables, "transitions": _transitions(result, fitted)},
+        target_headline(result),
+        charts=target_charts(result),
+        tables={"transitions": _transitions(result, "The fitted law")},
         warnings=result.warnings,
-        method=[*method, _FAMILIES[result.family], *_ORDER_RULES[result.order_rule]],
+        method=[_OF_TARGET, _FAMILIES[result.family], *_ORDER_RULES[result.order_rule]],
         files={"diagram.txt": lambda: diagram_text(fitted)[1] + "\n"},
         extra={
-            "of_data": isinstance(result, DataFitResult),
+            "of_data": False,
             "synthesis": synthesis_values(fitted),
             "availability": availability_values(fitted),
             "erlang": _erlang_note(result),
@@ -85,81 +82,92 @@ def view(_: Request, result: FitResult) -> View:
     )
 
 
-def _name(result: FitResult) -> str:
-    if result.order == 1:
-        return "An exponential law"
-    return f"{'An Erlang' if result.family == 'erlang' else 'A'} law of {result.order} phases"
+def _data_view(result: DataFitResult, selection: Mapping[str, str]) -> View:
+    """All the data under the selected law. Where it has groups: those side by side, or the selected one."""
+    law = selection.get("law", "")
+    pooled = _pooled_view(result, Ranking(rows_of(result), law))
+    shown = _groups_view(result, pooled, law, selection.get("group")) if result.groups else pooled
+    return replace(shown, for_selection=partial(_data_view, result))
 
 
-def _target_headline(result: TargetFit) -> Headline:
-    name, gap = _name(result), result.largest_gap
-    closeness = "exactly" if gap < 1e-12 else f"to within {number(gap, 2)}"
-    figures = [
-        Figure("KL divergence", number(float(result.kl), 4), "nats; 0 is a perfect fit"),
-        Figure("Mean life", number(result.mean), "the same as the target's"),
-        Figure(
-            "Standard deviation",
-            number(result.standard_deviation, 4),
-            f"the target's is {number(result.target_standard_deviation, 4)}",
-        ),
-    ]
-    sentence = f"{name} follows the target's reliability {closeness}."
-    return Headline(
-        sentence, False, "least Kullback–Leibler divergence, with the mean kept", figures, "Fitted"
+def _pooled_view(result: DataFitResult, ranking: Ranking) -> View:
+    tables: dict[str, Table[Any]] = {
+        "ranking": ranking_table(result, ranking, "Ranking" + ", all groups together" * bool(result.groups))
+    }
+    if result.modes:
+        tables["modes"] = _mode_table(result)
+    return View(
+        data_headline(result, ranking),
+        charts=data_charts(result, ranking),
+        tables={**tables, "transitions": _transitions(result, "The phase-type fit")},
+        warnings=[*_unmet_choice(ranking), *result.ranking_warnings, *result.warnings],
+        method=[
+            _OF_DATA,
+            *([_OF_BOUNDS] if result.ranking else []),
+            *([_OF_MODES] if result.modes else []),
+            f"{_OF_PHASES} {_FAMILIES[result.family]}",
+            *_ORDER_RULES[result.order_rule],
+        ],
+        files={"diagram.txt": lambda: diagram_text(result.law)[1] + "\n"},
+        extra={"of_data": True, "erlang": _erlang_note(result), **_onward(ranking)},
     )
 
 
-def _data_headline(result: DataFitResult) -> Headline:
-    outliving = result.kaplan_meier.reliability[-1]
-
-    def beyond(time: float) -> str:
-        return "; extrapolated" if time > result.last_time else ""
-
-    figures = [
-        Figure("B10 life", number(result.b10, 3), f"10% fail by then{beyond(result.b10)}"),
-        Figure("Median life", number(result.median, 3), f"half fail by then{beyond(result.median)}"),
-        Figure("Mean life", number(result.mean, 3), "extrapolated" if outliving > 0.01 else ""),
-        Figure("Log-likelihood", number(result.log_likelihood, 6), quantity(result.parameters, "parameter")),
+def _groups_view(result: DataFitResult, pooled: View, law: str, selected: str | None) -> View:
+    rankings = rankings_of(result, law)
+    groups = groups_table(result, rankings)
+    notes = [
+        f"Group {quoted(group.name)} has no fit. {group.note}" for group in result.groups if not group.best
     ]
-    sentence = f"{_name(result)} says that {_finding(result)}; {_verdict(result)}."
-    basis = f"maximum likelihood on {result.reading.summary}"
-    return Headline(sentence, False, basis, figures, "Fitted")
-
-
-def _finding(result: DataFitResult) -> str:
-    """The B10 life if the data reaches it. Otherwise it would be a guess, and does not lead."""
-    if result.b10 <= result.last_time:
-        return f"10% fail by time {number(result.b10, 3)}"
-    return (
-        f"{percent(result.failed_by_last_time, 2)} fail by time {number(result.last_time)}, the last observed"
+    if not rankings:
+        return replace(
+            pooled, tables={"groups": groups, **pooled.tables}, warnings=[*notes, *pooled.warnings]
+        )
+    if group := next((each for each in result.groups if each.best and each.name == selected), None):
+        ranking = rankings[group.name]
+        ranked = ranking_table(result, ranking, f"Ranking in group {quoted(group.name)}")
+        return View(
+            data_headline(result, ranking, group),
+            charts=data_charts(result, ranking, group),
+            tables={"groups": groups, "ranking": ranked},
+            warnings=[*_unmet_choice(ranking), *group.warnings],
+            method=pooled.method,
+            extra={"of_data": True, "group": group.name, **_onward(ranking)},
+        )
+    own = [f"In {quoted(group.name)}: {warning}" for group in result.groups for warning in group.warnings]
+    warnings = [*notes, *own]
+    if left_out := warnings[_MAX_GROUP_WARNINGS:]:
+        warnings[_MAX_GROUP_WARNINGS:] = [
+            f"Choose a group to see its own warnings: {len(left_out)} are not shown."
+        ]
+    return replace(
+        pooled,
+        headline=groups_headline(result, rankings),
+        charts=group_charts(result, rankings),
+        tables={"groups": groups, **pooled.tables},
+        warnings=warnings,
+        remarks=[comparison_in_words(result.group_test)] if result.group_test else [],
+        extra={"of_data": True, "compares": True, **_onward(Ranking(rows_of(result), law))},
     )
 
 
-def _verdict(result: DataFitResult) -> str:
-    # A fit of one phase is the exponential distribution, so that is no rival to it.
-    rivals = _rivals(result)[1:] if result.order == 1 else _rivals(result)
-    bics = {rival: rival.bic for rival in rivals if rival.bic is not None}
-    if not bics:
-        return "no other classical law can be fitted"
-    best = min(bics, key=bics.__getitem__)
-    special = {"Weibull": "the Weibull law", "Erlang": f"an Erlang law of {best.about}"}
-    name = special.get(best.name, f"the {best.name.lower()} law")
-    if abs(lead := bics[best] - result.bic) < _CLEAR_LEAD:
-        return f"{name} does about as well"
-    return "by BIC it beats every classical law tried" if lead > 0 else f"by BIC {name} is better"
+def _unmet_choice(ranking: Ranking) -> list[str]:
+    if ranking.asked or not ranking.wanted:
+        return []
+    return [f"The ranking has no fit for {quoted(ranking.wanted)}, so the best law is shown."]
 
 
-def _rivals(result: DataFitResult) -> list[_Candidate]:
-    """The references, exponential first, and the best Erlang distribution unless it is that or the fit itself."""
-    rows = [
-        _Candidate(NAMES[row.name], _about(row), row.parameters, row.log_likelihood, row.bic)
-        for row in result.references
-    ]
-    erlang = min((row for row in result.erlang if math.isfinite(row.bic)), key=lambda row: row.bic)
-    if erlang.order > 1 and (result.family, result.order) != ("erlang", erlang.order):
-        about = quantity(erlang.order, "phase")
-        rows.append(_Candidate("Erlang", about, len(result.mode_names), erlang.log_likelihood, erlang.bic))
-    return rows
+def _onward(ranking: Ranking) -> dict[str, Any]:
+    """The form values that open the chosen law on other pages. Only a law with phases has a diagram."""
+    row = ranking.chosen
+    chosen = parse_distribution(row.law_text) if row.law_text else None
+    own = next((each.law_text for each in ranking.rows if each.is_fit), None)
+    with_phases = chosen if isinstance(chosen, PhaseType) or not own else parse_distribution(own)
+    return {
+        "availability": chosen and availability_values(chosen),
+        "synthesis": synthesis_values(with_phases) if isinstance(with_phases, PhaseType) else None,
+        "diagram_of_another": with_phases is not chosen,
+    }
 
 
 def _erlang_note(result: FitResult) -> str:
@@ -180,45 +188,14 @@ def _mode_table(result: DataFitResult) -> Table[ModeFit]:
     return Table("Failure modes", columns, result.modes)
 
 
-def _ranking(result: DataFitResult) -> Table[_Candidate]:
-    name = f"{'Erlang' if result.family == 'erlang' else 'Phase-type'} (this fit)"
-    own = _Candidate(
-        name, quantity(result.order, "phase"), result.parameters, result.log_likelihood, result.bic
-    )
-    rows = [own, *_rivals(result)]
-    least = min(row.bic for row in rows if row.bic is not None and math.isfinite(row.bic))
-    bic = "the misfit plus a charge for each parameter; lower is better"
-    behind = "BIC above the best; under 2 is a tie, over 10 is decisive"
-    columns: list[Column[_Candidate]] = [
-        Column("name", "Law", lambda row: row.name, str),
-        Column("about", "Fitted as", lambda row: row.about, str),
-        Column("parameters", "Parameters", lambda row: row.parameters),
-        Column("log_likelihood", "Log-likelihood", lambda row: row.log_likelihood, _hundredths),
-        Column("bic", "BIC", lambda row: row.bic, _hundredths, bic),
-        Column(
-            "behind", "Behind", lambda row: None if row.bic is None else row.bic - least, _hundredths, behind
-        ),
-    ]
-    return Table("Ranking", columns, rows, "bic")
-
-
-def _about(reference: Reference) -> str:
-    if reference.law_text:
-        return distribution_title(parse_distribution(reference.law_text)).partition(", ")[2]
-    return reference.note or "one for each mode"
-
-
-def _hundredths(value: float | None) -> str:
-    return "—" if value is None else f"{value:,.2f}".replace("-", "−")
-
-
 class _Transition(NamedTuple):
     source: str
     target: str
     rate: float
 
 
-def _transitions(result: FitResult, fitted: PhaseType) -> Table[_Transition]:
+def _transitions(result: FitResult, title: str) -> Table[_Transition]:
+    fitted = result.law
     outflow = dict(zip(fitted.phases, -fitted.generator.diagonal(), strict=True))
     symbols = {("Ph1", "failed"): "λ1", ("Ph2", "failed"): "λ2", ("Ph1", "Ph2"): "λ3"}
     rate = f"per unit of time; every unit starts in {fitted.phases[0]}"
@@ -233,4 +210,4 @@ def _transitions(result: FitResult, fitted: PhaseType) -> Table[_Transition]:
         columns.insert(
             2, Column("symbol", "Symbol", lambda row: symbols.get((row.source, row.target), ""), str)
         )
-    return Table("The fitted law", columns, [_Transition(*each) for each in fitted.transitions])
+    return Table(title, columns, [_Transition(*each) for each in fitted.transitions])
