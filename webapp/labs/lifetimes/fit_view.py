@@ -1,6 +1,6 @@
 """How the `fit` result is presented."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -100,7 +100,7 @@ def _pooled_view(result: DataFitResult, ranking: Ranking) -> View:
         data_headline(result, ranking),
         charts=data_charts(result, ranking),
         tables={**tables, "transitions": _transitions(result, "The phase-type fit")},
-        warnings=[*_unmet_choice(ranking), *result.ranking_warnings, *result.warnings],
+        warnings=[*_unmet_choice(ranking), *_beside(ranking, [*result.ranking_warnings, *result.warnings])],
         method=[
             _OF_DATA,
             *([_OF_BOUNDS] if result.ranking else []),
@@ -130,11 +130,16 @@ def _groups_view(result: DataFitResult, pooled: View, law: str, selected: str | 
             data_headline(result, ranking, group),
             charts=data_charts(result, ranking, group),
             tables={"groups": groups, "ranking": ranked},
-            warnings=[*_unmet_choice(ranking), *group.warnings],
+            warnings=[*_unmet_choice(ranking), *_beside(ranking, group.warnings)],
             method=pooled.method,
             extra={"of_data": True, "group": group.name, **_onward(ranking)},
         )
-    own = [f"In {quoted(group.name)}: {warning}" for group in result.groups for warning in group.warnings]
+    own = [
+        f"In {quoted(group.name)}: {warning}"
+        for group in result.groups
+        if group.name in rankings
+        for warning in _beside(rankings[group.name], group.warnings)
+    ]
     warnings = [*notes, *own]
     if left_out := warnings[_MAX_GROUP_WARNINGS:]:
         warnings[_MAX_GROUP_WARNINGS:] = [
@@ -155,6 +160,17 @@ def _unmet_choice(ranking: Ranking) -> list[str]:
     if ranking.asked or not ranking.wanted:
         return []
     return [f"The ranking has no fit for {quoted(ranking.wanted)}, so the best law is shown."]
+
+
+def _beside(ranking: Ranking, warnings: Sequence[str]) -> list[str]:
+    """The engine's "this fit" is the phase-type one, which beside another law's headline would mislead."""
+    if ranking.chosen.is_fit:
+        return list(warnings)
+    return [
+        f"Of the phase-type fit: {warning}" if "cannot pin down" in warning else warning
+        for warning in warnings
+        if not warning.startswith("By this fit")
+    ]
 
 
 def _onward(ranking: Ranking) -> dict[str, Any]:
