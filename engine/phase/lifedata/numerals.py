@@ -20,6 +20,10 @@ _NUMBER = re.compile(
     r"(?P<exponent>[eE][-+−]?[0-9]{1,4})? ?(?P<unit>[^\W\d_]{1,10})?\.? ?(?P<after>[+*])?"
 )
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))? ?(\+)?")
+_BELOW = re.compile(r"(?:<=?|≤|up to|under|less than) ?(.+)", re.IGNORECASE)
+_ABOVE = re.compile(r"(?:over|more than) (.+)", re.IGNORECASE)
+_RANGE = re.compile(r"([0-9.].*?) ?(?:[-–—]|\.\.|to|bis) ?([0-9].*|inf|∞|)")
+_BRACKETED_RANGE = re.compile(r"[(\[\]] ?([0-9.]+) ?[,;] ?([0-9.]+|[iI]nf|∞) ?[)\]\[]")
 _MAX_LENGTH = 60
 
 
@@ -65,6 +69,22 @@ def numeral(text: str) -> Numeral | None:
     if found := _CLOCK.fullmatch(text):
         hours = int(found[1]) + int(found[2]) / 60 + float(found[3] or 0) / 3600
         return Numeral("", f"{hours:.15f}", "", "h:mm", bool(found[4]))
+    return None
+
+
+def age_range(text: str) -> tuple[Numeral | None, Numeral | None] | None:
+    """The ends of a range such as `0-100`, `(0, 100]` or `<100`. An end that is left open is None."""
+    if len(text) > _MAX_LENGTH:
+        return None
+    if found := _RANGE.fullmatch(text) or _BRACKETED_RANGE.fullmatch(text):
+        start, end = numeral(found[1]), numeral(found[2])
+        if not start or not (end or found[2].lower() in ("", "inf", "∞")):
+            return None
+        return start._replace(unit=start.unit or (end.unit if end else "")), end
+    if (found := _BELOW.fullmatch(text)) and (end := numeral(found[1])):
+        return None, end
+    if (found := _ABOVE.fullmatch(text)) and (start := numeral(found[1])):
+        return start, None
     return None
 
 

@@ -1,9 +1,23 @@
 """The account of how life data was read."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from engine.doubts import Doubt
 from engine.phase.lifedata.roles import ColumnRole
+
+
+class Life(NamedTuple):
+    """A `Row` while it is being read, which knows its place in the table rather than its line."""
+
+    row: int
+    time: float
+    failed: bool
+    units: int
+    mode: str = ""
+    lower: float | None = None
+    entry: float = 0.0
+    group: str = ""
 
 
 @dataclass(frozen=True)

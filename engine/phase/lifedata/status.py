@@ -1,16 +1,20 @@
 """Which values of a status column mean failure."""
 
 import re
+from typing import NamedTuple
 
-from engine.doubts import Doubt, Override
+from engine.doubts import Override
 from engine.errors import InputError
-from engine.phase.lifedata.table import Column, Table, code
+from engine.phase.lifedata.account import Account
+from engine.phase.lifedata.column import Column, code
+from engine.phase.lifedata.headings import is_bare_censor
 from engine.phase.lifedata.vocabulary import (
     MISSING,
     NO,
     YES,
+    Censoring,
+    censoring,
     failure_codes,
-    is_unsupported_status,
     status_meaning,
 )
 from engine.wording import quoted
@@ -18,27 +22,64 @@ from engine.wording import quoted
 _MAX_CODES = 11
 
 
-def status_meanings(
-    column: Column, table: Table, failed_when: str | None, doubts: list[Doubt]
-) -> dict[str, bool]:
+class Statuses(NamedTuple):
     """For each value that is understood, whether it is a failure. The key "" stands for a missing value."""
+
+    failed: dict[str, bool]
+    censoring: dict[str, Censoring]
+    """The values that mean a failure of unknown age."""
+    are_modes: bool = False
+
+    @property
+    def survivor_values(self) -> tuple[str, ...]:
+        return tuple(value for value, failed in self.failed.items() if value and not failed)[:20]
+
+
+def read_statuses(column: Column, failed_when: str | None, account: Account, *, bounded: bool) -> Statuses:
+    """What the column's values mean. The table is `bounded` if it gives intervals."""
+    kinds = {value: kind for value in column.values[:100] if (kind := censoring(value))}
+    are_modes = {"0", "1", "2"} <= set(column.values)
     if failed_when:
-        return _as_told(column, failed_when)
-    if odd := next(filter(is_unsupported_status, column.values[:100]), None):
-        line = next(line for line, cell in zip(table.lines, column.cells, strict=True) if code(cell) == odd)
-        advice = "Only exact and right-censored times can be fitted. Otherwise say which values mean failure."
-        raise InputError(
-            f"The status {quoted(odd)} suggests left or interval censoring. {advice}", "data", line
+        plain = {value: kind for value, kind in kinds.items() if value != "left"}
+        statuses = Statuses(_as_told(column, failed_when), plain, are_modes)
+    else:
+        statuses = _censoring_codes(column, account, bounded) or Statuses(
+            _meanings(column, account), kinds, are_modes
         )
-    meanings = _codes(column, doubts)
+    if (
+        not failed_when
+        and "left" in kinds
+        and not any(re.match("right|interval|exact|.*cens", v) for v in column.values)
+    ):
+        doubt = f"'left' in {column.name} was read as a failure at some time before the age. If not, say what it means."
+        failures = [value for value, failed in statuses.failed.items() if failed and value]
+        account.ask(
+            "left", "censored", doubt, Override("It failed at that age", {"failed_when": ",".join(failures)})
+        )
+    order = {value: place for place, value in enumerate(["", *column.values])}
+    statuses = statuses._replace(
+        failed=dict(sorted(statuses.failed.items(), key=lambda item: order.get(item[0], 0)))
+    )
+    if account.answers.get("left") == "survivor" and "left" in kinds:
+        statuses.failed["left"] = False
+    account.steps.append(f"Status is in {column.name}: {_legend(statuses)}.")
+    return statuses
+
+
+def _meanings(column: Column, account: Account) -> dict[str, bool]:
+    meanings = _codes(column, account)
     for value in column.values[:100]:
-        if value not in meanings and (meaning := status_meaning(value)) is not None:
+        if (
+            value not in meanings
+            and (meaning := True if censoring(value) else status_meaning(value)) is not None
+        ):
             meanings[value] = meaning
     # Where only one kind of unit is marked, the unmarked are the other kind.
-    if len(kinds := set(meanings.values())) == 1 and any(code(cell) in MISSING for cell in column.cells):
-        meanings[""] = not kinds.pop()
-        doubt = f"An empty cell in {column.name} was read as a {'failure' if meanings[''] else 'survivor'}."
-        doubts.append(Doubt(doubt, _failing(*column.values[:20])))
+    if len(kinds := set(meanings.values())) == 1 and any(code(c) in MISSING for c in set(column.cells)):
+        guess = "survivor" if kinds.pop() else "failure"
+        doubt = f"An empty cell in {column.name} was read as a {guess}."
+        swap = [_failing(*column.values[:20])] if guess == "failure" else []
+        meanings[""] = account.ask("empty_status", guess, doubt, *swap) == "failure"
     return meanings
 
 
@@ -48,6 +89,7 @@ def _failing(*values: str) -> Override:
 
 def _as_told(column: Column, failed_when: str) -> dict[str, bool]:
     wanted = {code(value.strip()) for value in re.split("[,;]", failed_when)} - {""}
+    wanted |= {value for value in column.values[:100] if "," in value and value in failed_when.casefold()}
     # 0 and 1 also speak for no and yes.
     for digit, words in (("0", NO), ("1", YES)):
         if digit in wanted and column.is_two_valued:
@@ -58,7 +100,24 @@ def _as_told(column: Column, failed_when: str) -> dict[str, bool]:
     return {"": False} | {value: value in wanted for value in column.values}
 
 
-def _codes(column: Column, doubts: list[Doubt]) -> dict[str, bool]:
+def _censoring_codes(column: Column, account: Account, bounded: bool) -> Statuses | None:
+    """The numbers by which two common programs tell the kinds of censoring."""
+    values = set(column.values)
+    kinds: dict[str, Censoring]
+    if "-1" in values and "0" in values and values <= {"-1", "0", "1", "2"}:
+        survivor, kinds, program = "1", {"-1": "left", "2": "interval"}, "SurPyval"
+    elif bounded and "3" in values and values <= {"0", "1", "2", "3"}:
+        survivor, kinds, program = "0", {"2": "left", "3": "interval"}, "R"
+    else:
+        return None
+    statuses = Statuses({value: value != survivor for value in column.values}, kinds)
+    doubt = (
+        f"In {column.name}, {_legend(statuses)}, as {program} has it. If not, say which values mean failure."
+    )
+    return statuses if account.ask("codes", "censoring", doubt) == "censoring" else None
+
+
+def _codes(column: Column, account: Account) -> dict[str, bool]:
     """The meanings of numbers, and of yes and no."""
     values = set(column.values)
     if explained := failure_codes(column.heading):
@@ -66,19 +125,31 @@ def _codes(column: Column, doubts: list[Doubt]) -> dict[str, bool]:
         return explained | (
             {others.pop(): not all(explained.values())} if len(explained) == len(others) == 1 else {}
         )
-    yes_fails = column.role != "survived"
+    yes_fails = column.hint != "survived"
     numbers = {value for value in column.values if re.fullmatch("[0-9]{1,2}", value)}
     if numbers == {"1", "2"} and yes_fails:
         doubt = f"In {column.name}, 2 was read as a failure and 1 as a survivor, as R has it."
-        doubts.append(Doubt(doubt, _failing("1"), _failing("2")))
+        account.doubt(doubt, _failing("1"), _failing("2"))
         return {"1": False, "2": True}
     if yes_fails and 2 < len(numbers) <= _MAX_CODES and numbers == set(map(str, range(len(numbers)))):
         doubt = f"In {column.name}, 0 was read as a survivor and every other number as a failure mode."
-        doubts.append(Doubt(doubt, *map(_failing, sorted(numbers)[:3])))
+        account.doubt(doubt, *map(_failing, sorted(numbers)[:3]), _failing(*sorted(numbers - {"0"})))
         return {number: number != "0" for number in numbers}
     yes, no = values & YES, values & (NO | {"f"} if "t" in values else NO)
-    if yes and no and (column.role not in ("failed", "survived") or len(column.heading) < 5):
+    unexplained = column.hint not in ("failed", "survived") or len(column.heading) < 3
+    if yes and no and (unexplained or (is_bare_censor(column.heading) and numbers)):
         one, kind = quoted(min(yes)), "a failure" if yes_fails else "a survivor"
         doubt = f"Nothing says what {one} means in {column.name}. It was read as {kind}."
-        doubts.append(Doubt(doubt, _failing(min(no)), _failing(min(yes))))
+        account.doubt(doubt, *map(_failing, (min(no), min(yes)) if yes_fails else (min(yes), min(no))))
     return dict.fromkeys(yes, yes_fails) | dict.fromkeys(no, not yes_fails)
+
+
+def _legend(statuses: Statuses) -> str:
+    names = {"left": "a failure before that age", "interval": "a failure in an interval"}
+    kinds: dict[str, list[str]] = {"a failure": [], **{name: [] for name in names.values()}, "a survivor": []}
+    for value, failed in statuses.failed.items():
+        kind = names.get(statuses.censoring.get(value, ""), "a failure") if failed else "a survivor"
+        kinds[kind] += [quoted(value)] if value else []
+    return ", ".join(
+        f"{' or '.join(sorted(values)[:6])} is {kind}" for kind, values in kinds.items() if values
+    )

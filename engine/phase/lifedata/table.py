@@ -3,141 +3,158 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
-from engine.doubts import Doubt, Override
 from engine.errors import InputError
+from engine.phase.lifedata.account import Account, lines_phrase
+from engine.phase.lifedata.column import SAMPLED_ROWS, Column, code, is_number
+from engine.phase.lifedata.dates import is_date
 from engine.phase.lifedata.grid import MAX_CELLS, Grid, Line, too_large
+from engine.phase.lifedata.headings import heading_hint
 from engine.phase.lifedata.life_data import MAX_ROWS
-from engine.phase.lifedata.numerals import numeral
-from engine.phase.lifedata.vocabulary import (
-    MISSING,
-    NO,
-    SUMMARY_ROW,
-    TIME_UNITS,
-    YES,
-    Role,
-    heading_role,
-    status_meaning,
-)
+from engine.phase.lifedata.numerals import DecimalMark
+from engine.phase.lifedata.vocabulary import SUMMARY_ROW, TIME_UNITS, status_meaning
 
 MAX_COLUMNS = 200
 
 _MAX_PREAMBLE = 100
-_SAMPLED_ROWS = 300
-_DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}\b")
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    position: int
-    heading: str
-    cells: list[str]
-
-    @property
-    def name(self) -> str:
-        return f"'{self.heading[:60]}'" if self.heading else f"column {self.position}"
-
-    def chosen_as(self, part: str) -> Override:
-        """The answer to a doubt that gives this column a part: time, status or count."""
-        return Override(f"Take the {part} from {self.name}", {f"{part}_column": str(self.position)})
-
-    @cached_property
-    def role(self) -> Role | None:
-        return heading_role(self.heading)
-
-    @cached_property
-    def values(self) -> list[str]:
-        """The distinct values, in lower case and order of appearance, leaving out the missing."""
-        return [
-            value for value in dict.fromkeys(map(code, dict.fromkeys(self.cells))) if value not in MISSING
-        ]
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        """Mostly numbers, that is: a slip in one cell must be reported, not change the column's part."""
-        cells = [cell for cell in self.cells[:_SAMPLED_ROWS] if cell.casefold() not in MISSING] or self.values
-        return bool(cells) and 2 * sum(map(_is_number, cells)) >= len(cells)
-
-    @property
-    def is_two_valued(self) -> bool:
-        return bool(self.values) and set(self.values) <= YES | NO | {"f"}
+_NAMES_AGES = ("time", "lower", "upper")
 
 
 @dataclass(frozen=True)
 class Table:
+    """The columns, with each row's line, and what is needed to read their cells."""
+
     lines: list[int]
     columns: list[Column]
+    separator: str
+    mark: DecimalMark | None
+    account: Account
 
 
-def code(cell: str) -> str:
-    """A status as it is compared: 1.0 is 1, and case does not matter."""
-    return re.sub(r"(?<=[0-9])[.,]0+$", "", cell.casefold().removeprefix("'"))
-
-
-def find_table(grid: Grid) -> Table:
-    """Find the table, and add to the grid's account what was left out."""
-    lines = _upright(grid)
-    start = _first_row(lines)
-    header = _header(lines[:start], lines[start:])
+def find_table(grid: Grid, mark: DecimalMark | None, account: Account) -> Table:
+    """Find the table, and account for every line that is not one of its rows."""
+    account.steps += grid.steps
+    account.doubts += grid.doubts
+    lines = _with_headings_cut(_upright(grid.lines, account))
+    header, start = _header_and_start(lines)
+    if header and _is_doubtful(header) and not _skips([header], "heading", "as a heading", account):
+        start, header = lines.index(header), None
     above = [line for line in lines[:start] if line is not header]
-    # With no heading to mark where the data begins, a skipped line with a digit in it may have been data.
-    risky = header is None and any(re.search("[0-9]", "".join(line.cells)) for line in above)
-    if header and re.search(r"(?<!\w)[0-9]", header.cells[0]) and not any(map(heading_role, header.cells)):
-        grid.doubts += _skipped([header], "as a heading")
-    (grid.doubts if risky else grid.steps).extend(_skipped(above, "as a title or remark"))
-    rows = _rows(lines[start:], header, grid)
+    if not any(_may_be_row(line, header, lines[start]) for line in above):
+        if above:
+            account.steps.append(
+                f"{lines_phrase([line.number for line in above])} skipped as a title or remark."
+            )
+    elif not _skips(above, "titles", "as a title or remark", account):
+        lines, start = [line for line in above if _may_be_row(line, header, lines[start])] + lines[start:], 0
+    rows = _rows(lines[start:], header, account)
     if header is None and _is_list(rows):
-        grid.steps.append("Every number is one time.")
-        if len(rows) > 1:
-            doubt = "The numbers were read as one list of times; for columns, add headings."
-            grid.doubts.append(Doubt(doubt, line=rows[0].number))
-        rows = [Line(row.number, [cell]) for row in rows for cell in row.cells if cell]
+        doubt = "The numbers were read as one list of times. If they are columns, say so."
+        if len(rows) == 1 or account.ask("shape", "list", doubt, line=rows[0].number) == "list":
+            account.steps.append("Every number is one time.")
+            rows = [Line(row.number, [cell]) for row in rows for cell in row.cells if cell]
     if len(rows) > MAX_ROWS:
         raise too_large()
-    return Table([row.number for row in rows], _columns(rows, header, grid.separator))
+    return Table(
+        [row.number for row in rows], _columns(rows, header, grid.separator), grid.separator, mark, account
+    )
 
 
-def _is_number(cell: str) -> bool:
-    return not _DATE.match(cell) and numeral(cell) is not None
+def _is_datum(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def _is_doubtful(header: Line) -> bool:
+    return bool(re.search(r"(?<!\w)[0-9]", header.cells[0])) and not any(map(heading_hint, header.cells))
+
+
+def _may_be_row(line: Line, header: Line | None, first_row: Line) -> bool:
+    """Whether a line above the rows could be one of them. With no heading, any digit is reason enough."""
+    if header is None:
+        return bool(re.search("[0-9]", "".join(line.cells)))
+    alike = list(map(_is_datum, line.cells)) == list(map(_is_datum, first_row.cells))
+    return alike and not line.comment and (line.number > header.number or len(line.cells) > 2)
+
+
+def _with_headings_cut(lines: list[Line]) -> list[Line]:
+    """Headings typed with spaces or commas between them, above rows that were pasted with another separator."""
+    for index, (line, below) in enumerate(pairwise(lines[:11])):
+        width = len(below.cells)
+        if len(line.cells) > 1 or width < 2 or not any(map(_is_datum, below.cells)):
+            continue
+        pieces = re.split(r"\s*[,;|]\s*|\s{2,}", line.cells[0][:2000])
+        names = pieces if len(pieces) == width else _joined(line.cells[0][:2000].split(), width)
+        hints = [hint for hint in map(heading_hint, names) if hint]
+        if len(names) == width and len(set(hints)) > 1 and set(hints) & set(_NAMES_AGES):
+            return [*lines[:index], line._replace(cells=names), *lines[index + 1 :]]
+    return lines
+
+
+def _header_and_start(lines: list[Line]) -> tuple[Line | None, int]:
+    """The line of headings, if there is one, and the place of the first row."""
+    if (index := _header_with_numbers(lines)) is not None:
+        return lines[index], index + 1
+    start = _first_row(lines)
+    header = _header(lines[:start], lines[start:])
+    if header and _width(header) > 1 and any(map(heading_hint, header.cells)):
+        between = range(lines.index(header) + 1, start)
+        start = next((k for k in between if _width(lines[k]) > 1 and not _is_subheading(lines[k])), start)
+    return header, start
+
+
+def _header_with_numbers(lines: list[Line]) -> int | None:
+    """Headings such as a warranty chart has: words above the first columns, then dates or a count of periods."""
+    for index, (line, below) in enumerate(pairwise(lines[:11])):
+        cells = line.cells[: _width(line)]
+        cells = cells[:-1] if SUMMARY_ROW.match(cells[-1].casefold()) else cells
+        named = next((k for k, cell in enumerate(cells) if _is_datum(cell)), len(cells))
+        periods = cells[named:]
+        over_numbers = any(
+            cell and is_number(under) for cell, under in zip(cells[:named], below.cells, strict=False)
+        )
+        titled = len(periods) > 2 and any(map(heading_hint, cells[:named])) and status_meaning(cells[0]) is None
+        if (len(periods) < 2 or not (over_numbers or (titled and below.cells[0] != cells[0])) or any(map(_is_datum, lines[index - 1].cells if index else []))
+        ):
+            continue
+        counting = periods in ([str(first + k) for k in range(len(periods))] for first in (0, 1, 2))
+        if counting or all(is_date(cell, digits_only=True) for cell in periods):
+            return index
+    return None
 
 
 def _width(line: Line) -> int:
     return max(position for position, cell in enumerate(line.cells, 1) if cell)
 
 
-def _upright(grid: Grid) -> list[Line]:
+def _upright(lines: list[Line], account: Account) -> list[Line]:
     """The lines, turned if the headings run down the side."""
-    lines = grid.lines
-    roles = [heading_role(line.cells[0]) for line in lines[:5]]
+    roles = [heading_hint(line.cells[0]) for line in lines[:5]]
     across = all(len(line.cells) > 2 for line in lines[:5]) and len(lines) < 5 and "time" in roles
     if not across or len(set(roles) - {None}) < len(roles):
         return lines
     times = lines[roles.index("time")]
-    if not all(_is_number(cell) for cell in times.cells[1:3]):
+    if not all(is_number(cell) for cell in times.cells[1:3]):
         return lines
-    grid.steps.append("Each line was read as a column.")
+    account.steps.append("Each line was read as a column.")
     turned = zip_longest(*(line.cells for line in lines), fillvalue="")
     return [Line(times.number, list(cells)) for cells in turned if any(cells)]
 
 
 def _first_row(lines: list[Line]) -> int:
     """Data begins after a line that names a time column, or else where the usual numbers do."""
-    head = lines[: _MAX_PREAMBLE + _SAMPLED_ROWS]
-    numbers = [{k for k, cell in enumerate(line.cells[:MAX_COLUMNS]) if _is_number(cell)} for line in head]
+    head = lines[: _MAX_PREAMBLE + SAMPLED_ROWS]
+    numbers = [{k for k, cell in enumerate(line.cells[:MAX_COLUMNS]) if _is_datum(cell)} for line in head]
     rows = [index for index, line in enumerate(head) if numbers[index] and not line.comment]
     if not rows:
-        dated = any(_DATE.match(cell) for line in head for cell in line.cells[:MAX_COLUMNS])
-        hint = "Dates are not ages: subtract each unit's start date." if dated else "Give one time a line."
-        raise InputError(f"There are no times in the data. {hint}", "data")
+        raise InputError("There are no times in the data. Give one time a line.", "data")
     votes = Counter(k for index in rows for k in numbers[index])
     usual = {k for k, vote in votes.items() if 2 * vote > len(rows)}
     named = [
         index
         for index, line in enumerate(head[: min(rows[len(rows) // 2], _MAX_PREAMBLE)])
         if not numbers[index]
-        and any(heading_role(line.cells[k]) == "time" for k in usual if k < len(line.cells))
+        and any(heading_hint(line.cells[k]) in _NAMES_AGES for k in usual if k < len(line.cells))
     ]
     if named and (following := [index for index in rows if index > named[0]]):
         after = head[named[0] + 1 : following[0] + 1]
@@ -152,10 +169,10 @@ def _first_row(lines: list[Line]) -> int:
 
 def _is_subheading(line: Line) -> bool:
     cells = [cell.casefold() for cell in line.cells if cell]
-    if line.comment or any(map(_is_number, cells)):
+    if line.comment or any(map(_is_datum, cells)):
         return line.comment
     return any(
-        cell[0] in "([" or heading_role(cell) == "time" or TIME_UNITS.fullmatch(cell) for cell in cells
+        cell[0] in "([" or heading_hint(cell) == "time" or TIME_UNITS.fullmatch(cell) for cell in cells
     )
 
 
@@ -169,78 +186,89 @@ def _is_title(lines: list[Line], index: int) -> bool:
 
 def _is_spoilt_row(line: Line, clean: list[Line]) -> bool:
     """Whether a line above the first clean row is data with a slip in it: it has their status, or digits."""
-    if _width(line) != _width(clean[0]) or _DATE.match(line.cells[0]):
+    if _width(line) != _width(clean[0]) or is_date(line.cells[0]):
         return False
     for k, (cell, model) in enumerate(zip(line.cells, clean[0].cells, strict=False)):
         is_status = code(cell) in ("0", "1") or status_meaning(cell) is not None
         if is_status and any(row.cells[k : k + 1] == [cell] for row in clean):
             return True
-        if k == 0 and re.fullmatch(r"[-<]?[0-9]\S*", cell) and _is_number(model):
+        if k == 0 and re.fullmatch(r"[-<]?[0-9]\S*", cell) and is_number(model):
             return True
     return False
 
 
 def _header(above: list[Line], rows: list[Line]) -> Line | None:
     """The line above the data that names the most columns; failing that, the nearest that is as wide."""
-    width = Counter(map(_width, rows[:_SAMPLED_ROWS])).most_common(1)[0][0]
+    width = Counter(map(_width, rows[:SAMPLED_ROWS])).most_common(1)[0][0]
     wide = [
         line
         for line in above[-3:]
         if _width(line) >= width - 1 and (_width(line) > 1 or width == 1 or _is_partial(line))
     ]
-    named = {line.number: sum(bool(heading_role(cell)) for cell in line.cells[:MAX_COLUMNS]) for line in wide}
+    named = {line.number: sum(bool(heading_hint(cell)) for cell in line.cells[:MAX_COLUMNS]) for line in wide}
     best = max(reversed(wide), key=lambda line: named[line.number], default=None)
     return best if best and (named[best.number] or (_width(best) == width and not best.comment)) else None
 
 
 def _is_partial(line: Line) -> bool:
-    return len(line.cells) > 1 and heading_role(line.cells[0]) == "time" and len(line.cells[0].split()) < 3
+    return len(line.cells) > 1 and heading_hint(line.cells[0]) == "time" and len(line.cells[0].split()) < 3
 
 
-def _rows(lines: list[Line], header: Line | None, grid: Grid) -> list[Line]:
+def _rows(lines: list[Line], header: Line | None, account: Account) -> list[Line]:
+    sampled = lines[:SAMPLED_ROWS]
+    votes = Counter(
+        k for line in sampled for k, cell in enumerate(line.cells[:MAX_COLUMNS]) if _is_datum(cell)
+    )
+    usual = [k for k, vote in votes.items() if 2 * vote >= len(sampled)] or list(votes)
     end = len(lines)
-    while end > 1 and _is_remark(lines[end - 1]):
+    while end > 1 and _is_remark(lines[end - 1], usual):
         end -= 1
-    rows, remarks, totals = [], lines[end:], []
+    remarks, totals, headings = lines[end:], [], []
     for line in lines[:end]:
-        if line.comment or (header and line.cells == header.cells):
+        if header and line.cells == header.cells:
+            headings.append(line)
+        elif line.comment:
             remarks.append(line)
         elif (first := next(filter(None, line.cells)))[0].isalpha() and SUMMARY_ROW.match(first.casefold()):
             totals.append(line)
-        else:
-            rows.append(line)
-    grid.doubts += _skipped(sorted(remarks), "as a remark") + _skipped(totals, "as a total")
-    if not rows:
+    skipped = _skips(sorted(remarks), "remarks", "as a remark", account) + _skips(
+        totals, "totals", "as a total", account
+    )
+    # A second table under the same headings may be a second population, or the survivors.
+    skipped += _skips(
+        headings, "heading", "for repeating the headings, and the rows below read with the rest", account
+    )
+    left_out = set(map(id, skipped))
+    if not (rows := [line for line in lines if id(line) not in left_out]):
         raise InputError("There are no times in the data. Give one time a line.", "data")
     return rows
 
 
-def _is_remark(line: Line) -> bool:
-    """Whether a last line is prose: several words, led by a letter, that do not make a row."""
+def _is_remark(line: Line, numeric: list[int]) -> bool:
+    """Whether a last line is prose: several words, led by a letter, with no number where rows have theirs."""
     cells = [cell for cell in line.cells if cell]
     prose = cells[0][0].isalpha() and (len(" ".join(cells).split()) > 2 or cells[0].endswith(":"))
-    return prose and not any(map(_is_number, cells[:3]))
+    return prose and not any(_is_datum(line.cells[k]) for k in numeric if k < len(line.cells))
 
 
-def _skipped(lines: list[Line], how: str) -> list[Doubt]:
+def _skips(lines: list[Line], question: str, how: str, account: Account) -> list[Line]:
+    """The lines, unless the user has answered that they are data."""
     numbers = [line.number for line in lines]
-    return [Doubt(f"{lines_phrase(numbers)} skipped {how}.", line=numbers[0])] if lines else []
-
-
-def lines_phrase(numbers: list[int]) -> str:
-    """The subject and verb of a sentence about some lines."""
-    if len(numbers) == 1:
-        return f"Line {numbers[0]} was"
-    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
-    return f"Lines {', '.join(map(str, numbers[:5]))}{more} were"
+    if (
+        lines
+        and account.ask(question, "skip", f"{lines_phrase(numbers)} skipped {how}.", line=numbers[0])
+        == "skip"
+    ):
+        return lines
+    return []
 
 
 def _is_list(rows: list[Line]) -> bool:
     """Whether the cells are all times, on one line or wrapped over several."""
-    sampled = [[cell for cell in row.cells[:_SAMPLED_ROWS] if cell] for row in rows[:_SAMPLED_ROWS]]
+    sampled = [[cell for cell in row.cells[:SAMPLED_ROWS] if cell] for row in rows[:SAMPLED_ROWS]]
     widths = [len(cells) for cells in sampled]
     cells = [cell for row in sampled for cell in row]
-    if max(widths) == 1 or sum(map(_is_number, cells)) < 0.75 * len(cells):
+    if max(widths) == 1 or sum(map(is_number, cells)) < 0.75 * len(cells):
         return False
     if len(rows) == 1:
         return True
@@ -281,7 +309,7 @@ def _joined(words: list[str], width: int) -> list[str]:
     """Headings of several words above columns that are parted by spaces: a new meaning begins a new one."""
     headings = words[:1]
     for word in words[1:]:
-        role, last = heading_role(word), heading_role(headings[-1])
+        role, last = heading_hint(word), heading_hint(headings[-1])
         linked = word[0] in "([" or headings[-1].split()[-1].casefold() in ("to", "of", "or", "in", "at")
         if linked or role in (None, last) or (last == "failed" and role in ("time", "mode")):
             headings[-1] += f" {word}"
