@@ -12,7 +12,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.phase import Law, Lognormal, Uniform, Weibull, law_text
+from engine import Budget
+from engine.phase import Law, LifeData, Lognormal, Uniform, Weibull, law_text
 from engine.phase.fitting import fit_data, fit_target, fit_to_law, warm_up
 from engine.phase.fitting.target import target_problem
 from engine.phase.lifedata import read_life_data
@@ -48,6 +49,21 @@ def timed(work: Callable[[], T]) -> tuple[T, float]:
     return work(), time.process_time() - start
 
 
+def stages(data: LifeData, order: int | None = None) -> list[float]:
+    """The CPU time until the ranked fit, until the classical bounds, and until the whole answer."""
+    start, offers = time.process_time(), []
+    fit_data(
+        data, order=order, budget=Budget(on_interim=lambda _: offers.append(time.process_time() - start))
+    )
+    whole = time.process_time() - start
+    return [offers[0], offers[1] if len(offers) > 1 else whole, whole]
+
+
+def fit_and_bounds(data: LifeData, order: int) -> str:
+    fitted, _, whole = stages(data, order)
+    return f"{fitted:.2f} s; {whole:.2f} s with bounds"
+
+
 def targets() -> Iterator[Row]:
     for law, bounds in DIVERGENCES.items():
         fit, seconds = timed(partial(fit_target, law, order=8))
@@ -65,14 +81,14 @@ def targets() -> Iterator[Row]:
 def published(folder: Path) -> Iterator[Row]:
     for name, bounds in LIKELIHOODS.items():
         data = read_life_data((folder / f"{name}.csv").read_bytes())
-        fit, seconds = timed(partial(fit_data, data, order=8))
+        fit = fit_data(data, order=4, bounds=False)
         found = ", ".join(f"{row.log_likelihood:.3f}" for row in fit.orders[1:4])
         yield (
             f"Log-likelihood of {name} at orders 2, 3, 4",
             found,
             "at least " + ", ".join(f"{b:.3f}" for b in bounds),
         )
-        yield "… time to order 8", f"{seconds:.2f} s", "2 s"
+        yield "… time to order 8", fit_and_bounds(data, 8), "2 s for the fit"
 
 
 def large() -> Iterator[Row]:
@@ -81,11 +97,28 @@ def large() -> Iterator[Row]:
     rows = (f"{min(life, end):.9g},{int(life < end)}" for life, end in zip(lives, ends, strict=True))
     data, seconds = timed(partial(read_life_data, "\n".join(["time,event", *rows])))
     yield "Reading 100,000 rows", f"{seconds:.2f} s", "none"
-    for order, target in ((8, "2 s"), (20, "none")):
+    for order, target in ((8, "2 s for the fit"), (20, "none")):
+        yield f"Fitting them at order {order}", fit_and_bounds(data, order), target
+
+
+def inspected() -> Iterator[Row]:
+    """Each unit has its own schedule of inspections, so that no two intervals share an end."""
+    for law, size in (
+        (Weibull(1.7, 100), 1000),
+        (Weibull(0.7, 100), 1000),
+        (Lognormal(100, 0.2), 1000),
+        (Weibull(1.7, 100), 100_000),
+    ):
+        rng = np.random.default_rng(0)
+        lives, gaps, offsets = law.sample(rng, size), rng.uniform(5, 60, size), rng.random(size)
+        upper = gaps * (np.ceil(lives / gaps - offsets) + offsets)
         yield (
-            f"Fitting them at order {order}",
-            f"{timed(partial(fit_data, data, order=order))[1]:.2f} s",
-            target,
+            f"{size:,} intervals from {law_text(law)}: ranking; classical bounds; all bounds",
+            "; ".join(
+                f"{seconds:.2f} s"
+                for seconds in stages(LifeData.of(upper, lower=np.maximum(upper - gaps, 0)))
+            ),
+            "3 s for the second" if size == 1000 else "none",
         )
 
 
@@ -93,7 +126,7 @@ def main() -> None:
     warm_up()
     corpus = os.environ.get("FAULTLAB_CORPUS")
     print("| Measure | Measured | Target |\n|---|---|---|")
-    for part in (targets(), published(Path(corpus) / "life") if corpus else (), large()):
+    for part in (targets(), published(Path(corpus) / "life") if corpus else (), large(), inspected()):
         for row in part:
             print(f"| {' | '.join(row)} |", flush=True)
 

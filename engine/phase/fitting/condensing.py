@@ -15,7 +15,7 @@ _CUBATURE_NODES = 4
 def by_panels(times: Floats, counts: Floats, panels: int) -> list[tuple[Floats, Floats]]:
     """Sorted times as the three-point Gauss rules of about so many panels, cut to suit phase-type distributions."""
     cuts = _panel_starts(times, counts, panels) if len(times) > panels * _NODES else np.arange(1, len(times))
-    return [gauss_rule(*panel) for panel in zip(np.split(times, cuts), np.split(counts, cuts), strict=True)]
+    return [_gauss_rule(*panel) for panel in zip(np.split(times, cuts), np.split(counts, cuts), strict=True)]
 
 
 def by_clusters(times: Floats, counts: Floats, clusters: int) -> list[tuple[Floats, Floats]]:
@@ -24,7 +24,7 @@ def by_clusters(times: Floats, counts: Floats, clusters: int) -> list[tuple[Floa
         return [(times, counts)]
     zeros = int(times[0] == 0)
     members = _clusters(np.log(times[zeros:, None]), counts[zeros:], clusters)
-    rules = (gauss_rule(times[rows + zeros], counts[rows + zeros]) for rows in members)
+    rules = (_gauss_rule(times[rows + zeros], counts[rows + zeros]) for rows in members)
     return [(times[:zeros], counts[:zeros]), *rules]
 
 
@@ -90,7 +90,7 @@ def _panel_starts(times: Floats, counts: Floats, panels: int) -> Integers:
     return np.flatnonzero(np.diff(panel_numbers, prepend=panel_numbers[0] - zeros)) + zeros
 
 
-def gauss_rule(times: Floats, counts: Floats) -> tuple[Floats, Floats]:
+def _gauss_rule(times: Floats, counts: Floats) -> tuple[Floats, Floats]:
     """Nodes and weights of Gaussian quadrature for the measure `counts` (Golub and Welsch, 1969).
 
     They come from the eigenvectors of the Jacobi matrix, which holds the orthogonal polynomials' recurrence.

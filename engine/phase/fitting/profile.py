@@ -25,10 +25,10 @@ _STIFFNESS = 4.0  # of the spring, against the likelihood's own curvature
 _EVALUATIONS, _TRIAL_EVALUATIONS = 80, 30
 _PERTURBATION = 0.01
 _MAX_MOVES = 12
-_MAX_B10_STEPS = 8
+_MAX_B10_STEPS = 20
 _TOLERANCE = 0.01  # in standard errors
 _LEAST_HAZARD, _MOST_HAZARD = 1e3 * kernel.NOISE, 50.0
-_REACH = 100.0  # so many times beyond both the data and the estimate, a bound on B10 is only the limit on the rates
+_REACH = 100.0  # so many times outside the data, a bound on B10 reflects little but the limits on the rates
 
 
 def phase_type_bounds(
@@ -52,7 +52,7 @@ def phase_type_bounds(
             profile.push(time, direction)
     b10 = profile.b10(fit)
     ends = []
-    for direction, limit in ((1, min(b10, sample.first_time) / _REACH), (-1, max(b10, 1) * _REACH)):
+    for direction, limit in ((1, sample.first_time / _REACH), (-1, _REACH)):
         budget.report(0.7 - direction / 10, "Bounding the phase-type fit")
         ends.append(profile.b10_bound(b10, direction, limit, starts) * unit)
     # This comes last, so that the choice of a mission time does not move the bounds on B10.
@@ -81,11 +81,11 @@ class _Profile:
         for step in range(_MAX_B10_STEPS):
             before, time = time, self.b10(self._extreme(time, direction), time)
             if direction * (time - limit) <= 0:
-                return 0.0 if direction > 0 else math.inf
-            if step > 1 and abs(math.log(time / before)) < 1e-3:
                 break
+            if step > 1 and abs(math.log(time / before)) < 1e-3:
+                return time
             self.push(time, direction, starts if step < 2 else ())
-        return time
+        return 0.0 if direction > 0 else math.inf
 
     def push(self, time: float, direction: int, starts: Sequence[Coxian] = ()) -> None:
         """Add to `allowed` the distribution with the greatest (+1) or the least (-1) hazard at a time."""

@@ -149,7 +149,7 @@ class Sample:
                 masses = logs[terms.starts] + np.log(-np.expm1(-fall))
                 if (lost := terms.narrow | ~(fall > 0)).any():
                     lower, upper = terms.ages[terms.starts[lost]], terms.ages[terms.ends[lost]]
-                    masses[lost] = law.log_density((lower + upper) / 2) + np.log(upper - lower)
+                    masses[lost] = _log_integral(law, lower, upper)
                 value += (terms.interval_counts * masses).sum()
         return -math.inf if math.isnan(value) else float(value)
 
@@ -174,8 +174,8 @@ class Sample:
         """
         wide = self.times - self.lower > self.times * 2.0 ** (4 - bits)
         ends = np.r_[self.lower[wide], self.times[wide], [] if probe is None else probe]
-        ends, places = np.unique(rounded(ends, bits), return_inverse=True)
-        times = np.r_[rounded(self.midpoints[~wide], bits), ends]
+        ends, places = np.unique(_rounded(ends, bits), return_inverse=True)
+        times = np.r_[_rounded(self.midpoints[~wide], bits), ends]
         counts = np.r_[self._signed_counts[~wide] / per, np.zeros(len(ends))]
         outcomes = np.r_[np.maximum(self.outcomes[~wide], SURVIVED), np.full(len(ends), SURVIVED)]
         order = np.argsort(times, kind="stable")
@@ -251,7 +251,18 @@ class Sample:
         )
 
 
-def rounded(times: Floats, bits: int) -> Floats:
+def _log_integral(law: Logarithms, lower: Floats, upper: Floats) -> Floats:
+    """Of a density whose logarithm is nearly straight where it matters: in a narrow interval, or far to the left."""
+    from scipy.special import exprel
+
+    step = np.minimum(upper - lower, _NARROW * upper)
+    height = law.log_density(upper)
+    rise = (height - law.log_density(upper - step)) * ((upper - lower) / step)
+    logs: Floats = height + np.log((upper - lower) * exprel(-np.maximum(rise, -1)))
+    return logs
+
+
+def _rounded(times: Floats, bits: int) -> Floats:
     """To so many significant bits."""
     mantissas, exponents = np.frexp(times)
     nearest: Floats = np.ldexp(np.round(np.ldexp(mantissas, bits)), exponents - bits)

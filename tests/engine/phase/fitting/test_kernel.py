@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.linalg import expm
 
 from engine.phase.fitting import kernel
 from engine.phase.fitting.coxian import Coxian
-from engine.phase.fitting.sample import Sample
+from engine.phase.fitting.sample import ENTERED, Sample
 
 
 @st.composite
@@ -24,6 +24,22 @@ def observations(modes, size=12):
     return Sample.of(
         np.r_[0, rng.exponential(2, size)], rng.random(size + 1), rng.integers(-1, modes, size + 1)
     )
+
+
+def inspections(size=12):
+    """Intervals, some from time zero, with exact failures, survivors and late entry among them."""
+    rng = np.random.default_rng(size)
+    times, outcomes = rng.exponential(2, size) + 0.01, rng.choice([0, 0, kernel.SURVIVED], size)
+    lower = np.where(outcomes == 0, times * rng.choice([0, 0.5, 1], size) ** rng.uniform(0.2, 2, size), times)
+    late = (lower > 0) & (rng.random(size) < 0.4)
+    entries = lower[late] * rng.random(late.sum())
+    outcomes = np.r_[outcomes, np.full(len(entries), ENTERED)]
+    return Sample.of(np.r_[times, entries], np.ones(len(outcomes)), outcomes, np.r_[lower, entries])
+
+
+def pooled(coxian):
+    exits, returns = np.split(coxian.weights, [coxian.modes], axis=1)
+    return Coxian(coxian.rates, np.column_stack([exits.sum(axis=1), returns]), 1)
 
 
 def log_likelihoods(coxian, sample):
@@ -52,12 +68,26 @@ def test_a_slow_phase_is_not_lost_behind_a_fast_one():
     assert log_likelihoods(coxian, survivor) == pytest.approx([-2], abs=1e-11)
 
 
-@given(coxians(decades=2))
-def test_the_gradient_matches_finite_differences(coxian):
-    timeline, space = (
-        observations(coxian.modes).timeline(20),
-        kernel.SearchSpace(coxian.order, coxian.modes, -4.0, 4.0),
-    )
+@given(coxians().map(pooled))
+def test_intervals_and_late_entry_match_the_matrix_exponential(coxian):
+    sample, generator = inspections(), coxian.transition_rates - np.diag(coxian.rates)
+    truth = 0.0
+    for lower, time, outcome in zip(sample.lower, sample.times, sample.outcomes, strict=True):
+        before, after = expm(generator * lower)[0], expm(generator * time)[0]
+        if outcome == 0:
+            truth += np.log((before - after).sum() if lower < time else after @ coxian.exit_rates[:, 0])
+        else:
+            truth += np.log(after.sum()) * (-1 if outcome == ENTERED else 1)
+    found = kernel.log_likelihood(coxian.rates, coxian.weights, 1, sample.timeline(48))
+    assert [found, sample.log_likelihood(coxian.law())] == pytest.approx([truth, truth], abs=1e-7)
+
+
+@given(coxians(decades=2), st.booleans(), st.sampled_from([0.0, 3.0]))
+def test_the_gradient_matches_finite_differences(coxian, inspected, pull):
+    coxian = pooled(coxian) if inspected else coxian
+    timeline = (inspections() if inspected else observations(coxian.modes)).timeline(20, probe=0.75)
+    row = int(np.searchsorted(timeline.times, 0.75))
+    space = kernel.SearchSpace(coxian.order, coxian.modes, -4.0, 4.0, row, -1.0, pull)
     point = np.r_[np.log(coxian.rates), np.sqrt(coxian.weights.ravel())]
     states, gradient, unused = np.empty((1024, coxian.order)), np.empty(len(point)), np.empty(len(point))
     kernel.objective(point, space, timeline, states, gradient)
@@ -85,3 +115,11 @@ def test_a_condensed_sample_keeps_the_likelihood(coxian):
     assert condensed.total(log_likelihoods(coxian, condensed)) == pytest.approx(
         sample.total(log_likelihoods(coxian, sample)), rel=1e-6
     )
+
+
+@settings(max_examples=10)
+@given(coxians().map(pooled))
+def test_clustered_intervals_keep_the_likelihood(coxian):
+    sample, law = inspections(12_000), coxian.law()
+    assert len(sample.clustered.times) < 3000
+    assert sample.clustered.log_likelihood(law) == pytest.approx(sample.log_likelihood(law), rel=1e-5)
