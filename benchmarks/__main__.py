@@ -14,6 +14,7 @@ NAMES = (
     "reading",
     "counter",
     "fitting",
+    "fit_coverage",
     "availability",
     "classroom",
     "resynthesis",
@@ -26,7 +27,7 @@ failed = []
 for name in chosen:
     print(f"\n## {name}\n", flush=True)
     # The lifetimes lab is timed as the server runs it, with one BLAS thread. Peers keep all of theirs.
-    one_thread = {"OPENBLAS_NUM_THREADS": "1"} if name in ("fitting", "availability") else {}
+    one_thread = {"OPENBLAS_NUM_THREADS": "1"} if name in ("fitting", "fit_coverage", "availability") else {}
     if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], env=os.environ | one_thread).returncode:
         failed.append(name)
 sys.exit(f"Did not finish: {' '.join(failed)}." if failed else 0)

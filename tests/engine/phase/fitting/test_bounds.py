@@ -37,7 +37,8 @@ def test_a_given_erlang_order_is_held_and_a_chosen_one_is_free(kind):
         values = [through(data, "gamma", row.order or 1, time, 0.9) for time in (row.b10, *row.b10_interval)]
         assert values == pytest.approx(row.log_likelihood - FALL * np.array([0, 1, 1]), abs=1e-4)
     chosen, gamma = rows(fit)["erlang"].b10_interval, rows(fit)["gamma"].b10_interval
-    assert chosen[0] <= gamma[0] * (1 + 1e-9) and chosen[1] >= gamma[1] * (1 - 1e-9)
+    assert chosen[0] <= gamma[0] * (1 + 1e-9)
+    assert chosen[1] >= gamma[1] * (1 - 1e-9)
 
 
 def two_phase_profile(data, time, share):
@@ -120,7 +121,8 @@ def test_the_fit_is_offered_before_its_bounds_and_the_clock_changes_nothing():
     assert bounded == [0, len(fit.ranking) - 1, len(fit.ranking)]
     assert [each.pending for each in (*offers, fit)] == [True, True, False]
     assert (offers[0].law_text, offers[0].best.b10) == (fit.law_text, fit.best.b10)
-    assert progress == sorted(progress) and not budget.clock_decided
+    assert progress == sorted(progress)
+    assert not budget.clock_decided
     again = fit_data(data, order=3, mission_time=30)
     assert [row.b10_interval for row in again.ranking] == [row.b10_interval for row in fit.ranking]
     assert fit_data(data, order=3, bounds=False).best == offers[0].best
