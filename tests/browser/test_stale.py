@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import serious_findings, settle
+from tests.support.requests import endless
 from tests.support.servers import eventually
 from webapp.analyses import ANALYSES
 
@@ -148,7 +149,7 @@ def test_parts_that_the_server_renumbers_are_fresh(page):
 
 
 def test_a_job_stays_stale_through_its_polls_and_can_be_cancelled(page):
-    page.goto("/circuits?example=lookahead-adder&method=sample&samples=2^32&seed=5")
+    page.goto(page.request.post("/circuits", form=endless(5)).url)
     page.fill("#field-netlist", NETLIST)
     expect_stale(page)
     page.wait_for_event("requestfinished", lambda request: "view=progress" in request.url)
