@@ -3,12 +3,14 @@ import re
 from urllib.parse import urlencode
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsing import settle
+from tests.support.browsing import serious_findings, settle
 
 PASTED = "Pump test\nHours\tFlag\tQty\n120\t1\t2\n300\t0\t27\n75\t1\t1\n210\t1\t8\n"
 TWO_AGES = "Hours,Cycles,Status\n10,100,failed\n20,300,failed\n30,200,running\n60,600,failed\n"
+NO_AGE = "Tag,Alpha,Omega\nx,12,100\ny,30,26\nz,7,70\nw,41,30\n"
 WEAR = "\n".join(map(str, [632, 727, 777, 815, 846, 873, 897, 921, 944, 968, 993, 1021, 1057, 1113]))
 
 
@@ -125,6 +127,23 @@ def test_a_result_is_stale_until_a_changed_menu_has_its_reply(page):
     expect(page.locator("#result:not(.stale)")).to_contain_text("As you chose")
 
 
+@pytest.mark.parametrize("scripts", [True, False])
+def test_on_a_phone_the_page_asks_which_column_is_the_age(new_page, scripts):
+    page = new_page(
+        refusals_expected=True, java_script_enabled=scripts, viewport={"width": 360, "height": 700}
+    )
+    page.goto("/lifetimes/fit?" + urlencode({"data": NO_AGE, "order": 1}))
+    expect(page.locator("#problems")).to_contain_text("Say what the columns are")
+    if scripts:
+        assert not serious_findings(page)
+    role(page, "Omega").select_option(label="Age")
+    if not scripts:
+        page.get_by_role("button", name="Read it with these roles").click()
+    expect(page.locator("#reading summary")).to_contain_text("4 rows: 4 failures")
+    expect_role(page, "Omega", "Age")
+    assert page.locator("html").bounding_box()["width"] <= 360
+
+
 def test_a_wrong_role_can_be_taken_back_from_its_refusal(page):
     page.goto("/lifetimes/fit?" + urlencode({"data": TWO_AGES, "order": 1}))
     role(page, "Status").select_option(label="Number of units")
@@ -148,3 +167,14 @@ def test_a_chosen_law_takes_the_headline_and_the_link_with_no_new_fit(page):
     expect(page.locator("[name=life]")).to_have_value(re.compile("^exponential"))
     page.get_by_role("link", name="Back to the best-ranked law").click()
     expect(page.locator("#sentence")).to_have_text(best)
+
+
+def test_groups_are_drawn_together_and_one_can_be_taken_on(page):
+    page.goto("/lifetimes/fit?example=two-groups")
+    settle(page)
+    expect(page.locator("#sentence")).to_contain_text("The groups differ:")
+    expect(page.locator("[data-chart=reliability] .legendtext")).to_have_text(["A", "B"])
+    assert not serious_findings(page)
+    page.locator("#table-groups").get_by_role("link", name="B", exact=True).click()
+    expect(page.locator("#sentence")).to_contain_text("In group 'B'")
+    expect(page.get_by_role("button", name="Use it for availability")).to_be_visible()

@@ -1,4 +1,5 @@
 import json
+import math
 import socket
 
 import pytest
@@ -32,6 +33,13 @@ def test_fit_reads_the_data_as_its_options_say(faultlab):
     assert faultlab("fit", "-", input=data).exit_code == 2
     options = ["--order", "1", "--decimal-mark", "comma", "--failed-when", "0", "--json"]
     assert json.loads(faultlab("fit", "-", *options, input=data).stdout)["mean"] == pytest.approx(23)
+
+
+def test_fit_takes_roles_a_mission_time_and_a_row_to_lead_with(faultlab):
+    options = ["--order", "1", "--roles", "2=time; 1=ignore", "--mission-time", "200", "--law", "exponential"]
+    printed = faultlab("fit", "-", *options, input="hours,cycles\n1,100\n2,150\n3,350\n").stdout
+    assert "Read as 3 rows: 3 failures" in printed
+    assert f"Reliability at 200: {math.exp(-1):.3} (95% bounds: " in printed
 
 
 def test_run_takes_a_request_however_it_was_saved(faultlab):

@@ -113,8 +113,13 @@ def _header_with_numbers(lines: list[Line]) -> int | None:
         over_numbers = any(
             cell and is_number(under) for cell, under in zip(cells[:named], below.cells, strict=False)
         )
-        titled = len(periods) > 2 and any(map(heading_hint, cells[:named])) and status_meaning(cells[0]) is None
-        if (len(periods) < 2 or not (over_numbers or (titled and below.cells[0] != cells[0])) or any(map(_is_datum, lines[index - 1].cells if index else []))
+        titled = (
+            len(periods) > 2 and any(map(heading_hint, cells[:named])) and status_meaning(cells[0]) is None
+        )
+        if (
+            len(periods) < 2
+            or not (over_numbers or (titled and below.cells[0] != cells[0]))
+            or any(map(_is_datum, lines[index - 1].cells if index else []))
         ):
             continue
         counting = periods in ([str(first + k) for k in range(len(periods))] for first in (0, 1, 2))

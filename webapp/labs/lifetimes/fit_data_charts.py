@@ -21,7 +21,7 @@ _STYLES = {
     "erlang": (colour(3), "longdashdot"),
     "gamma": (colour(4), "dot"),
     "normal": (colour(5), "dash"),
-    "exponential": (MUTED, "dot"),
+    "exponential": (colour(6), "dot"),
 }
 _ESTIMATORS = {"kaplan_meier": "Kaplan–Meier", "turnbull": "Turnbull"}
 _RIVALS_SHOWN = 3
@@ -45,12 +45,8 @@ def data_charts(result: DataFitResult, ranking: Ranking, group: GroupFit | None 
                 traces.append(line(ranking.label(row), times, function(row.curve), hue, **style))
         return traces[::-1]
 
-    name, hue = _ESTIMATORS[population.estimator], _STYLES[chosen.name][0]
-    observed = [_staircase(name, estimate, population.last_time, INK)]
-    description = f"The staircase is the {name} estimate, which assumes no law."
-    if np.isfinite(estimate.low).any():
-        observed.insert(0, _staircase_bounds(estimate, population.last_time))
-        description += " A good fit stays mostly between its dotted 95% bounds."
+    hue = _STYLES[chosen.name][0]
+    observed, description = _observed(estimate, population.estimator, population.last_time)
     if chosen.band:
         description += " The shade is the law's own pointwise 95% band."
     fitted = [*_band(chosen, times, hue), *lines(lambda curve: curve.reliability)[-1:]]
@@ -94,13 +90,34 @@ def group_charts(result: DataFitResult, rankings: Mapping[str, Ranking]) -> dict
             dots.append(_dots(f"{name}, failures", estimate, hue) | in_legend)
     estimators = " or ".join(dict.fromkeys(_ESTIMATORS[group.estimator] for group in fitted))
     shade = ", with its 95% band," if len(fitted) <= _MAX_BANDS else ""
-    description = f"Each group's law{shade} is drawn over its {estimators} steps, which assume no law."
+    description = f"Each group's law{shade} is drawn over its {estimators} steps."
     traces = [*behind, *lines(lambda curve: curve.reliability)]
     return {
         "reliability": _reliability("The groups' fits and data", description, traces),
         "hazard": hazard_chart(times, [row.curve for row in chosen.values() if row.curve], lines),
         "probability": _probability(result, lines(lambda curve: curve.cumulative_hazard), dots),
     }
+
+
+def _observed(estimate: KaplanMeier, estimator: str, end: float) -> tuple[list[Trace], str]:
+    """The estimate that assumes no law, with its bounds if it has any, and how to read them."""
+    name = _ESTIMATORS[estimator]
+    traces = [_staircase(name, estimate, end, INK)]
+    description = f"The staircase is the {name} estimate, which assumes no law."
+    if estimator == "turnbull":
+        dots = {"marker": {"size": 6}, "showlegend": False}
+        traces.append(points("Ends of intervals", estimate.times, estimate.reliability, INK, **dots))
+        description += " The data does not say where in an interval a step falls, so compare at the dots."
+        sides = [(estimate.times, side) for side in (estimate.low, estimate.high)]
+    else:
+        sides = [_corners(estimate.times, side, end) for side in (estimate.low, estimate.high)]
+    if not np.isfinite(estimate.low).any():
+        return traces, description
+    (times, low), (_, high) = sides
+    x, y = np.r_[times, np.nan, times], np.r_[low, np.nan, high]
+    style: Trace = {"dash": "dot", "line": {"width": 1}, "hoverinfo": "skip", "legendrank": 1001}
+    bounds = line("95% bounds of the steps", x, y, MUTED, **style)
+    return [bounds, *traces], f"{description} A good fit stays mostly between the dotted 95% bounds."
 
 
 def _reliability(heading: str, description: str, traces: Sequence[Trace]) -> Chart:
@@ -112,7 +129,9 @@ def _band(row: RankedFit, times: Floats, hue: str) -> list[Trace]:
     if not row.band:
         return []
     known = np.isfinite(row.band.low) & np.isfinite(row.band.high)
-    return [band("95% band", times[known], row.band.low[known], row.band.high[known], hue)]
+    return [
+        band("95% band", times[known], row.band.low[known], row.band.high[known], hue) | {"legendrank": 1}
+    ]
 
 
 def _corners(times: Floats, values: Floats, end: float) -> tuple[Floats, Floats]:
@@ -124,23 +143,18 @@ def _staircase(name: str, estimate: KaplanMeier, end: float, hue: str) -> Trace:
     return line(name, *_corners(estimate.times, estimate.reliability, end), hue, line={"width": 1})
 
 
-def _staircase_bounds(estimate: KaplanMeier, end: float) -> Trace:
-    (times, low), (_, high) = (_corners(estimate.times, side, end) for side in (estimate.low, estimate.high))
-    x, y = np.r_[times, np.nan, times], np.r_[low, np.nan, high]
-    return line(
-        "Its 95% bounds", x, y, MUTED, dash="dot", line={"width": 1}, hoverinfo="skip", legendrank=1001
-    )
-
-
 def _dots(name: str, estimate: KaplanMeier, hue: str) -> Trace:
-    inside = (estimate.midpoints > 0) & (estimate.midpoints < 1)
-    heights, marker = -np.log(estimate.midpoints[inside]), {"size": 5, "opacity": 0.6}
+    """The middle of a step would be too high at the end of its interval, where the estimate is known."""
+    in_interval = estimate.starts < estimate.times if len(estimate.starts) else False
+    levels = np.where(in_interval, estimate.reliability, estimate.midpoints)
+    inside = (levels > 0) & (levels < 1)
+    heights, marker = -np.log(levels[inside]), {"size": 5, "opacity": 0.6}
     return points(name, estimate.times[inside], heights, hue, marker=marker, showlegend=False)
 
 
 def _probability(result: DataFitResult, lines: Sequence[Trace], dots: Sequence[Trace]) -> Chart:
     starts, heights = ([value for trace in dots for value in trace[side] if value] for side in "xy")
-    note = f" Each dot is the middle of a step of the {_ESTIMATORS[result.estimator]} estimate."
+    note = f" Each dot is a step of the {_ESTIMATORS[result.estimator]} estimate."
     return probability_plot(result.times, [*dots, *lines], heights or [1.0], starts, note)
 
 

@@ -40,6 +40,11 @@ def groups_headline(result: DataFitResult, rankings: Rankings) -> Headline:
     return Headline(sentence, False, basis, figures, "Fitted")
 
 
+def are_alike(test: GroupTest | None) -> bool:
+    """Whether the groups were tested, and no difference was found."""
+    return test is not None and test.p_value >= _LEVEL
+
+
 def _opening(test: GroupTest | None) -> str:
     if test is None:
         return "Each group was fitted alone"

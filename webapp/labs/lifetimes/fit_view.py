@@ -12,7 +12,13 @@ from webapp.fields import Request
 from webapp.labs.distributions import availability_values, synthesis_values
 from webapp.labs.lifetimes.fit_charts import target_charts
 from webapp.labs.lifetimes.fit_data_charts import data_charts, group_charts
-from webapp.labs.lifetimes.fit_groups import comparison_in_words, groups_headline, groups_table, rankings_of
+from webapp.labs.lifetimes.fit_groups import (
+    are_alike,
+    comparison_in_words,
+    groups_headline,
+    groups_table,
+    rankings_of,
+)
 from webapp.labs.lifetimes.fit_headline import data_headline, target_headline
 from webapp.labs.lifetimes.fit_ranking import Ranking, ranking_table, rows_of
 from webapp.labs.lifetimes.fit_result import DataFitResult, FitResult
@@ -20,6 +26,7 @@ from webapp.views import Column, Table, View
 from webapp.views.formatting import number, percent, probability
 
 _MAX_GROUP_WARNINGS = 4
+_MAX_GROUP_BUTTONS = 4
 _SEARCH = (
     "Each order was grown from the best laws of the order before and from fixed rough starts, and climbed by a "
     "quasi-Newton method with exact gradients. A higher order is never worse, and the same input gives the same "
@@ -145,6 +152,13 @@ def _groups_view(result: DataFitResult, pooled: View, law: str, selected: str | 
         warnings[_MAX_GROUP_WARNINGS:] = [
             f"Choose a group to see its own warnings: {len(left_out)} are not shown."
         ]
+    onward = {
+        f"Use {quoted(name)} for availability": _onward(ranking)["availability"]
+        for name, ranking in rankings.items()
+        if len(rankings) <= _MAX_GROUP_BUTTONS
+    }
+    if are_alike(result.group_test):
+        onward = {"Use all groups together for availability": pooled.extra["availability"], **onward}
     return replace(
         pooled,
         headline=groups_headline(result, rankings),
@@ -152,7 +166,7 @@ def _groups_view(result: DataFitResult, pooled: View, law: str, selected: str | 
         tables={"groups": groups, **pooled.tables},
         warnings=warnings,
         remarks=[comparison_in_words(result.group_test)] if result.group_test else [],
-        extra={"of_data": True, "compares": True, **_onward(Ranking(rows_of(result), law))},
+        extra={"of_data": True, "onward": onward},
     )
 
 

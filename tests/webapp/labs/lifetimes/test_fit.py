@@ -4,8 +4,10 @@ import pytest
 
 from engine import Budget, InputError
 from engine.phase import Diagram, parse_law
+from engine.phase.lifedata import read_life_data
 from webapp.checked_request import CheckedRequest
-from webapp.labs.lifetimes.fit import FitRequest
+from webapp.labs.lifetimes.fit import ANALYSIS
+from webapp.labs.lifetimes.fit_request import READING_FIELDS, FitRequest
 
 DATA = "hours,cycles,flag\n12,100,0\n30,260,1\n7.5,70,0\n41,300,0\n"
 
@@ -92,6 +94,16 @@ def test_refusals_name_their_field(asked, field):
     with pytest.raises(InputError) as caught:
         shown(**asked)
     assert caught.value.problems[0].field == field
+
+
+@pytest.mark.parametrize(
+    ("name", "tally"),
+    [("inspections", "8 rows: 136 failures"), ("dates", "60 rows: "), ("two-groups", "60 rows: 47 failures")],
+)
+def test_the_examples_of_each_layout_are_read_without_a_doubt(name, tally):
+    request = CheckedRequest.of_example(ANALYSIS, name).request
+    reading = read_life_data(request.data, **request.given(*READING_FIELDS)).reading
+    assert (reading.tally[: len(tally)], reading.doubts) == (tally, ())
 
 
 def test_the_form_sends_only_the_chosen_subject():

@@ -127,3 +127,28 @@ def test_a_result_of_the_first_release_still_leads_with_its_best_law():
     view = checked.view(Result(json.dumps(old).encode(), 1))
     assert figure(view, "B10").value == figure(view_of(lines(WEAR)), "B10").value
     assert (view.readings[0].summary, view.readings[0].table) == ("Read as 40 units, 40 failures.", None)
+
+
+def test_groups_that_differ_are_not_answered_by_their_pool():
+    data = grouped(a=WEAR, b=[2 * life for life in WEAR])
+    view, alone = (view_of(data, selection, group_column="lot") for selection in (None, {"group": "a"}))
+    b10 = figure(view_of(lines(WEAR)), "B10").value
+    assert view.headline.sentence.startswith(f"The groups differ: 10% fail by time {b10} in 'a', and by 1,3")
+    assert "under 0.01%" in view.remarks[0]
+    assert [*view.extra["onward"]] == ["Use 'a' for availability", "Use 'b' for availability"]
+    assert onward(alone).mean == pytest.approx(onward(view_of(lines(WEAR))).mean)
+    lower = view_of(data, {"law": "Exponential"}, group_column="lot")
+    assert "another ranks first in 2 groups" in lower.headline.sentence
+
+
+def test_groups_that_are_alike_are_not_said_to_differ():
+    view = view_of(grouped(a=WEAR[::2], b=WEAR[1::2]), group_column="lot")
+    assert view.headline.sentence.startswith("The groups differ no more than chance can explain")
+    assert "Use all groups together for availability" in view.extra["onward"]
+
+
+def test_a_group_with_no_failure_is_listed_with_the_reason():
+    data = grouped(a=WEAR, b=["900+"] * 5)
+    view = view_of(data, {"group": "b"}, group_column="lot")
+    assert [group.name for group in view.tables["groups"].rows] == ["a", "b"]
+    assert view.warnings[0].startswith("Group 'b' has no fit.")
