@@ -61,7 +61,8 @@ def _two_lists(layout: Layout) -> Roles:
 def _is_calendar(column: Column) -> bool:
     named = re.search("date|year|yr|jahr|datum", column.heading.casefold()) or date_part(column.heading)
     spent = column.hint == "time" and not re.search(r"\b(year|yr|date)\b", words_of(column.heading))
-    return column.holds_dates or (column.holds_years and bool(named) and not spent)
+    serial = column.holds_day_numbers and "date" in words_of(column.heading).split() and column.hint != "time"
+    return column.holds_dates or serial or (column.holds_years and bool(named) and not spent)
 
 
 def _times(layout: Layout) -> list[Column]:
@@ -78,7 +79,14 @@ def _bounds(layout: Layout) -> tuple[Column | None, Column | None]:
     if all(_is_calendar(c) for c in bounds if c.sample):
         free = [c for c in free if not _is_calendar(c)]
     names = {re.sub(r"[\W_]", "", c.heading.casefold()): c for c in free}
-    for first, second in (("time1", "time2"), ("time", "time2"), ("t1", "t2"), ("min", "max")):
+    for first, second in (
+        ("time0", "time1"),
+        ("t0", "t1"),
+        ("time1", "time2"),
+        ("time", "time2"),
+        ("t1", "t2"),
+        ("min", "max"),
+    ):
         if first in names and second in names:
             return names[first], names[second]
     lower = next((c for c in free if c.hint == "lower" and not _flags_left_censoring(c)), None)
@@ -109,7 +117,7 @@ def _take_bounds(layout: Layout, account: Account) -> bool:
     if starts and upper and any(_is_difference(c, lower, upper) for c in times):
         layout.roles |= {lower: "ignore", upper: "ignore"}
         return False
-    if starts and (not upper or any(c.heading.casefold() != "age" for c in times)):
+    if starts and (not upper or times):
         return False
     upper = upper or next((c for c in times if lower.is_mostly_below(c)), None)
     if not upper:
@@ -246,14 +254,14 @@ def _unnamed_times(layout: Layout, other_times: list[Column], account: Account) 
     if not candidates and len(layout.free("unit")) + len(measures) == len(layout.free()):
         candidates = measures
     rivals = [c for c in measures if c not in candidates and c.hint != "group"]
-    rivals += [c for c in layout.free() if c.holds_dates and date_part(c.heading) and not other_times]
+
     if len(candidates) != 1 or (rivals and not (ranges or other_times)):
         raise _no_age(layout)
     time = candidates[0]
     if not ranges and (rivals or time.hint not in ("time", "failed")):
         account.doubt(
             f"No heading names an age, so the times were taken from {time.name}. If not, choose their column.",
-            *(column.chosen_as("time") for column in (*(c for c in rivals[:3] if c.is_numeric), time)),
+            *(column.chosen_as("time") for column in (*rivals[:3], time)),
         )
     return candidates
 

@@ -7,14 +7,14 @@ from engine.doubts import Override
 from engine.errors import InputError
 from engine.phase.lifedata.ages import Age, read_ages
 from engine.phase.lifedata.column import Column, code, is_open
-from engine.phase.lifedata.dates import DateOrder, Dates, read_dates
+from engine.phase.lifedata.dates import DateOrder, Dates, is_date, parse_date, read_dates
 from engine.phase.lifedata.layout import DATES, Layout
 from engine.phase.lifedata.numerals import numeral
 from engine.phase.lifedata.table import Table
 from engine.phase.lifedata.vocabulary import status_meaning, words_of
 from engine.wording import quantity, quoted
 
-_EPOCH = datetime.datetime(2000, 1, 1)
+_EPOCH = datetime.datetime(1899, 12, 30)  # a spreadsheet's day 0
 _NOT_YET = ("present", "current", "now", "today", "to date", "open", "never")
 
 
@@ -108,6 +108,9 @@ def _clock(table: Table, columns: list[Column], as_of: str | None) -> _Clock:
                     f"{quoted(cell)} in {column.name} is not a date. Write one such as 2025-06-30.", line
                 )
 
+    # Counting from one of the dates keeps the digits of short lives.
+    origin = next((moment for moment in dates.columns[0] if moment), _EPOCH)
+
     def number(moment: datetime.datetime | None) -> float | None:
         if moment is None:
             return None
@@ -115,7 +118,7 @@ def _clock(table: Table, columns: list[Column], as_of: str | None) -> _Clock:
             return float(moment.year)
         if dates.resolution == "month":
             return 12.0 * moment.year + moment.month
-        return (moment - _EPOCH) / datetime.timedelta(days=1)
+        return (moment - origin) / datetime.timedelta(days=1)
 
     numbers = {column: list(map(number, each)) for column, each in zip(columns, dates.columns, strict=True)}
     return _Clock(
@@ -130,6 +133,8 @@ def _stands_for_no_date(cell: str) -> bool:
 
 def _plain_clock(table: Table, columns: list[Column], as_of: str | None) -> _Clock:
     moments = {c: [age and age.time for age in read_ages(table, c, bound=True)] for c in columns}
+    if as_of and is_date(as_of) and columns[0].holds_day_numbers:
+        return _Clock(moments, (parse_date(as_of) - _EPOCH) / datetime.timedelta(days=1), "days")
     number = numeral(as_of) if as_of else None
     value = number and number.value(table.mark)
     if as_of and value is None:

@@ -96,6 +96,11 @@ class Column:
         return self.is_numeric and bool(numbers) and all(is_date(n, digits_only=True) for n in numbers)
 
     @property
+    def holds_day_numbers(self) -> bool:
+        """Whether they could be a spreadsheet's dates, from 1927 to 2091, that have lost their format."""
+        return self.is_numeric and all(10_000 < number < 70_000 for number in self.numbers if number)
+
+    @property
     def holds_ranges(self) -> bool:
         return self._mostly(lambda cell: bool(age_range(cell)) and not is_date(cell))
 

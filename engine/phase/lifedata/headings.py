@@ -23,9 +23,9 @@ Hint = Literal[
 DatePart = Literal["start", "made", "entry", "failure", "end"]
 
 _TIME = any_of(
-    "time* hour* hrs? minutes? mins? seconds? secs? days? weeks? months? years? yrs? cycles? kilocycles? "
-    "miles? mileage km kilomet* distance age life* lives duration* ttf ttr tbf tte runtime uptime futime "
-    "downtime tenure revolutions odometer zeit* stunden *dauer laufzeit ausfallzeit temps heures durée tiempo "
+    "time* *time hour* hrs? minutes? mins? seconds? secs? days? weeks? months? years? yrs? cycles? kilocycles? "
+    "miles? mileage km kilomet* distance age life* lives duration* ttf ttr tbf tte "
+    "tenure revolutions odometer zeit* stunden *dauer laufzeit ausfallzeit temps heures durée tiempo "
     "horas tempo czas час час[иыу]* годин* время наработка напрацювання"
 )
 _LIFE = any_of("life* lives ttf tbf tte futime surviv* lebensdauer наработка напрацювання")
@@ -52,7 +52,7 @@ _LOWER = any_of("start* tstart begin* lower left from (?<=s_)l$ last_(?:inspect*
 _NOT_LOWER = any_of("starts *s_left left_(?:working|running|alive|operating)")
 _UPPER = any_of("end* stop* tstop exit upper right until (?<=s_)u$")
 _AT_RISK = any_of("at_risk n_risk sample_size on_test tested inspected exposed")
-_UNIT = any_of("id serial sn tag asset specimen")
+_UNIT = any_of("id (?:rand|pat|patient|subj|subject|unit|machine|asset)id serial sn tag asset specimen")
 _GROUP = any_of(
     "group* batch lot temp* volt* kv stress load humidity treatment trt arm model make manufacturer supplier "
     "vendor brand material design site plant population gruppe charge партия партія"
@@ -168,7 +168,12 @@ def age_rank(heading: str) -> int:
         return 0
     if _LIFE.search(words) or FAILED.search(words) or words in ("time", "duration"):
         return 3
-    return 1 if words in ("x", "year", "month", "day") or words.startswith(("min ", "first ")) else 2
+    return (
+        1
+        if words in ("x", "age", "year", "month", "day")
+        or words.startswith(("min ", "first ", "age at diag"))
+        else 2
+    )
 
 
 def date_part(heading: str) -> DatePart | None:
@@ -183,7 +188,7 @@ def ends_interval(heading: str) -> bool:
 
 def says_start(heading: str) -> bool:
     """Whether a lower bound is called a start, as that of an observation is too."""
-    return bool(re.search("start|begin", words_of(heading)))
+    return bool(re.search("start|begin|0$", heading.casefold()))
 
 
 def counts_something(heading: str) -> bool:

@@ -6,6 +6,7 @@ from engine.phase.lifedata.account import Account
 from engine.phase.lifedata.column import Column, is_open
 from engine.phase.lifedata.headings import (
     counts_something,
+    is_bare_censor,
     plainly_counts_units,
     says_cumulative,
     says_remaining,
@@ -154,7 +155,7 @@ def _is_tally(layout: Layout, failed: Column, rest: Column | None, count: Column
     if failed.is_two_valued and (count or layout.having(*DATES)):
         return False
     if rest:
-        return True
+        return counts_something(failed.heading) or not (rest.is_two_valued and is_bare_censor(rest.heading))
     if any(c.hint == "status" or c.is_worded for c in layout.free()) or failed.is_two_valued:
         return False
     is_code = set(failed.values) <= set("0123")

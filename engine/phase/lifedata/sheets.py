@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from engine.doubts import Doubt, Override
+from engine.doubts import Override
 from engine.errors import in_field
 from engine.phase.lifedata.account import Account
 from engine.phase.lifedata.grid import Grid, text_grid
@@ -46,7 +46,7 @@ def _two_sheets(content: bytes, account: Account) -> list[Part]:
     if unread or not meanings[failures]:
         alone = (Override(f"Read only {quoted(name)}", {"sheet": name}) for name in (failures.name, *unread))
         doubt = f"{both}{f', and nothing from {listed(unread)}' if unread else ''}. If that is wrong, choose a sheet."
-        account.doubts.append(Doubt(doubt, *alone))
+        account.doubt(doubt, *alone)
     else:
         account.steps.append(f"{both}.")
     return [Part(failures.grid(), failures.name, True), Part(survivors.grid(), survivors.name, False)]

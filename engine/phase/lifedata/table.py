@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 
 from engine.errors import InputError
 from engine.phase.lifedata.account import Account, lines_phrase
-from engine.phase.lifedata.column import SAMPLED_ROWS, Column, code, is_number
+from engine.phase.lifedata.column import SAMPLED_ROWS, Column, code, is_number, is_open
 from engine.phase.lifedata.dates import is_date
 from engine.phase.lifedata.grid import MAX_CELLS, Grid, Line, too_large
 from engine.phase.lifedata.headings import heading_hint
@@ -73,8 +73,13 @@ def _may_be_row(line: Line, header: Line | None, first_row: Line) -> bool:
     """Whether a line above the rows could be one of them. With no heading, any digit is reason enough."""
     if header is None:
         return bool(re.search("[0-9]", "".join(line.cells)))
-    alike = list(map(_is_datum, line.cells)) == list(map(_is_datum, first_row.cells))
-    return alike and not line.comment and (line.number > header.number or len(line.cells) > 2)
+    return _is_like(line, first_row) and (line.number > header.number or len(line.cells) > 2)
+
+
+def _is_like(line: Line, row: Line) -> bool:
+    """Whether the line has numbers and dates just where the row has."""
+    data = list(map(_is_datum, line.cells))
+    return not line.comment and any(data) and data == list(map(_is_datum, row.cells))
 
 
 def _with_headings_cut(lines: list[Line]) -> list[Line]:
@@ -94,9 +99,16 @@ def _with_headings_cut(lines: list[Line]) -> list[Line]:
 def _header_and_start(lines: list[Line]) -> tuple[Line | None, int]:
     """The line of headings, if there is one, and the place of the first row."""
     if (index := _header_with_numbers(lines)) is not None:
-        return lines[index], index + 1
+        below = lines[index + 1]
+        return lines[index], index + 1 + (_is_subheading(below) and below is not lines[-1])
     start = _first_row(lines)
     header = _header(lines[:start], lines[start:])
+    if (
+        header
+        and _is_like(header, lines[start])
+        and not any(len(c) > 1 and heading_hint(c) for c in header.cells)
+    ):
+        return None, lines.index(header)
     if header and _width(header) > 1 and any(map(heading_hint, header.cells)):
         between = range(lines.index(header) + 1, start)
         start = next((k for k in between if _width(lines[k]) > 1 and not _is_subheading(lines[k])), start)
@@ -104,28 +116,26 @@ def _header_and_start(lines: list[Line]) -> tuple[Line | None, int]:
 
 
 def _header_with_numbers(lines: list[Line]) -> int | None:
-    """Headings such as a warranty chart has: words above the first columns, then dates or a count of periods."""
-    for index, (line, below) in enumerate(pairwise(lines[:11])):
-        cells = line.cells[: _width(line)]
-        cells = cells[:-1] if SUMMARY_ROW.match(cells[-1].casefold()) else cells
-        named = next((k for k, cell in enumerate(cells) if _is_datum(cell)), len(cells))
-        periods = cells[named:]
-        over_numbers = any(
-            cell and is_number(under) for cell, under in zip(cells[:named], below.cells, strict=False)
-        )
-        titled = (
-            len(periods) > 2 and any(map(heading_hint, cells[:named])) and status_meaning(cells[0]) is None
-        )
-        if (
-            len(periods) < 2
-            or not (over_numbers or (titled and below.cells[0] != cells[0]))
-            or any(map(_is_datum, lines[index - 1].cells if index else []))
-        ):
+    """Headings such as a warranty chart has: words above some columns, and dates or 1, 2, 3 above the rest."""
+    for index, line in enumerate(lines[:10]):
+        if index and any(map(_is_datum, lines[index - 1].cells)):
             continue
+        cells = line.cells[:MAX_COLUMNS]
+        periods = [cell for cell in cells if _is_datum(cell)]
+        names = {k: cell for k, cell in enumerate(cells) if cell and not _is_datum(cell)}
         counting = periods in ([str(first + k) for k in range(len(periods))] for first in (0, 1, 2))
-        if counting or all(is_date(cell, digits_only=True) for cell in periods):
+        dated = all(is_date(cell, digits_only=True) for cell in periods)
+        rows = lines[index + 1 : index + 4]
+        is_row = any(sum(map(is_date, row.cells[:MAX_COLUMNS])) >= len(periods) for row in rows)
+        if len(periods) > 1 and (counting or dated) and not is_row and _names_columns(names, rows):
             return index
     return None
+
+
+def _names_columns(names: dict[int, str], rows: list[Line]) -> bool:
+    """Whether a word that is no status, nor a stand-in for a number, stands above numbers."""
+    words = [k for k, name in names.items() if status_meaning(name) is None and not is_open(name)]
+    return any(is_number(row.cells[k]) for k in words for row in rows if k < len(row.cells))
 
 
 def _width(line: Line) -> int:

@@ -30,7 +30,11 @@ def find_chart(layout: Layout) -> bool:
     size = layout.column("count") or next(
         (c for c in sizes if c.hint in ("count", "at_risk") or _SHIPPED.search(c.heading.casefold())), None
     )
-    after = [c for c in free if size and c.position > size.position and (c.is_numeric or not c.sample)]
+    after = [
+        c
+        for c in free
+        if size and (c.position > size.position or _names_period(c)) and (c.is_numeric or not c.sample)
+    ]
     returns = [c for c in after if not c.hint or _names_period(c)]
     returns = [c for c in returns if not SUMMARY_ROW.search(c.heading.casefold()) and c.heading]
     dated = [c for c in free if c is not size and c not in returns and (c.holds_dates or c.holds_years)]
@@ -77,8 +81,10 @@ def chart_lives(table: Table, layout: Layout) -> list[Life]:
         f"Shipments of {size.name} units have their returns in {len(returns)} columns."
     )
     returned = zip(*(read_counts(table, column, blank=0) for column in returns), strict=True)
+    sizes = read_counts(table, size, blank=0)
+    table.account.refuse_if_wrong()
     lives: list[Life] = []
-    rows = zip(table.lines, read_counts(table, size, blank=0), ages, returned, strict=True)
+    rows = zip(table.lines, sizes, ages, returned, strict=True)
     for row, (line, shipped, row_ages, counts) in enumerate(rows):
         for column, age, count in zip(returns, row_ages, counts, strict=True):
             if count and age <= 0:
@@ -86,7 +92,9 @@ def chart_lives(table: Table, layout: Layout) -> list[Life]:
             elif count:
                 lives.append(Life(row, float(age), True, count, lower=None if exact else age - 1.0))
         if sum(counts) > shipped:
-            table.account.report(f"{sum(counts):,} units were returned, but only {shipped:,} shipped.", line)
+            table.account.report(
+                f"{sum(counts):,} units were returned, but {size.name} is {quoted(size.cells[row])}.", line
+            )
         elif shipped > sum(counts):
             lives.append(Life(row, float(max(*row_ages, 0)), False, shipped - sum(counts)))
     return lives

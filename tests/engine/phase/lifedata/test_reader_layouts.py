@@ -106,6 +106,9 @@ DOUBTED = {
     ),
     "Week,Alive / 0,100 / 1,90 / 2,70": ("10x1 20x2 70x2+", "exactly", "10x0-1 20x1-2 70x2+"),
     "Specimen,Strength (MPa) / a,500 / b,600": ("500 600", "No heading names an age", None),
+    "age,survtime,dead / 60,5,1 / 70,6,0": ("5 6+", "not 'age'", "60 70+"),
+    "time0,time1,censor,event / 0,9,0,1 / 9,12,1,2": ("9 12+@9", "'censor'", "9+ 12@9"),
+    "x;147 / ;41 / ;17": ("147 41+ 17+", "empty", "147 41 17"),
     "start,end / 1,2 / 3,5": ("1-2 3-5", "'start'", "2@1 5@3"),
     "start,stop,event / 1,2,1 / 3,5,0": ("2@1 5+@3", "at entry", "1-2 5+"),
     "L,U,T / 40,55,5 / 30,inf,12": ("40-55@5 30+@12", "'T'", "40-55 30+"),
@@ -120,6 +123,11 @@ DOUBTED = {
         "2x0-1 4x1-2 194x2+ 3x0-1 257x1+",
         "month",
         "2x1 4x2 194x2+ 3x1 257x1+",
+    ),
+    "2025-03,2025-02,Quantity,Shipped / 4,2,200,2025-01 / 3,,260,2025-02": (
+        "4x1-2 2x0-1 194x2+ 3x0-1 257x1+",
+        "month",
+        None,
     ),
     "Lot,Sold,1,2,3 / a,50,1,0,2 / b,60,0,3, / c,70,0,,": (
         "0-1 2x2-3 47x3+ 3x1-2 57x2+ 70x1+",
@@ -184,7 +192,7 @@ def test_keeping_every_guess_ends_the_doubts_and_changes_nothing(text):
         ("time,entry / 5,1 / 6,2 / 7,9", 4, "enters at the age 9"),
         ("Hours,Cumulative failures / 1,5 / 2,3", 3, "from 5 to 3"),
         ("Hours,Sample size,Failures / 1,5,7", 2, "less than"),
-        ("Shipped,Qty,2025-02,2025-03 / 2025-01,5,2,4 / 2025-02,9,,3", 2, "only 5 shipped"),
+        ("Shipped,Qty,2025-02,2025-03 / 2025-01,5,2,4 / 2025-02,9,,3", 2, "'Qty' is '5'"),
     ],
 )
 def test_refusals_name_the_line_and_the_cause(text, line, words):
@@ -227,6 +235,7 @@ def test_units_with_no_end_run_to_as_of():
     text = "Install date,Failure date\n2024-01-01,2024-01-11\n2024-01-05,\n2024-01-06,still running"
     assert lives(text, as_of="2024-02-01") == "10 27+ 26+"
     assert not read_life_data(text, as_of="2024-02-01").doubts
+    assert lives("Install date,Failure date\n45292,45302\n45296,", as_of="2024-02-01") == "10 27+"
     assert "was not used" in read_life_data("5\n6", as_of="2024").doubts[0]
 
 
