@@ -66,7 +66,9 @@ def _is_datum(cell: str) -> bool:
 
 
 def _is_doubtful(header: Line) -> bool:
-    return bool(re.search(r"(?<!\w)[0-9]", header.cells[0])) and not any(map(heading_hint, header.cells))
+    """Whether it could be a row: it has digits, and no word that is known for a heading."""
+    digits = re.search(r"(?<!\w)[0-9]", header.cells[0]) or any(map(_is_datum, header.cells))
+    return bool(digits) and not any(map(heading_hint, header.cells))
 
 
 def _may_be_row(line: Line, header: Line | None, first_row: Line) -> bool:

@@ -290,3 +290,13 @@ def test_any_roles_and_answers_give_data_or_a_refusal():
         assert all(preview.roles[int(number) - 1] == role for number, role in roles.items())
         assert all(doubt.overrides for doubt in data.doubts)
     assert read > 200
+
+
+def test_a_row_that_is_taken_for_the_headings_is_doubted():
+    text = "P1,820,unknown\nP2,1460,1\nP3,2100,1"
+    doubt = read_life_data(text, time_column=2, status_column="none", count_column="none").doubts[0]
+    assert doubt == "Line 1 was skipped as a heading."
+    assert (
+        lives(text, time_column=2, status_column="none", count_column="none", **doubt.overrides[0].fields)
+        == "820 1460 2100"
+    )
