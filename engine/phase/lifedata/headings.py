@@ -188,7 +188,7 @@ def ends_interval(heading: str) -> bool:
 
 def says_start(heading: str) -> bool:
     """Whether a lower bound is called a start, as that of an observation is too."""
-    return bool(re.search("start|begin|0$", heading.casefold()))
+    return bool(re.search("start|begin|0$", heading.casefold())) and "interval" not in heading.casefold()
 
 
 def counts_something(heading: str) -> bool:

@@ -156,7 +156,8 @@ def _is_tally(layout: Layout, failed: Column, rest: Column | None, count: Column
         return False
     if rest:
         return counts_something(failed.heading) or not (rest.is_two_valued and is_bare_censor(rest.heading))
-    if any(c.hint == "status" or c.is_worded for c in layout.free()) or failed.is_two_valued:
+    flags = [c for c in layout.free("failed", "survived") if c.is_two_valued and not c.is_numeric]
+    if flags or failed.is_two_valued or any(c.hint == "status" or c.is_worded for c in layout.free()):
         return False
     is_code = set(failed.values) <= set("0123")
     return counts_something(failed.heading) or says_cumulative(failed.heading) or bool(count and not is_code)

@@ -7,7 +7,6 @@ from engine.doubts import Override
 from engine.errors import InputError
 from engine.phase.lifedata.account import Account
 from engine.phase.lifedata.column import Column, code
-from engine.phase.lifedata.headings import is_bare_censor
 from engine.phase.lifedata.vocabulary import (
     MISSING,
     NO,
@@ -137,10 +136,15 @@ def _codes(column: Column, account: Account) -> dict[str, bool]:
         return {number: number != "0" for number in numbers}
     yes, no = values & YES, values & (NO | {"f"} if "t" in values else NO)
     unexplained = column.hint not in ("failed", "survived") or len(column.heading) < 3
-    if yes and no and (unexplained or (is_bare_censor(column.heading) and numbers)):
+    # Under "Censor", and even under "Censored", many write 1 for a failure.
+    censor_code = (
+        bool(numbers) and "cens" in column.heading.casefold() and "right" not in column.heading.casefold()
+    )
+    if yes and (censor_code or (no and unexplained)):
         one, kind = quoted(min(yes)), "a failure" if yes_fails else "a survivor"
         doubt = f"Nothing says what {one} means in {column.name}. It was read as {kind}."
-        account.doubt(doubt, *map(_failing, (min(no), min(yes)) if yes_fails else (min(yes), min(no))))
+        other_first = (no, yes) if yes_fails else (yes, no)
+        account.doubt(doubt, *(_failing(min(codes)) for codes in other_first if codes))
     return dict.fromkeys(yes, yes_fails) | dict.fromkeys(no, not yes_fails)
 
 

@@ -84,4 +84,6 @@ def failure_codes(heading: str) -> dict[str, bool]:
     {'0': True, '1': False}
     """
     explained = re.findall(r"\b([0-9])\s*(?:[=:]|if)\s*([^\W\d][^,;/)0-9]*)", heading[:200])
+    reversed_form = re.findall(r"(\w+) is (0|1|zero|one)\b", words_of(heading[:200]))
+    explained += [({"zero": "0", "one": "1"}.get(code, code), word) for word, code in reversed_form]
     return {code: meaning for code, words in explained if (meaning := status_meaning(words)) is not None}

@@ -263,3 +263,29 @@ def test_any_text_is_read_or_refused(pieces):
         data = read_life_data("".join(pieces))
         assert data.reading.summary == data.summary
         assert (data.times >= 0).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "failures", "doubted"),
+    [
+        ("time,Censored\n5,1\n7,0\n9,1", 1, True),
+        ("time,censored\n5,1\n7,1", 0, True),
+        ("time,Censored\n5,yes\n7,no\n9,yes", 1, False),
+        ("time,Censored_is_Zero\n5,1\n7,0\n9,1", 2, False),
+    ],
+)
+def test_a_column_of_censoring_codes_is_doubted_unless_it_explains_them(text, failures, doubted):
+    data = read_life_data(text)
+    assert (data.failures, bool(data.doubts)) == (failures, doubted)
+
+
+def test_a_status_column_outranks_a_count_of_events():
+    data = read_life_data("time,max_events,dead\n5,4,FALSE\n7,0,TRUE\n9,6,FALSE")
+    assert (data.units, data.failures) == (3, 1)
+
+
+def test_a_remark_above_a_table_of_dates_is_not_its_heading():
+    data = read_life_data(
+        "# Pumps, ages in days\ninstalled,failed on\n2020-01-01,2020-03-04\n2020-02-01,2020-02-14"
+    )
+    assert data.times.tolist() == [63, 13]
