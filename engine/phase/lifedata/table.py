@@ -10,7 +10,7 @@ from engine.phase.lifedata.account import Account, lines_phrase
 from engine.phase.lifedata.column import SAMPLED_ROWS, Column, code, is_number, is_open
 from engine.phase.lifedata.dates import is_date
 from engine.phase.lifedata.grid import MAX_CELLS, Grid, Line, too_large
-from engine.phase.lifedata.headings import date_part, heading_hint
+from engine.phase.lifedata.headings import heading_hint
 from engine.phase.lifedata.life_data import MAX_ROWS
 from engine.phase.lifedata.numerals import DecimalMark
 from engine.phase.lifedata.vocabulary import SUMMARY_ROW, TIME_UNITS, status_meaning
@@ -167,10 +167,14 @@ def _first_row(lines: list[Line]) -> int:
         raise InputError("There are no times in the data. Give one time a line.", "data")
     votes = Counter(k for index in rows for k in numbers[index])
     usual = {k for k, vote in votes.items() if 2 * vote > len(rows)}
+    # A comment can hold the headings, but not above a plain line of them.
+    above = head[max(rows[0] - 1, 0)]
+    has_plain_headings = rows[0] > 0 and not _is_subheading(above) and any(map(heading_hint, above.cells))
     named = [
         index
         for index, line in enumerate(head[: min(rows[len(rows) // 2], _MAX_PREAMBLE)])
         if not numbers[index]
+        and not (line.comment and has_plain_headings)
         and any(heading_hint(line.cells[k]) in _NAMES_AGES for k in usual if k < len(line.cells))
     ]
     if named and (following := [index for index in rows if index > named[0]]):
@@ -222,10 +226,7 @@ def _header(above: list[Line], rows: list[Line]) -> Line | None:
         for line in above[-3:]
         if _width(line) >= width - 1 and (_width(line) > 1 or width == 1 or _is_partial(line))
     ]
-    named = {
-        line.number: sum(bool(heading_hint(cell) or date_part(cell)) for cell in line.cells[:MAX_COLUMNS])
-        for line in wide
-    }
+    named = {line.number: sum(bool(heading_hint(cell)) for cell in line.cells[:MAX_COLUMNS]) for line in wide}
     best = max(reversed(wide), key=lambda line: named[line.number], default=None)
     return best if best and (named[best.number] or (_width(best) == width and not best.comment)) else None
 
