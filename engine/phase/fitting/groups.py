@@ -82,7 +82,7 @@ def likelihood_ratio_test(groups: Mapping[str, LifeData]) -> GroupTest | None:
     _, family, statistic = min(choices, key=lambda choice: choice[0])
     freedom, notes = family.parameters * (len(tested) - 1), []
     if left_out := [name for name in groups if name not in tested]:
-        notes.append(f"Left out, as too small to fit: {listed(left_out)}.")
+        notes.append(f"Left out for want of a fit: {listed(left_out)}.")
     if min(each.data.failures for each in tested.values()) < FEW_FAILURES:
         notes.append(
             f"With under {FEW_FAILURES} failures in a group, the p-value is rough and tends to be too small."

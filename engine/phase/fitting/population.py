@@ -1,7 +1,7 @@
 """Every family fitted to one population, ranked at once and given its bounds later."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -19,7 +19,7 @@ from engine.phase.fitting.rivals import Rival, Rivals
 from engine.phase.fitting.sample import Sample
 from engine.phase.fitting.search import MAX_STIFFNESS, Candidate, Search
 from engine.phase.laws import PhaseLaw
-from engine.phase.lifedata import LifeData
+from engine.phase.lifedata import KaplanMeier, LifeData
 from engine.wording import quantity
 
 FEW_FAILURES = 10
@@ -93,7 +93,8 @@ class PopulationFit:
             family=family,
             order_rule="given" if order else "bic",
             erlang_order=next(as_good, None),
-            warnings=(*_warnings(sample, law, parameters), *_entry_warnings(data, sample)),
+            warnings=_warnings(sample, law, parameters),
+            ranking_warnings=tuple(_entry_warnings(data, sample, estimate)),
             times=times,
             curves=(replace(own_row.curve, name="fit"), *charted),
             log_likelihood=score.log_likelihood,
@@ -123,7 +124,7 @@ class PopulationFit:
             references=tuple(map(ranking.reference_of, rows[: len(self._rivals.references)])),
             ranking=in_order,
             best=ranking.best_of(in_order),
-            ranking_warnings=ranking.ranking_warnings(in_order, self._sample),
+            ranking_warnings=(*ranking.ranking_warnings(in_order, self._sample), *self._fit.ranking_warnings),
         )
 
     def add_bounds(self, budget: Budget, before_profile: Callable[[], None] = lambda: None) -> None:
@@ -219,10 +220,16 @@ def _warnings(sample: Sample, law: PhaseLaw, parameters: int) -> tuple[str, ...]
     return tuple(warnings)
 
 
-def _entry_warnings(data: LifeData, sample: Sample) -> tuple[str, ...]:
-    if data.entries[(data.counts > 0) & (data.times > 0)].min() == 0 or not sample.entered.any():
-        return ()
-    return (
-        f"No unit was watched before age {sample.times[sample.entered][0]:,g}. The share that fails by then is "
-        "extrapolation, and so is its part in B10. The staircase is for units that reach that age.",
-    )
+def _entry_warnings(data: LifeData, sample: Sample, estimate: KaplanMeier) -> Iterator[str]:
+    if not sample.entered.any():
+        return
+    if data.entries[(data.counts > 0) & (data.times > 0)].min() > 0:
+        yield (
+            f"No unit was watched before age {sample.times[sample.entered][0]:,g}. The share that fails by then is "
+            "extrapolation, and so is its part in B10. The staircase is for units that reach that age."
+        )
+    if len(ended := estimate.times[estimate.reliability == 0]) and ended[0] < sample.lower.max():
+        yield (
+            f"The staircase falls to zero at age {ended[0]:,g}, where every unit then watched had failed. It says "
+            "nothing of the units that entered later, but the fitted laws use them."
+        )

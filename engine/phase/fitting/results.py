@@ -194,8 +194,8 @@ class DataFit(Fit):
 
     `recorded_modes` are those in the data; `modes` is empty unless they were fitted apart. `kaplan_meier` holds the
     estimate of the `estimator`. With `groups`, the other fields describe all of them pooled. `pending` marks an
-    interim result, which lacks some bounds or groups. `ranking_warnings` are about the ranking and its first row,
-    and `warnings` about the data and the phase-type fit.
+    interim result, which lacks some bounds or groups. `ranking_warnings` are about the ranking, its first row
+    and late entry, and `warnings` about the data and the phase-type fit.
     """
 
     log_likelihood: float

@@ -18,6 +18,7 @@ _DIRECT_SOLVERS: dict[ScaleFamily, Callable[[Sample], Law | None]] = {
     WEIBULL: classical.weibull,
     LOGNORMAL: classical.lognormal,
 }
+_MAX_ENTRY_HAZARD = 1e8
 _NO_SHAPE = "It has no best fit, since the data does not settle its shape."
 _TOO_EXTREME = "Its scale would be too extreme to compute."
 _HALF_NORMAL = "Its mu is all but zero, the least allowed."
@@ -94,6 +95,9 @@ class Rivals:
         elif (surface := self._surface(family, risk)).has_maximum:
             law, note = surface.best_law(), _HALF_NORMAL if surface.is_widest else ""
         else:
+            return None, _NO_SHAPE
+        # A unit that fails as it enters rewards an endless hazard, and only rounding stops the search.
+        if law and -law.log_reliability(risk.times[risk.entered]).min(initial=0) > _MAX_ENTRY_HAZARD:
             return None, _NO_SHAPE
         return law, note if law else _TOO_EXTREME
 

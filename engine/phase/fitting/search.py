@@ -32,7 +32,8 @@ class _Round(NamedTuple):
 _ROUNDS = (_Round(25, 12), _Round(50, 6), _Round(150, 3), _Round(300, 3))
 _LOOPED_ROUNDS = (_Round(40, 5), _Round(80, 2), _Round(300, 1))
 _SEARCH_BITS = 13  # rounding the times moves the optimum's likelihood only by the square of 2^-13
-_POLISHING_BITS = 18
+_INTERVAL_SEARCH_BITS = 9  # intervals have twice the times, and their fit is polished anyway
+_POLISHING_BITS = 14
 _POLISHING_EVALUATIONS = 150
 _SCORING_BITS = 44
 _PARENTS = 3
@@ -103,7 +104,9 @@ class Search:
         self.sample, self._mean = sample, mean
         self._scoring_timeline = sample.timeline(_SCORING_BITS) if sample.is_right_censored else None
         self.condensed = sample.condensed(panels)
-        self.timeline = self.condensed.timeline(_SEARCH_BITS, per=sample.failures)
+        # Coarse rounding could close the short window in which a late entrant was watched.
+        bits = _SEARCH_BITS if sample.is_right_censored or sample.entered.any() else _INTERVAL_SEARCH_BITS
+        self.timeline = self.condensed.timeline(bits, per=sample.failures)
         self.log_rate_bounds = (math.log(slowest), math.log(fastest))
         self.failed_share = sample.failures / sample.units
 

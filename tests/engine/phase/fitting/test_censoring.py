@@ -106,6 +106,16 @@ def test_data_in_which_nothing_is_seen_to_last_is_refused(data):
 
 
 def test_ages_that_nobody_watched_are_pointed_out():
-    fit = fit_data(LifeData.of([30, 41, 55, 70], entries=[20, 20, 35, 40]), order=1, bounds=False)
-    assert "No unit was watched before age 20" in " ".join(fit.warnings)
-    assert "No unit was watched" not in " ".join(fit_data(observed("late"), order=1, bounds=False).warnings)
+    def warnings(data):
+        return " ".join(fit_data(data, order=1, bounds=False).ranking_warnings)
+
+    gap = warnings(LifeData.of([30, 41, 55, 70], entries=[20, 35, 35, 40]))
+    assert "No unit was watched before age 20" in gap
+    assert "falls to zero at age 30" in gap
+    assert "watched" not in warnings(observed("late"))
+
+
+def test_a_last_failure_at_its_own_entry_gives_no_false_maximum():
+    data = LifeData.of([3.5, 2, 900, 2], [1, 0, 1, 1], lower=[3.5, 2, 900, 1e-7], entries=[2, 1, 900, 0])
+    for row in fit_data(data, order=1, bounds=False).ranking:
+        assert row.law_text is None or parse_law(row.law_text).log_reliability(900) > -1e8
