@@ -55,7 +55,7 @@ def unfitted_group(name: str, data: LifeData, error: InputError) -> GroupFit:
 
 
 def likelihood_ratio_test(groups: Mapping[str, LifeData]) -> GroupTest | None:
-    """The test in the classical family that suits the groups best when they are apart, with modes pooled.
+    """The test in the classical family that suits the groups best, apart and together, with modes pooled.
 
     A group with no failure takes part: its likelihood tends to 1. One too small to show a shape is left out, unless
     there would be no test without it; the exponential family, which has no shape, then serves for all.
@@ -75,9 +75,9 @@ def likelihood_ratio_test(groups: Mapping[str, LifeData]) -> GroupTest | None:
         values = [each.log_likelihoods.get(together.name, 0.0) for each in tested.values()]
         if together.log_likelihood is not None and None not in values:
             apart = sum(value or 0.0 for value in values)
-            # A shape is charged for once. Charged in every group, it would lose to the exponential family, whose
-            # test is far off when the shape is not 1.
-            score = bic(apart, together.parameters, sample)
+            # Judged apart alone, the family with the largest statistic would be favoured. A shape is charged for
+            # once, not in every group, since the exponential family's test is far off when the shape is not 1.
+            score = bic((apart + together.log_likelihood) / 2, together.parameters, sample)
             choices.append((score, together, max(2 * (apart - together.log_likelihood), 0.0)))
     _, family, statistic = min(choices, key=lambda choice: choice[0])
     freedom, notes = family.parameters * (len(tested) - 1), []

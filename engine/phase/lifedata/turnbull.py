@@ -119,7 +119,8 @@ class _Problem:
             information = np.zeros((size + 1, size + 1))
             for rows, columns, sign in ((begin, begin, 1), (end, end, 1), (begin, end, -1), (end, begin, -1)):
                 np.add.at(information, (rows, columns), sign * curvatures)
-            information[np.diag_indices(size + 1)] *= 1 + 1e-12  # late entry can leave a step undetermined
+            # Late entry can leave a step undetermined. Its variance is then huge, and its band all of 0 to 1.
+            information += np.diag(1e-12 * (information.diagonal() + 1))
             variances[:size] = np.linalg.inv(information[1:, 1:]).diagonal()
         return variances
 

@@ -75,3 +75,13 @@ def test_no_failure_gives_no_step():
 def test_kaplan_meier_refuses_intervals():
     with pytest.raises(InputError, match="Turnbull"):
         kaplan_meier(LifeData.of([2], lower=[1]))
+
+
+def test_a_step_that_late_entry_leaves_undetermined_has_the_widest_band():
+    # One unit leaves at 30 as another enters, so nothing says on which side of 30 the failure lies.
+    estimate = turnbull(
+        LifeData.of([38, 30, 50, 50], [1, 0, 0, 0], lower=[25, 30, 50, 50], entries=[0, 0, 30, 0])
+    )
+    assert estimate.reliability[-1] == pytest.approx(2 / 3)
+    assert [estimate.low[0], estimate.high[0]] == pytest.approx([0, 1])
+    assert 0 < estimate.low[1] < estimate.high[1] < 1
