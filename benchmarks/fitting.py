@@ -59,7 +59,7 @@ def stages(data: LifeData, order: int | None = None) -> list[float]:
     return [offers[0], offers[1] if len(offers) > 1 else whole, whole]
 
 
-def fit_and_bounds(data: LifeData, order: int) -> str:
+def fit_and_bounds(data: LifeData, order: int | None) -> str:
     fitted, _, whole = stages(data, order)
     return f"{fitted:.2f} s; {whole:.2f} s with bounds"
 
@@ -88,6 +88,7 @@ def published(folder: Path) -> Iterator[Row]:
             found,
             "at least " + ", ".join(f"{b:.3f}" for b in bounds),
         )
+        yield "… time at the order that BIC chooses", fit_and_bounds(data, None), "none"
         yield "… time to order 8", fit_and_bounds(data, 8), "2 s for the fit"
 
 
