@@ -49,6 +49,8 @@ class Account:
     steps: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    time_unit: str = ""
+    """The unit of ages that the reader worked out itself, and that the user therefore has to be told."""
 
     def __post_init__(self) -> None:
         for question, answer in self.answers.items():

@@ -53,6 +53,7 @@ def ages_from_dates(
         clock.moments[column] if column else nothing for column in (start, failure, end, entry, lower)
     )
     named = " or ".join(column.name for column in (failure, end) if column) or "the date as_of"
+    account.time_unit = clock.unit
     account.steps.append(f"Ages{clock.unit and f', in {clock.unit},'} run from {start.name} to {named}.")
     running = [k for k, s in enumerate(starts) if s is not None and failures[k] is None and ends[k] is None]
     last_seen = _last_seen(table, clock, as_of, running)

@@ -93,7 +93,7 @@ def read_life_data(
         tuple(column.heading[:60] for column in table.columns),
         statuses.survivor_values if statuses else (),
         first_rows,
-        _tally(rows, data),
+        _tally(rows, data) + (account.time_unit and f"; ages in {account.time_unit}"),
         _preview(table, layout),
     )
     return replace(data, reading=reading)

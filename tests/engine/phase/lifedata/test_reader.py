@@ -288,4 +288,4 @@ def test_a_remark_above_a_table_of_dates_is_not_its_heading():
     data = read_life_data(
         "# Pumps, ages in days\ninstalled,failed on\n2020-01-01,2020-03-04\n2020-02-01,2020-02-14"
     )
-    assert data.times.tolist() == [63, 13]
+    assert (data.times.tolist(), data.reading.tally.endswith("ages in days")) == ([63, 13], True)
