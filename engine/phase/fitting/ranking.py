@@ -97,7 +97,7 @@ def title(name: str) -> str:
 
 def ranking_warnings(ranking: Sequence[RankedFit], sample: Sample) -> tuple[str, ...]:
     first, best, warnings = ranking[0], best_of(ranking), []
-    its_b10 = f"The {title(best.name)} law's B10, {_rough(best.b10)},"
+    its_b10 = f"The {title(best.name)} law's B10"
     if first.b10_outside == "after":
         last = _rough(sample.times[-1])
         warnings.append(f"{its_b10} lies beyond the last time observed, {last}, so it is extrapolation.")
@@ -105,6 +105,11 @@ def ranking_warnings(ranking: Sequence[RankedFit], sample: Sample) -> tuple[str,
         earliest = _rough(_first_failure(sample))
         warnings.append(
             f"{its_b10} lies before the first failure was seen, at {earliest}, so it is extrapolation."
+        )
+    elif _precedes_inspections(best.b10, sample):
+        warnings.append(
+            f"{its_b10} lies before the first inspection of most early failures, so it rests on the law's shape "
+            "and its bounds may be too narrow. Compare it with the phase-type row's."
         )
     behind = (first.bic or 0) + TIE
     tied = sorted((row.b10, row.name) for row in ranking if row.b10 is not None and (row.bic or 0) < behind)
@@ -120,6 +125,13 @@ def ranking_warnings(ranking: Sequence[RankedFit], sample: Sample) -> tuple[str,
             "distribution, and the bounds hold only if the family is known to be right."
         )
     return tuple(warnings)
+
+
+def _precedes_inspections(age: float, sample: Sample) -> bool:
+    """Whether more units were first found failed after `age` than are known to have failed by it."""
+    first_found_later = sample.failed & (sample.lower == 0) & (sample.times > age)
+    known = sample.failed & (sample.times <= age)
+    return bool(sample.counts[first_found_later].sum() > sample.counts[known].sum())
 
 
 def _first_failure(sample: Sample) -> float:

@@ -11,10 +11,12 @@ from engine.phase.fitting.population import PopulationFit
 from engine.phase.fitting.results import DataFit, Family, GroupFit
 from engine.phase.lifedata import LifeData
 from engine.phase.lifedata.life_data import LONGEST, SHORTEST
+from engine.results import passes_on_doubts
 
 _SEARCH_SHARE = 0.6  # of the work on one population; the rest is for its bounds
 
 
+@passes_on_doubts
 def fit_data(
     data: LifeData,
     *,

@@ -119,3 +119,10 @@ def test_a_last_failure_at_its_own_entry_gives_no_false_maximum():
     data = LifeData.of([3.5, 2, 900, 2], [1, 0, 1, 1], lower=[3.5, 2, 900, 1e-7], entries=[2, 1, 900, 0])
     for row in fit_data(data, order=1, bounds=False).ranking:
         assert row.law_text is None or parse_law(row.law_text).log_reliability(900) > -1e8
+
+
+@pytest.mark.parametrize(("late_finds", "is_warned"), [(30, True), (0, False)])
+def test_a_b10_before_most_first_inspections_is_said_to_rest_on_the_shape(late_finds, is_warned):
+    data = LifeData.of([2, 50, 50, 100, 200], lower=[1, 0, 2, 50, 100], counts=[2, late_finds, 10, 20, 20])
+    warnings = fit_data(data, order=1, bounds=False).ranking_warnings
+    assert any("first inspection" in warning for warning in warnings) == is_warned
