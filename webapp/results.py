@@ -1,15 +1,13 @@
 """A result as it is sent and stored: JSON."""
 
 import dataclasses
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, Self, TypeVar
 
 import pydantic_core
 
+from engine.collector import collector_paused
 from webapp.decoding import from_json
 from webapp.encoding import to_json
 
@@ -50,7 +48,7 @@ class Result:
     def decoded(self, kind: type[T]) -> T:
         """The result as its analysis returned it. It is decoded once and shared between requests: never change it."""
         if kind not in self._decoded:
-            with _no_garbage_collection():
+            with collector_paused():
                 self._decoded[kind] = from_json(kind, self.data)
         value: T = self._decoded[kind]
         return value
@@ -58,15 +56,3 @@ class Result:
     @cached_property
     def _decoded(self) -> dict[object, Any]:
         return {}
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Decoding makes no cycles, but so many objects that collections would double its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -34,6 +34,8 @@ class Status:
     """The final result when done; before that, the best so far."""
     problems: tuple[Problem, ...] = ()
     failure_code: int = HTTPStatus.UNPROCESSABLE_ENTITY
+    objections: tuple[Problem, ...] = ()
+    """With a result that an older release computed: why this release would not accept its input."""
 
     @classmethod
     def done(cls, result: Result) -> Self:

@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -143,3 +144,18 @@ def test_a_file_cannot_steer_the_terminal():
     code, _, errors = run_command("INPUT(a)\nOUTPUT(y)\ny = AND(a, \x1b]0\x07\x9bb)")
     assert (code, errors.count("\n")) == (2, 1)
     assert errors[:-1].isprintable()
+
+
+def test_an_older_result_stays_with_its_link_when_the_input_is_now_refused(client, open_page):
+    older = CheckedRequest.of({"kind": "fit", "order": 1, "data": "5\n7\n9"}).compute(Budget())
+    refused = CheckedRequest.of({"kind": "fit", "order": 1, "data": "a,b,failed\n12,7,1\n30,9,0"})
+    links = client.application.extensions["faultlab"].store.links
+    links.save(refused.id, refused.canonical, replace(older, revision=1))
+    page = open_page(f"/r/{refused.id}")
+    assert (page.status_code, 'id="sentence"' in page.text, "earlier version" in page.text) == (
+        200,
+        True,
+        True,
+    )
+    reply = client.get(f"/api/v1/analyses/{refused.id}").json
+    assert (reply["result"]["units"], len(reply["objections"])) == (3, 1)

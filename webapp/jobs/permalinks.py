@@ -1,6 +1,8 @@
 """Analyses with stored links, followed and cancelled from any server that shares the database."""
 
 import time
+from dataclasses import replace
+from http import HTTPStatus
 
 from webapp.checked_request import CheckedRequest
 from webapp.jobs.heartbeat import Heartbeat
@@ -38,7 +40,17 @@ class Permalinks:
         return self.follow(checked, viewer)
 
     def follow(self, checked: CheckedRequest, viewer: str) -> Status:
-        """The status of an analysis, started if nobody is computing it."""
+        """The status of an analysis, started if nobody is computing it.
+
+        A link that an older release answered keeps that answer if its input is now refused.
+        """
+        status = self._follow(checked, viewer)
+        is_refused = status.state is State.FAILED and status.failure_code == HTTPStatus.UNPROCESSABLE_ENTITY
+        if is_refused and (older := self._store.links.result(checked.id)):
+            return replace(Status.done(older), objections=status.problems)
+        return status
+
+    def _follow(self, checked: CheckedRequest, viewer: str) -> Status:
         stored = self._store.links.has(checked.id)
         if stored and (done := self._stored_result(checked)):
             return done

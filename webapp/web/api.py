@@ -62,6 +62,8 @@ def _reply(checked: CheckedRequest, status: Status, code: int | None = None) -> 
         "url": url_for("pages.permalink", id=checked.id),
         "status": status.state,
     }
+    if status.objections:
+        head["objections"] = [str(problem) for problem in status.objections]
     # Results are JSON already, and can be megabytes of it.
     encoded = {"interim": status.result.body} if status.result else {}
     if status.state is State.DONE:

@@ -23,6 +23,11 @@ _ANALYSIS = {
         "status": {"enum": [state.value for state in State if state is not State.FAILED]},
         "request": {"type": "object", "description": "When done: the request, without its defaults."},
         "result": {"type": "object", "description": "When done: the result."},
+        "objections": {
+            "type": "array",
+            "items": {"type": "string"},
+            "description": "With a result kept from an older release: why its input would now be refused.",
+        },
         "progress": {"type": "number", "minimum": 0, "maximum": 1},
         "stage": {"type": "string"},
         "interim": {"type": "object", "description": "The best result so far, if there is one."},
