@@ -47,7 +47,7 @@ _NOT_UNITS = any_of(
     "hz khz mhz rpm kg g lbs? tons? tonnes? loss gross net body birth test"
 )
 _MODE = any_of("modes? causes? mechanism reason ursache ausfallart причина вид")
-_ENTRY = any_of("entry enter* trunc* enrol*")
+_ENTRY = any_of("entry enter* trunc* trun truntime enrol*")
 _LOWER = any_of("start* tstart begin* lower left from (?<=s_)l$ last_(?:inspect*|good|ok|seen_working)")
 _NOT_LOWER = any_of("starts *s_left left_(?:working|running|alive|operating)")
 _UPPER = any_of("end* stop* tstop exit upper right until (?<=s_)u$")

@@ -16,6 +16,8 @@ from engine.phase.lifedata.layout import DATES, LISTS, TALLIES, Layout, without
 from engine.phase.lifedata.roles import ColumnRole
 from engine.phase.lifedata.vocabulary import status_meaning
 
+_MAX_STATUS_WORDS = 7
+
 
 def find_other_roles(layout: Layout, account: Account) -> None:
     """Give the roles that are left, once the ages are found, and own up to columns that were passed over."""
@@ -36,7 +38,16 @@ def _take(layout: Layout, role: ColumnRole, column: Column | None) -> None:
 
 
 def _take_unit_rows(layout: Layout, account: Account) -> None:
-    _take(layout, "status", _status(layout))
+    status = _status(layout)
+    if (
+        status
+        and layout.wants("status")
+        and any(len(value.split()) > _MAX_STATUS_WORDS for value in status.values[:100])
+    ):
+        doubt = f"{status.name} holds sentences, and was not used. If it tells failures from survivors, choose it."
+        account.doubt(doubt, status.chosen_as("status"), without("status"))
+    else:
+        _take(layout, "status", status)
     _take(layout, "unit", next(iter(layout.free("unit")), None))
     if layout.wants("count"):
         _take(layout, "count", _count(layout, account))

@@ -84,7 +84,8 @@ def _stated(table: Table, column: Column, statuses: Statuses, ages: list[Age | N
                 else f"{quoted(cell)} is not a status that is known"
             )
             advice = "Write F for a failure and S for a survivor, or say which values mean failure."
-            table.account.report(f"{fault}. {advice}", line)
+            other_role = f" If {column.name} holds no statuses, choose its role."
+            table.account.report(f"{fault}. {advice}{other_role}", line)
         elif age and age.failed not in (None, outcome):
             told = "a failure's" if age.failed else "a survivor's, by its mark or for having no end"
             table.account.report(

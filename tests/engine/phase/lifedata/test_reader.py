@@ -289,3 +289,16 @@ def test_a_remark_above_a_table_of_dates_is_not_its_heading():
         "# Pumps, ages in days\ninstalled,failed on\n2020-01-01,2020-03-04\n2020-02-01,2020-02-14"
     )
     assert (data.times.tolist(), data.reading.tally.endswith("ages in days")) == ([63, 13], True)
+
+
+def test_sentences_are_not_searched_for_a_status():
+    data = read_life_data(
+        "days,failure description\n5,The pump failed after a week of heavy use\n9,Logs do not show why it failed here"
+    )
+    assert data.failures == 2
+    assert "holds sentences" in data.doubts[0]
+
+
+def test_a_truncation_time_is_the_age_at_entry():
+    data = read_life_data("Lower,Upper,Count,Truntime\n50,60,2,40\n70,90,3,45\n80,100,1,60")
+    assert data.entries.tolist() == [40, 45, 60]
