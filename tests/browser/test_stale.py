@@ -10,7 +10,8 @@ from tests.support.requests import endless
 from tests.support.servers import eventually
 from webapp.analyses import ANALYSES
 
-LABS = [row.page for row in ANALYSES.values() if row.page.listed]
+# One page of each sort of form: posted, waiting for a submit, live, and with a choice of subject.
+LABS = [ANALYSES[kind].page for kind in ("circuit", "compare", "counter", "fit")]
 NETLIST = "inner = a & b\ny = inner | c\n"
 FILE = {"name": "c.txt", "mimeType": "text/plain", "buffer": NETLIST.encode()}
 COUNTER = "/counter?triggers=3&pulses=21&p1=0.9&p2=0.8"
