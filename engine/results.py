@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping
-from functools import wraps
+from functools import cache, wraps
 from numbers import Number
 from typing import ParamSpec, TypeVar
 
@@ -72,20 +72,25 @@ def _brief(value: object) -> str:
         return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]}…"
     if isinstance(value, np.ndarray) and value.ndim > 1:
         return f"{' × '.join(map(str, value.shape))} matrix"
-    if names := _field_names(value):
+    kind: type = type(value)
+    if names := field_names(kind):
         fields = ((name, getattr(value, name)) for name in names)
         figures = [f"{name}={_brief(each)}" for name, each in fields if isinstance(each, Number)]
-        return f"{type(value).__name__}({', '.join([*figures[:_MAX_ITEMS], '…'][: len(names)])})"
+        return f"{kind.__name__}({', '.join([*figures[:_MAX_ITEMS], '…'][: len(names)])})"
     if not isinstance(value, list | tuple | Mapping | np.ndarray):
-        return type(value).__name__
+        return kind.__name__
     first = next(iter(value), None)
     if 0 < len(value) <= _MAX_ITEMS and isinstance(first, str | Number) and not isinstance(value, Mapping):
         return ", ".join(map(_brief, value))
-    if columns := _field_names(first):
-        return f"{len(value):,} × {type(first).__name__}({', '.join(columns)})"
+    row: type = type(first)
+    if columns := field_names(row):
+        return f"{len(value):,} × {row.__name__}({', '.join(columns)})"
     return f"{len(value):,} items" if len(value) else ""
 
 
-def _field_names(value: object) -> tuple[str, ...]:
-    """Those of a named tuple or a dataclass."""
-    return tuple(getattr(value, "_fields", None) or getattr(value, "__dataclass_fields__", ()))
+@cache
+def field_names(kind: type) -> tuple[str, ...]:
+    """The public fields of a dataclass or named tuple; none for any other type."""
+    if dataclasses.is_dataclass(kind):
+        return tuple(field.name for field in dataclasses.fields(kind) if not field.name.startswith("_"))
+    return getattr(kind, "_fields", ())

@@ -16,7 +16,7 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from webapp.encoding import field_names
+from engine.results import field_names
 
 
 def from_json(kind: Any, value: Any) -> Any:

@@ -1,14 +1,14 @@
 """The engine's values as JSON."""
 
-import dataclasses
 import math
 from collections.abc import Mapping
 from enum import Enum
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 import numpy as np
+
+from engine.results import field_names
 
 
 def to_json(value: Any) -> Any:
@@ -34,14 +34,6 @@ def to_json(value: Any) -> Any:
         case Fraction() | str():
             return str(value)
     raise TypeError(f"a result cannot hold a {kind.__name__}")
-
-
-@cache
-def field_names(kind: type) -> tuple[str, ...]:
-    """The public fields of a dataclass or named tuple; none for any other type."""
-    if dataclasses.is_dataclass(kind):
-        return tuple(field.name for field in dataclasses.fields(kind) if not field.name.startswith("_"))
-    return getattr(kind, "_fields", ())
 
 
 def fields_of(record: Any) -> dict[str, Any]:

@@ -1,15 +1,14 @@
 """Each table is checked against lives worked out by hand, written as `units x age`."""
 
 import datetime
-import io
 import random
 
-import openpyxl
 import pytest
 
 from engine.errors import InputError
 from engine.phase.lifedata import COLUMN_ROLES, preview_life_data, read_life_data
 from engine.phase.lifedata.account import QUESTIONS
+from tests.support.workbooks import workbook
 
 
 def lives(source, **options):
@@ -28,17 +27,6 @@ def lives(source, **options):
 
 def table(text):
     return text.replace(" / ", "\n")
-
-
-def workbook(**sheets):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    return saved.getvalue()
 
 
 PLAIN = {

@@ -9,17 +9,7 @@ import pytest
 from engine.errors import InputError
 from engine.phase.lifedata import read_life_data
 from engine.phase.lifedata.workbook import visible_sheets
-
-
-def workbook(**sheets):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    return saved.getvalue()
+from tests.support.workbooks import workbook
 
 
 def archive(name, content):
