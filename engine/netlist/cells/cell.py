@@ -24,6 +24,9 @@ class Storage(NamedTuple):
     clocks: tuple[str, ...]
     idle: Mapping[str, bool]
     kind: str = "flip-flop"
+    rising: bool = True
+    """Whether a flip-flop loads as its clock rises, or a latch is open while its clock is 1."""
+    initial: bool | None = None
 
 
 @dataclass(frozen=True)
