@@ -14,7 +14,7 @@ class Override(NamedTuple):
 
 
 class Doubt(str):
-    """One sentence about a guess. It is a string, as it is in JSON, that also knows its line and its answers.
+    """One sentence about a guess. It is a string, as it is in JSON, that also knows its place and its answers.
 
     >>> doubt = Doubt("'AB' was read as one input.", Override("Read as a product", {"products": "letters"}))
     >>> doubt, doubt.overrides[0].fields
@@ -23,8 +23,12 @@ class Doubt(str):
 
     overrides: tuple[Override, ...]
     line: int | None
+    file: str | None
+    """The file that `line` is in; None if the input is a single text."""
 
-    def __new__(cls, sentence: str, *overrides: Override, line: int | None = None) -> Self:
+    def __new__(
+        cls, sentence: str, *overrides: Override, line: int | None = None, file: str | None = None
+    ) -> Self:
         doubt = super().__new__(cls, sentence)
-        doubt.overrides, doubt.line = overrides, line
+        doubt.overrides, doubt.line, doubt.file = overrides, line, file
         return doubt

@@ -6,7 +6,9 @@ from engine.netlist.equations import Products
 # For the engine's own use, and so not in `__all__`.
 from engine.netlist.gate_function import WrongFunction as WrongFunction
 from engine.netlist.gate_function import read_function as read_function
+from engine.netlist.places import Place
 from engine.netlist.reading import read_netlist
+from engine.netlist.sources import SourceFile
 from engine.netlist.writing import write_netlist
 
-__all__ = ["Equation", "Netlist", "Products", "read_netlist", "write_netlist"]
+__all__ = ["Equation", "Netlist", "Place", "Products", "SourceFile", "read_netlist", "write_netlist"]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -11,6 +11,7 @@ from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.doubts import Doubt, Override
 from engine.errors import InputError
 from engine.netlist.assumptions import TOPICS, Assumptions
+from engine.netlist.places import Places
 from engine.results import Summarised
 from engine.wording import listed, quantity
 
@@ -49,6 +50,8 @@ class Netlist(Summarised):
     """The module that was read, in a format that has modules."""
     equations: tuple[Equation, ...] = ()
     """The first few, if the source was equations."""
+    places: Places = field(default_factory=lambda: Places({}), repr=False, compare=False)
+    """The `Place` of each gate and flip-flop that has one, by name."""
 
 
 class Draft(CircuitBuilder):
@@ -142,7 +145,20 @@ class Draft(CircuitBuilder):
         )
         cells = tuple(sorted(self.cells.items()))
         return Netlist(
-            circuit, format_name, tuple(notes), cells, tuple(self.doubts), tuple(self.choices), self.top
+            circuit,
+            format_name,
+            tuple(notes),
+            cells,
+            tuple(self.doubts),
+            tuple(self.choices),
+            self.top,
+            places=self._places(),
+        )
+
+    def _places(self) -> Places:
+        drivers = self._drivers.items()
+        return Places(
+            {name: each.line for name, each in drivers if each.line and (each.op or name in self._states)}
         )
 
     def _with_cut_settled(self, circuit: Circuit) -> Circuit:

@@ -1,7 +1,7 @@
 """Any supported netlist, its format found from its content."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import get_args
@@ -17,7 +17,9 @@ from engine.netlist.draft import Netlist
 from engine.netlist.equations import Products, read_equations
 from engine.netlist.isc import read_isc
 from engine.netlist.pla import read_pla
+from engine.netlist.places import placed_doubt, placed_error
 from engine.netlist.plain import read_plain
+from engine.netlist.sources import SourceFile
 from engine.netlist.verilog import Library, read_verilog
 from engine.text import as_text, unpack
 
@@ -35,7 +37,7 @@ _FLAT_READERS: dict[str, _FlatReader] = {
 
 
 def read_netlist(
-    source: str | bytes,
+    source: str | bytes | Sequence[SourceFile],
     *,
     top: str | None = None,
     library: str | bytes | None = None,
@@ -46,7 +48,8 @@ def read_netlist(
     """Read a netlist, or raise an `InputError` that lists everything wrong with it.
 
     Args:
-        source: The text, or a file's bytes in any encoding. The content decides the format.
+        source: The text, or a file's bytes in any encoding, or the files of one design. The content
+            decides the format.
         top: The module to analyse, where there are several.
         library: Definitions of cells: a Liberty or genlib file, or Verilog modules.
         products: What `AB` is in equations: a product of "letters", one of the "names", or with "auto"
@@ -64,14 +67,22 @@ def read_netlist(
         **_FLAT_READERS,
         "equations": partial(read_equations, products=products, known_names=known_names),
     }
+    file = None
+    if not isinstance(source, str | bytes):
+        if len(source) != 1:
+            raise InputError("Give one file.", "netlist")
+        file, source = source[0]
     try:
         with collector_paused():
             netlist = _read(
                 source, (top or "").strip().removeprefix("\\") or None, library, assume, flat_readers
             )
     except InputError as error:
-        raise InputError.of(replace(p, field=p.field or "netlist") for p in error.problems) from None
-    return replace(netlist, circuit=replace(netlist.circuit, doubts=netlist.doubts))
+        problems = placed_error(error, file).problems
+        raise InputError.of(replace(p, field=p.field or "netlist") for p in problems) from None
+    doubts = tuple(placed_doubt(doubt, file) for doubt in netlist.doubts)
+    circuit = replace(netlist.circuit, doubts=doubts)
+    return replace(netlist, circuit=circuit, doubts=doubts, places=netlist.places.in_file(file))
 
 
 def _read(

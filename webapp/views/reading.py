@@ -46,14 +46,17 @@ class DoubtDetails(NamedTuple):
 
     line: int | None = None
     overrides: tuple[Override, ...] = ()
+    file: str | None = None
 
 
 def details_of(doubts: Iterable[Doubt]) -> tuple[DoubtDetails, ...]:
     """The part of each doubt that JSON would lose."""
-    return tuple(DoubtDetails(doubt.line, doubt.overrides) for doubt in doubts)
+    return tuple(DoubtDetails(doubt.line, doubt.overrides, doubt.file) for doubt in doubts)
 
 
 def whole_doubts(sentences: Sequence[str], details: Sequence[DoubtDetails]) -> list[Doubt]:
     """Doubts put together again. An older result has no details."""
     pairs = zip(sentences, details or [DoubtDetails()] * len(sentences), strict=True)
-    return [Doubt(sentence, *detail.overrides, line=detail.line) for sentence, detail in pairs]
+    return [
+        Doubt(sentence, *detail.overrides, line=detail.line, file=detail.file) for sentence, detail in pairs
+    ]

@@ -51,7 +51,7 @@ def _about_other(doubt: Doubt) -> Doubt:
         Override(label, {"other_top": fields["top"]} if "top" in fields else fields)
         for label, fields in doubt.overrides
     )
-    return Doubt(doubt, *overrides, line=doubt.line)
+    return Doubt(doubt, *overrides, line=doubt.line, file=doubt.file)
 
 
 def _options(request: CompareRequest) -> dict[str, Any]:

@@ -122,7 +122,7 @@ def _without_ignoring_states(doubt: Doubt) -> Doubt:
     overrides = (
         each for each in doubt.overrides if each.fields.get("assume", {}).get("next_state") != "ignored"
     )
-    return Doubt(doubt, *overrides, line=doubt.line)
+    return Doubt(doubt, *overrides, line=doubt.line, file=doubt.file)
 
 
 T = TypeVar("T", bound=OnNetlist)
