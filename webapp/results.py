@@ -1,6 +1,7 @@
 """A result as it is sent and stored: JSON."""
 
 import dataclasses
+from collections.abc import Mapping
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, Self, TypeVar
@@ -33,6 +34,8 @@ class Result:
     body: bytes
     revision: int
     keep: Keep = Keep.CACHE
+    syntheses: Mapping[str, str] = dataclasses.field(default_factory=dict, compare=False, repr=False)
+    """The synthesised netlists that it rests on, by `Design.key`, on their way to being stored with its link."""
 
     @classmethod
     def of(cls, value: object, revision: int, keep: Keep = Keep.CACHE) -> Self:

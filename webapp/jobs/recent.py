@@ -35,4 +35,5 @@ class Recent:
 
 def _size(status: Status) -> int:
     """A result larger than the cache still gets in, and pushes out all others."""
-    return min(_ENTRY_BYTES + (len(status.result.body) if status.result else 0), _MAX_BYTES)
+    texts = (status.result.body, *status.result.syntheses.values()) if status.result else ()
+    return min(_ENTRY_BYTES + sum(map(len, texts)), _MAX_BYTES)

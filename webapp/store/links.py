@@ -1,4 +1,4 @@
-"""Requests, which are kept for good, and their results."""
+"""Requests and the netlists synthesised for them, which are kept for good, and their results."""
 
 import time
 import zlib
@@ -9,7 +9,7 @@ import sqlalchemy as sql
 from webapp.results import Keep, Result
 from webapp.settings import MEGABYTE, Settings, variable_of
 from webapp.store.database import Database, StoreError
-from webapp.store.schema import claims, requests, results
+from webapp.store.schema import claims, requests, results, syntheses
 
 _BATCH = 500
 # Evicting a little more than needed keeps it from being needed again at once.
@@ -18,7 +18,7 @@ _IS_CACHED = results.c.keep == Keep.CACHE
 
 
 class Links:
-    """The `requests` and `results` tables."""
+    """The `requests`, `results` and `syntheses` tables."""
 
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database, self._settings = database, settings
@@ -43,24 +43,28 @@ class Links:
         except zlib.error:
             return None
 
+    def synthesis(self, id: str, design: str) -> str | None:
+        """The netlist synthesised from a design: this link's own, or else that of the oldest link that has one."""
+        query = sql.select(syntheses.c.body).join(requests).where(syntheses.c.design == design)
+        row = self._database.first(query.order_by(requests.c.id != id, requests.c.created).limit(1))
+        return zlib.decompress(row.body).decode() if row else None
+
     def save(self, id: str, request: bytes, result: Result | None = None) -> None:
         """Make a link, with its result if there is one yet."""
         body = zlib.compress(request)
-        self._check_room(len(body))
+        netlists = self._new_syntheses(id, result) if result else {}
+        self._check_room(len(body) + sum(map(len, netlists.values())))
         insert = self._database.insert(requests).values(id=id, created=time.time(), size=len(body), body=body)
-        statements = [insert.on_conflict_do_nothing(), *([self._result_upsert(id, result)] if result else [])]
-        with self._database.writing() as connection:
-            for statement in statements:
-                connection.execute(statement)
+        self._write([insert.on_conflict_do_nothing()], id, result, netlists)
         self._permanent = (self._permanent or 0) + len(body)
 
     def save_result(self, id: str, result: Result) -> None:
         """Store the result of a link, unless the link has been deleted meanwhile."""
         if self.has(id):
-            self._database.change(self._result_upsert(id, result))
+            self._write([], id, result, self._new_syntheses(id, result))
 
     def delete(self, id: str) -> bool:
-        """Remove a link and its result. Says whether there was one."""
+        """Remove a link, with its result and its synthesised netlists. Says whether there was one."""
         self._database.change(sql.delete(claims).where(claims.c.id == id))
         return self._database.change(sql.delete(requests).where(requests.c.id == id)) > 0
 
@@ -84,6 +88,34 @@ class Links:
             sql.delete(results).where(results.c.id.in_(sql.select(ranked.c.id).where(ranked.c.bytes > room)))
         )
         self._count_bytes()
+
+    def _new_syntheses(self, id: str, result: Result) -> dict[str, bytes]:
+        """Those of a result's netlists that its link does not have yet, compressed."""
+        if not result.syntheses:
+            return {}
+        with self._database.reading() as connection:
+            stored = set(connection.scalars(sql.select(syntheses.c.design).where(syntheses.c.id == id)))
+        return {
+            design: zlib.compress(text.encode())
+            for design, text in result.syntheses.items()
+            if design not in stored
+        }
+
+    def _write(
+        self, first: list[sql.Executable], id: str, result: Result | None, netlists: dict[str, bytes]
+    ) -> None:
+        """One transaction, so that no result is ever stored without the netlists that it rests on."""
+        insert = self._database.insert(syntheses).on_conflict_do_nothing()
+        statements = [
+            *first,
+            *([self._result_upsert(id, result)] if result else []),
+            *(insert.values(id=id, design=key, size=len(body), body=body) for key, body in netlists.items()),
+        ]
+        with self._database.writing() as connection:
+            for statement in statements:
+                connection.execute(statement)
+        if self._permanent is not None:
+            self._permanent += sum(map(len, netlists.values()))
 
     def _result_upsert(self, id: str, result: Result) -> sql.Executable:
         body = zlib.compress(result.body, 1)
@@ -111,7 +143,10 @@ class Links:
 
     def _count_bytes(self) -> None:
         with self._database.reading() as connection:
-            of_requests = connection.scalar(sql.select(sql.func.sum(requests.c.size))) or 0
+            of_links = sum(
+                connection.scalar(sql.select(sql.func.sum(table.c.size))) or 0
+                for table in (requests, syntheses)
+            )
             of_results = sql.select(sql.func.sum(results.c.size))
             self._cached = connection.scalar(of_results.where(_IS_CACHED)) or 0
-            self._permanent = of_requests + (connection.scalar(of_results.where(~_IS_CACHED)) or 0)
+            self._permanent = of_links + (connection.scalar(of_results.where(~_IS_CACHED)) or 0)

@@ -4,15 +4,13 @@ from collections.abc import Callable
 
 import sqlalchemy as sql
 
-VERSION = 1
-MIGRATIONS: dict[int, Callable[[sql.Connection], None]] = {}
-"""By version, the step that turns it into the next."""
+VERSION = 2
 
 metadata = sql.MetaData()
 
 schema_version = sql.Table("schema_version", metadata, sql.Column("version", sql.Integer, primary_key=True))
 
-# Every `body` and `interim` is zlib-compressed JSON; times are Unix seconds.
+# Every `body` and `interim` is zlib-compressed text; times are Unix seconds.
 requests = sql.Table(
     "requests",
     metadata,
@@ -29,6 +27,16 @@ results = sql.Table(
     sql.Column("revision", sql.Integer, nullable=False),
     sql.Column("keep", sql.String(8), nullable=False),
     sql.Column("used", sql.Double, nullable=False),
+    sql.Column("size", sql.Integer, nullable=False),
+    sql.Column("body", sql.LargeBinary, nullable=False),
+)
+
+# What Yosys made of a link's designs. Each link has its own copy, which is backed up and deleted with it.
+syntheses = sql.Table(
+    "syntheses",
+    metadata,
+    sql.Column("id", sql.ForeignKey(requests.c.id, ondelete="CASCADE"), primary_key=True),
+    sql.Column("design", sql.String(64), primary_key=True, index=True),
     sql.Column("size", sql.Integer, nullable=False),
     sql.Column("body", sql.LargeBinary, nullable=False),
 )
@@ -52,3 +60,6 @@ watchers = sql.Table(
     sql.Column("seen", sql.Double, nullable=False),
     sql.Column("cancelled", sql.Boolean, nullable=False),
 )
+
+MIGRATIONS: dict[int, Callable[[sql.Connection], None]] = {1: syntheses.create}
+"""By version, the step that turns it into the next."""

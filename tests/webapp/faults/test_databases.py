@@ -9,6 +9,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.support.migration import assert_servers_migrate_together
 from tests.support.postgres import Postgres
 from tests.support.requests import C17, QUICK, endless
 from tests.support.servers import OPENER, Server, call, eventually
@@ -62,6 +63,12 @@ def servers(postgres, tmp_path_factory):
     with Server(data, DATABASE_URL=postgres.url) as one, Server(data, DATABASE_URL=postgres.url) as other:
         yield one, other
     assert not list(data.iterdir())
+
+
+def test_servers_that_start_together_migrate_postgresql(postgres):
+    with closing(Database(postgres.url)) as database, database.reading() as connection:
+        connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql("CREATE DATABASE released")
+    assert_servers_migrate_together(postgres.url.removesuffix("postgres") + "released")
 
 
 def test_a_job_begun_on_one_server_is_followed_and_cancelled_on_the_other(servers, postgres):

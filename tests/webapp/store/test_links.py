@@ -6,12 +6,14 @@ from dataclasses import replace
 import pytest
 import sqlalchemy as sql
 
+from tests.support.migration import assert_servers_migrate_together
 from tests.support.requests import QUICK
 from webapp.analyses import ANALYSES
 from webapp.checked_request import CheckedRequest
 from webapp.results import Keep, Result
 from webapp.settings import Settings
 from webapp.store import Store, StoreError, schema
+from webapp.store.copying import copy_links
 
 INCOMPRESSIBLE = random.Random(1).randbytes(300_000)
 
@@ -19,7 +21,7 @@ INCOMPRESSIBLE = random.Random(1).randbytes(300_000)
 @pytest.fixture
 def open_store(tmp_path):
     stores = []
-    yield lambda **settings: stores.append(Store(Settings(data=tmp_path, **settings))) or stores[-1]
+    yield lambda **settings: stores.append(Store(Settings(**{"data": tmp_path, **settings}))) or stores[-1]
     for store in stores:
         store.database.close()
 
@@ -58,6 +60,49 @@ def test_a_corrected_engine_refreshes_all_but_timed_results(open_store, analyse,
     assert analyse(**QUICK).json["result"]["sensitivity"] == sensitivity
     links.save_result(checked.id, replace(older, body=b"{}"))
     assert links.result(checked.id).data["sensitivity"] == sensitivity
+
+
+def resting_on(**syntheses):
+    return Result(INCOMPRESSIBLE, 1, syntheses=syntheses)
+
+
+def test_a_synthesised_netlist_outlives_its_result_and_goes_with_its_link(open_store):
+    links = open_store(cache_mb=0).links
+    links.save("a", b"{}", resting_on(adder="first", counter="ü"))
+    links.save("b", b"{}")
+    links.save_result("b", resting_on(adder="second"))
+    links.save("a", b"{}", resting_on(adder="third"))
+    links.evict(used=[])
+    assert links.result("a") is None
+    assert [links.synthesis(id, "adder") for id in "abc"] == ["first", "second", "first"]
+    assert links.synthesis("a", "counter") == "ü"
+    links.delete("a")
+    links.save_result("a", resting_on(counter="too late"))
+    assert (links.synthesis("c", "adder"), links.synthesis("a", "counter")) == ("second", None)
+
+
+def test_synthesised_netlists_count_toward_the_room_for_links(open_store):
+    for id in "ab":
+        open_store(store_mb=1).links.save(id, b"{}", resting_on(adder=INCOMPRESSIBLE.hex()))
+    links = open_store(store_mb=1).links
+    with pytest.raises(StoreError, match="FAULTLAB_STORE_MB"):
+        links.save("c", b"{}", resting_on(one=INCOMPRESSIBLE.hex(), other=INCOMPRESSIBLE.hex()))
+    assert not links.has("c")
+
+
+def test_a_copied_link_keeps_its_own_synthesised_netlist(open_store, tmp_path):
+    source, target = open_store(), open_store(data=tmp_path / "target")
+    source.links.save("a", b"{}", resting_on(adder="by one Yosys"))
+    target.links.save("b", b"{}", resting_on(adder="by another"))
+    copy_links(source.database, target.database)
+    assert [target.links.synthesis(id, "adder") for id in "ab"] == ["by one Yosys", "by another"]
+
+
+def test_servers_that_start_together_migrate_the_first_release(tmp_path):
+    url = f"sqlite:///{tmp_path}/faultlab.sqlite3"
+    with closing(sqlite3.connect(tmp_path / "faultlab.sqlite3")) as database:
+        database.execute("PRAGMA journal_mode = WAL")
+    assert_servers_migrate_together(url)
 
 
 def test_a_slider_stores_nothing(client, tmp_path):
