@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
+from engine.circuit.clocking import PLAIN, Clocking, Register, Signal
 from engine.circuit.gate import FIXED_FANIN, Cover, Gate, Op
 from engine.circuit.model import FIRST_INPUT, ONE, ZERO, Circuit, FlipFlop, Output
 from engine.errors import MAX_PROBLEMS, InputError, Problem
@@ -51,6 +53,8 @@ class CircuitBuilder:
         self._drivers: dict[str, _Driver] = {}
         self._outputs: dict[str, _Port] = {}
         self._states: dict[str, _Port] = {}
+        self._registers: dict[str, Register] = {}
+        self._control_inputs: dict[str, None] = {}
         self._problems: list[Problem] = []
         self._gate_count = 0
 
@@ -104,12 +108,23 @@ class CircuitBuilder:
             raise too_many_gates(line)
 
     def add_flip_flop(
-        self, state: str, data: str, line: int | None = None, *, inverted: bool = False
+        self,
+        state: str,
+        data: str,
+        line: int | None = None,
+        *,
+        inverted: bool = False,
+        register: Register = PLAIN,
     ) -> None:
-        """Cut a flip-flop: `state` becomes an input, and the net `data` the output `<state>.next`."""
+        """Cut a flip-flop: `state` becomes an input, and the net `data` the output `<state>.next`.
+
+        `register` keeps its initial value, clock and resets.
+        """
         if self._claim(state, _Driver(line)):
             self._inputs[state] = None
             self._states[state] = _Port(data, inverted, line)
+            if register != PLAIN:
+                self._registers[state] = register
 
     def report(self, message: str, line: int | None = None, *, defines: str | None = None) -> None:
         """Note a problem and carry on. `defines` is the net that the faulty line meant to drive, so that
@@ -147,7 +162,22 @@ class CircuitBuilder:
                 nets[name] = first_gate + len(gates)
                 gates.append(Gate(name, op, fanin, cover, cell))
         outputs = (Output(name, nets[port.source], port.inverted) for name, port in self._outputs.items())
-        return Circuit(tuple(self._inputs), tuple(gates), tuple(outputs), tuple(flip_flops))
+        clocking = self._clocking(nets, gates)
+        return Circuit(tuple(self._inputs), tuple(gates), tuple(outputs), tuple(flip_flops), (), clocking)
+
+    def _clocking(self, nets: dict[str, int], gates: list[Gate]) -> Clocking:
+        """The registers, with each signal under the one name that its net has in the circuit."""
+        names = [None, None, *self._inputs, *(gate.name for gate in gates)] if self._registers else []
+
+        @cache
+        def named(signal: Signal) -> Signal:
+            if signal.name is None or signal.name in self._control_inputs:
+                return signal
+            net = nets.get(signal.name, ZERO)
+            return Signal(names[net], signal.inverted != (net == ONE))
+
+        registers = {state: register.rewired(named) for state, register in self._registers.items()}
+        return Clocking(registers, tuple(self._control_inputs))
 
     def _claim(self, name: str, driver: _Driver) -> bool:
         known = self._drivers.setdefault(name, driver)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from engine.circuit.clocking import Clocking
 from engine.circuit.gate import Bits, Gate
 from engine.doubts import Doubt
 from engine.errors import InputError
@@ -43,6 +44,8 @@ class Circuit(Summarised):
     flip_flops: tuple[FlipFlop, ...] = ()
     doubts: tuple[Doubt, ...] = field(default=(), compare=False)
     """Those of the netlist that it was read from."""
+    clocking: Clocking = field(default_factory=Clocking, compare=False, repr=False)
+    """The flip-flops' clocks, resets and initial values."""
 
     @property
     def first_gate(self) -> int:

@@ -4,6 +4,7 @@ import re
 
 from engine.circuit import Cover, Op
 from engine.circuit.builder import MAX_GATES, too_many_gates
+from engine.circuit.clocking import Register
 from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, whole_number
@@ -178,8 +179,10 @@ def _build(draft: Draft, parts: dict[str, list[_Row]], gates: list[_Row], symbol
 
     for (literal,), line in parts["i"]:
         draft.add_input(net(literal), line)
-    for (state, data, *_), line in parts["l"]:
-        draft.add_flip_flop(net(state), net(data), line, inverted=bool(data & 1))
+    for (state, data, *reset), line in parts["l"]:
+        # A latch that is reset to itself has no initial value.
+        register = Register({0: False, 1: True}.get(reset[0]) if reset else None)
+        draft.add_flip_flop(net(state), net(data), line, inverted=bool(data & 1), register=register)
     for (node, first, second), line in gates:
         draft.add_gate(net(node), _NODES[first & 1, second & 1], (net(first), net(second)), line)
     for name, ((literal,), line) in outputs.items():

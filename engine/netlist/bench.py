@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from engine.circuit.clocking import Register
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist, refuse_too_many
 from engine.netlist.functions import (
@@ -21,6 +22,8 @@ _PORT = re.compile(r"(\w++)\s*+\(([^()=;]*+)\)")
 _ALIAS = re.compile(rf"({_NAME})\s*+=\s*+({_NAME})")
 _STAND_IN = re.compile(rf"# (n[0-9]\w*+) stands for ({_NAME})[ \t]*+$", re.MULTILINE)
 """The comment in which our writer keeps a name that is not ASCII."""
+_INITIAL_VALUES = {"DFF": None, "DFFRSE": None, "DFF0": False, "DFF1": True}
+"""The kinds of flip-flop, as ABC reads them."""
 _CONSTANTS = {"VDD": True, "VCC": True, "CONST1": True, "GND": False, "CONST0": False}
 
 
@@ -107,10 +110,10 @@ def _add_ports(draft: Draft, keyword: str, names: list[str], line: int) -> None:
 def _add_gate(draft: Draft, name: str, kind: str, sources: list[str], line: int) -> None:
     if op := gate_type(kind, len(sources)):
         draft.add_typed_gate(name, op, sources, line)
-    elif kind.upper() in ("DFF", "DFFRSE"):
+    elif kind.upper() in _INITIAL_VALUES:
         # ABC writes a plain flip-flop as DFFRSE(d, gnd, gnd, gnd, gnd).
         if sources and set(sources[1:]) <= {"gnd"}:
-            draft.add_flip_flop(name, sources[0], line)
+            draft.add_flip_flop(name, sources[0], line, register=Register(_INITIAL_VALUES[kind.upper()]))
         else:
             draft.report(f"{kind} takes 1 input, its data, not {len(sources)}.", line, defines=name)
     elif kind.upper() in _CONSTANTS and not sources:

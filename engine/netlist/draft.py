@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -62,6 +62,8 @@ class Draft(CircuitBuilder):
         self.cells: dict[str, str] = {}
         self.top: str | None = None
         self.doubts: list[Doubt] = []
+        self.clocking_doubts: list[Doubt] = []
+        """Those that matter only over several cycles."""
         self.choices: list[str] = []
         self._assume = assume or {}
         self._answers: dict[str, str] = {}
@@ -175,7 +177,7 @@ class Draft(CircuitBuilder):
             "(assume next_state)."
         )
         if self.choose("next_state", doubt) == "observed":
-            return circuit
+            return replace(circuit, clocking=replace(circuit.clocking, doubts=tuple(self.clocking_doubts)))
         next_states = {flip_flop.output for flip_flop in circuit.flip_flops}
         outputs = tuple(output for output in circuit.outputs if output.name not in next_states)
         if not outputs:

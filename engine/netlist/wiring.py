@@ -1,15 +1,17 @@
 """A hierarchy of modules and cells being flattened: unique names, cells, flip-flops and undriven nets."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import NamedTuple
 
 from engine.circuit import Op
 from engine.circuit.builder import TooLargeError
+from engine.circuit.clocking import Load, Register, Signal
 from engine.circuit.model import ONE
 from engine.errors import MAX_PROBLEMS, InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.cells import POWER_PIN, SCAN_ENABLE_PINS, STATE, Cell, Logic, Storage
+from engine.netlist.cells.overrides import pin_overrides
 from engine.netlist.draft import Draft, Netlist
 from engine.wording import did_you_mean, listed, quoted
 
@@ -29,7 +31,7 @@ def check_work(work: int, line: int | None) -> None:
         raise TooLargeError(f"{message} Analyse it a block at a time.", line=line)
 
 
-class _Register(NamedTuple):
+class _PlacedStorage(NamedTuple):
     storage: Storage
     nets: Mapping[str, str]
     inverted: bool
@@ -45,8 +47,9 @@ class Wiring(Draft):
         self.work = 0
         self._checkpoint = MAX_WORK
         self._size_check: Callable[[], None] | None = None
-        self._registers: list[_Register] = []
+        self._storages: list[_PlacedStorage] = []
         self._state_nets: set[str] = set()
+        self._initial: dict[str, bool] = {}
         self._clocks: list[str] = []
         self._supplies: dict[str, bool] = {}
         self._abandoned = 0
@@ -123,9 +126,13 @@ class Wiring(Draft):
         self, storage: Storage, nets: Mapping[str, str], line: int, *, inverted: bool = False, cell: str = ""
     ) -> None:
         """Add a flip-flop on `nets[STATE]`. It is cut last, when the drivers of its controls are known."""
-        self._registers.append(_Register(storage, nets, inverted, line, cell))
+        self._storages.append(_PlacedStorage(storage, nets, inverted, line, cell))
         self._state_nets.add(nets[STATE])
         self.add_clocks(nets[pin] for pin in storage.clocks if pin in nets)
+
+    def set_initial(self, state: str, value: bool) -> None:
+        """Give the flip-flop on the net `state`, if there is one, an initial value."""
+        self._initial[state] = value
 
     def add_clocks(self, nets: Iterable[str]) -> None:
         """Mark nets as clocks: an input that is nothing else is left out of the circuit."""
@@ -153,10 +160,11 @@ class Wiring(Draft):
             raise InputError.of(self._problems)
         self._tie_supplies()
         controls = [self._origin(net)[0] for net in self._clocks]
+        self._control_inputs |= dict.fromkeys(net for net in controls if not self.drives(net))
         held: dict[str, None] = {}
         self._primary_inputs = self._inputs.keys() - self._states.keys() - self._state_nets
-        for register in self._registers:
-            self._cut_register(register, held)
+        for placed in self._storages:
+            self._cut_register(placed, held)
         if held:
             self.note(
                 f"Flip-flops' scan enables and asynchronous sets and resets are held off: {listed(held)}."
@@ -183,8 +191,8 @@ class Wiring(Draft):
         del self._inputs[name], self._drivers[name]
         self.add_constant(name, value)
 
-    def _cut_register(self, register: _Register, held: dict[str, None]) -> None:
-        storage, nets, inverted, line, cell = register
+    def _cut_register(self, placed: _PlacedStorage, held: dict[str, None]) -> None:
+        storage, nets, inverted, line, cell = placed
         fixed = {}
         for pin in storage.next_state.pins:
             origin, flipped = self._origin(nets[pin])
@@ -197,14 +205,40 @@ class Wiring(Draft):
         logic = storage.next_state.given(tuple(fixed.items()))
         if inverted:
             logic = logic.inverting(STATE).inverted()
+        register = self._register_of(placed, fixed.keys())
         if len(logic.pins) == 1:
-            self.add_flip_flop(nets[STATE], nets[logic.pins[0]], line, inverted=logic.is_inverter)
+            data = nets[logic.pins[0]]
+            self.add_flip_flop(nets[STATE], data, line, inverted=logic.is_inverter, register=register)
         else:
             data = self.new_net(f"{nets[STATE]}.next", line)
             self._add_logic(data, logic, nets, line, cell)
-            self.add_flip_flop(nets[STATE], data, line)
+            self.add_flip_flop(nets[STATE], data, line, register=register)
             if logic.pins:
                 self.note("A flip-flop's enable, reset or scan logic is one gate, named as in 'q.next'.")
+
+    def _register_of(self, placed: _PlacedStorage, fixed_pins: Container[str]) -> Register:
+        """What the cut leaves out of a flip-flop. A scan pin that is not fixed is in its next state already."""
+        storage, nets, inverted, *_ = placed
+
+        def signal(pin: str | None, inverts: bool) -> Signal:
+            origin, flipped = self._origin(nets[pin]) if pin else (None, False)
+            return Signal(origin, flipped != inverts)
+
+        asynchronous, scan = [], None
+        for pin, source, inverts in pin_overrides(storage.next_state, tuple(storage.idle.items())):
+            load = Load(signal(pin, storage.idle[pin]), signal(source, inverts != inverted))
+            if pin.upper() not in SCAN_ENABLE_PINS:
+                asynchronous.append(load)
+            elif pin in fixed_pins:
+                scan = load
+        initial = None if storage.initial is None else storage.initial != inverted
+        return Register(
+            self._initial.get(nets[STATE], initial),
+            next((signal(pin, not storage.rising) for pin in storage.clocks if pin in nets), None),
+            storage.kind == "latch",
+            tuple(asynchronous),
+            scan,
+        )
 
     def _drop_unused_controls(self, controls: set[str]) -> None:
         """Leave out inputs that only clock, reset or power the circuit, and that no gate reads."""
@@ -219,6 +253,7 @@ class Wiring(Draft):
             self.note(f"Left out, being only clocks, resets or supplies: {listed(dropped)}.")
         for name in dropped:
             self._tie_input(name, False)
+        self._control_inputs |= dict.fromkeys(name for name in dropped if name in controls)
         self._doubt_supplies([name for name in idle if name in read and POWER_PIN.fullmatch(name)])
 
     def _doubt_supplies(self, inputs: list[str]) -> None:

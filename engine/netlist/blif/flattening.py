@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.blif.parser import Instance, Model, parse_models
 from engine.netlist.blif.ports import YOSYS_CONSTANTS, infer_ports, report_inferred_ports
+from engine.netlist.cells import STATE, Storage, parse_logic
 from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
 from engine.netlist.verilog import Library
@@ -91,10 +92,12 @@ class _Flattener:
                 wiring.add_alias(target, sources[0], line)
             else:
                 wiring.add_function(target, function, sources, line)
-        for data, state, clock, line in model.latches:
+        for data, state, clock, kind, initial, line in model.latches:
             wiring.spend(2, line)
-            wiring.add_flip_flop(net(state), net(data), line)
-            wiring.add_clocks([net(clock)] if clock else [])
+            pins = {STATE: net(state), "D": net(data)} | ({"C": net(clock)} if clock else {})
+            stores = "latch" if clock and kind in ("ah", "al") else "flip-flop"
+            storage = Storage(parse_logic("D"), ("C",), {}, stores, kind not in ("fe", "al"), initial)
+            wiring.add_register(storage, pins, line)
         numbers: Counter[str] = Counter()
         for instance in model.instances:
             numbers[instance.kind] += 1

@@ -35,6 +35,9 @@ class Latch(NamedTuple):
     data: str
     state: str
     clock: str | None
+    kind: str
+    """The clock's edge or level: one of `_LATCH_TYPES`."""
+    initial: bool | None
     line: int
 
 
@@ -168,7 +171,7 @@ def _add(model: Model, command: _Command, draft: Draft) -> None:
     elif keyword == ".latch" and (
         len(words) in (2, 3) or (len(words) in (4, 5) and words[2] in _LATCH_TYPES)
     ):
-        model.latches.append(Latch(words[0], words[1], words[3] if len(words) > 3 else None, line))
+        model.latches.append(_latch(words, line))
     elif keyword in (".subckt", ".gate") and (nets := _pins(words)) is not None:
         model.instances.append(Instance(words[0], nets, line))
     elif keyword == ".blackbox":
@@ -180,6 +183,12 @@ def _add(model: Model, command: _Command, draft: Draft) -> None:
         draft.report(
             f"{quoted(' '.join(rows[0][0]))} is neither a command nor a row under .names.", rows[0][1]
         )
+
+
+def _latch(words: list[str], line: int) -> Latch:
+    kind, clock = words[2:4] if len(words) > 3 else ("re", "NIL")
+    initial = {"0": False, "1": True}.get(words[-1]) if len(words) % 2 else None
+    return Latch(words[0], words[1], None if clock == "NIL" else clock, kind, initial, line)
 
 
 def _several_outputs(nets: list[str], rows: list[tuple[list[str], int]], model: Model) -> list[str]:

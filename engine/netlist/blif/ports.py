@@ -48,8 +48,8 @@ def _add_ports(model: Model, models: dict[str, Model], library: Library) -> list
     for _, (*sources, target), line in model.tables:
         read |= dict.fromkeys(sources, line)
         driven[target] = line
-    for data, state, clock, line in model.latches:
-        read |= dict.fromkeys([data] if clock in (None, "NIL") else [data, str(clock)], line)
+    for data, state, clock, *_, line in model.latches:
+        read |= dict.fromkeys([data, clock] if clock else [data], line)
         driven[state] = line
     for instance in model.instances:
         outputs = _output_pins(instance, models, library)

@@ -175,7 +175,8 @@ def _storage(store: Group, states: dict[str, str], pins: dict[str, dict[str, str
         if pin in SCAN_ENABLE_PINS and attributes.get("nextstate_type", "scan_enable") == "scan_enable":
             idle[pin] = False
     clock = parse_logic(formulas.get("clocked_on") or formulas.get("enable") or "0")
-    return Storage(next_state, clock.pins, idle, "latch" if store.kind == "latch" else "flip-flop")
+    kind = "latch" if store.kind == "latch" else "flip-flop"
+    return Storage(next_state, clock.pins, idle, kind, rising=not clock.is_inverter)
 
 
 def _inactive_values(forced: Logic) -> dict[str, bool]:

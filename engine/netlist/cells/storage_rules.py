@@ -16,6 +16,7 @@ _FLIP_FLOPS = (
 )
 FLIP_FLOP = "|".join(_FLIP_FLOPS)
 LATCH = r"D?LATCH|TLATN?(?:SR)?|DL[HL]R?Q?|DHL|DL[XR][TB][PN]|L[HN]Q?|LATR?S?N?Q|LD[PN]Q|LD[12]P?"
+_FALLING = re.compile("DFF(?:NEG|N|L)|SDFL|FS?DN|(?:^|_)(?:DLL|LN|LDN|LD2)")
 _SYNCHRONOUS = re.compile("DFF(?:SSR|TR)|DFK|FDS2")
 
 _YOSYS = re.compile(
@@ -73,7 +74,9 @@ def library_storage(name: re.Match[str], pins: Mapping[str, str], *, is_latch: b
     elif "scan data" in by_role:
         return None
     kind = "latch" if is_latch else "flip-flop"
-    return Storage(with_set_and_clear(formula, **active), tuple(pins[pin] for pin in clocks), idle, kind)
+    falling = _FALLING.search(name.string) or any(pin.endswith("N") and pin != "EN" for pin in clocks)
+    next_state = with_set_and_clear(formula, **active)
+    return Storage(next_state, tuple(pins[pin] for pin in clocks), idle, kind, rising=not falling)
 
 
 def yosys_storage(name: str) -> Storage | None:
@@ -98,8 +101,8 @@ def yosys_storage(name: str) -> Storage | None:
             formula = _mux(active[pin], when_active, otherwise)
     idle = {} if kind.startswith("S") else {pin: active[pin] != pin for pin in active if pin != "E"}
     if "LATCH" in kind:
-        return Storage(parse_logic(formula), ("E",), idle, "latch")
-    return Storage(parse_logic(formula), ("C",), idle)
+        return Storage(parse_logic(formula), ("E",), idle, "latch", rising=signs[0] == "P")
+    return Storage(parse_logic(formula), ("C",), idle, rising=signs[0] == "P")
 
 
 def _mux(select: str, when_1: str, when_0: str) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from engine.errors import InputError
 from engine.netlist.verilog.expression_parser import decimal
 from engine.netlist.verilog.statement_parser import StatementParser
-from engine.netlist.verilog.syntax import Assignment, Block, Declaration, Parameter, Range
+from engine.netlist.verilog.syntax import Assignment, Block, Declaration, Initial, Parameter, Range
 from engine.wording import quoted
 
 DIRECTIONS = ("input", "output", "inout")
@@ -103,6 +103,7 @@ class DeclarationParser(StatementParser):
             is_variable = kind.words.isdisjoint(_NETS) and not kind.words.isdisjoint(_VARIABLES)
             if direction == "input" or is_variable:
                 self.ignored.add("initial values")
+                block.initials.append(Initial([Assignment(name, value, line)], line))
             else:
                 block.items.append(Assignment(name, value, line))
         return name

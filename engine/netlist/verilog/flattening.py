@@ -21,7 +21,7 @@ from engine.netlist.verilog.connections import (
 )
 from engine.netlist.verilog.evaluation import Evaluator
 from engine.netlist.verilog.operators import Value
-from engine.netlist.verilog.registers import add_registers
+from engine.netlist.verilog.registers import add_registers, set_initial_values
 from engine.netlist.verilog.scope import Bounds, Scope, Signal, check_width, size_of
 from engine.netlist.verilog.syntax import (
     PRIMITIVES,
@@ -29,6 +29,7 @@ from engine.netlist.verilog.syntax import (
     Block,
     Branch,
     Clocked,
+    Initial,
     Instance,
     Item,
     Loop,
@@ -48,6 +49,7 @@ class Flattener:
         self._wiring = wiring
         self._resolve = resolve
         self._waiting: deque[tuple[Block, Scope]] = deque()
+        self._initials: list[tuple[Initial, Evaluator]] = []
         self._failed: set[str | int] = set()
         """Unknown cells and faulty statements, which are tried only once."""
         self.ignored: set[str] = set()
@@ -60,6 +62,8 @@ class Flattener:
         inouts = self._add_ports(scope)
         while self._waiting:
             self._add_block(*self._waiting.popleft())
+        for initial in self._initials:
+            set_initial_values(*initial)
         for net, line in inouts:
             (self._wiring.add_output if self._wiring.drives(net) else self._wiring.add_input)(net, line)
         if nets := [net for net, _ in inouts if not POWER_PIN.fullmatch(net)]:
@@ -89,7 +93,7 @@ class Flattener:
     def _enter(self, scope: Scope, overrides: Mapping[str, Value]) -> None:
         if scope.module.problems:
             raise InputError.of(scope.module.problems)
-        self.ignored |= scope.module.ignored
+        self.ignored |= scope.module.ignored - {"initial values"}
         evaluator = Evaluator(self._wiring, scope, scope.module.line)
         own = scope.module.body
         for parameter in scope.module.outer_parameters:
@@ -138,6 +142,7 @@ class Flattener:
 
     def _add_block(self, block: Block, scope: Scope) -> None:
         evaluator = Evaluator(self._wiring, scope, scope.module.line)
+        self._initials += ((initial, evaluator) for initial in block.initials)
         for item in block.items:
             evaluator.line = item.line
             evaluator.spend(1)

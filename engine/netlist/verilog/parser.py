@@ -16,6 +16,7 @@ from engine.netlist.verilog.syntax import (
     Chain,
     Defparam,
     Expression,
+    Initial,
     Instance,
     Loop,
     Module,
@@ -251,9 +252,13 @@ class _Parser(DeclarationParser):
         operator = before or self.take()
         return Chain((operator[0],), (variable, self.expression() if operator[1] == "=" else decimal("1")))
 
-    def _initial(self, _: Block) -> None:
+    def _initial(self, block: Block) -> None:
+        line, start, depth = self.line, self.at + 1, self.depth
         self.expect("initial")
         self.ignored.add("initial values")
+        assignments = self.plain_assignments()
+        block.initials.append(Initial(assignments, line))
+        self.at, self.depth = start, depth
         if self.next == "begin":
             self.skip_balanced("begin", "end")
         else:

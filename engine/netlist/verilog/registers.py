@@ -1,11 +1,14 @@
 """A clocked `always` block as flip-flops, each `if` being a multiplexer."""
 
+from contextlib import suppress
+
+from engine.doubts import Doubt
 from engine.errors import InputError
 from engine.netlist.cells import STATE, Storage, parse_logic
 from engine.netlist.draft import HIGH, LOW
 from engine.netlist.verilog.bits import Bit, Pending, apply
 from engine.netlist.verilog.evaluation import Evaluator
-from engine.netlist.verilog.syntax import Clocked, If, NeedsSynthesisError, Select, Statement
+from engine.netlist.verilog.syntax import Clocked, If, Initial, NeedsSynthesisError, Select, Statement
 
 _MAX_EDGES = 4
 
@@ -30,9 +33,10 @@ def add_registers(block: Clocked, evaluator: Evaluator) -> None:
         body = [test._replace(cases=others)] if others else test.otherwise
     clocked = _run(body, {}, evaluator, set())
     evaluator.line = block.line
+    ((clock, rising),) = edges.items()
     evaluator.wiring.add_clocks(edges)
     for state in {**clocked, **{state: None for _, _, values in forced for state in values}}:
-        nets = {STATE: state, "D": evaluator.net_of(clocked.get(state, state), f"{state}.next")}
+        nets = {STATE: state, "CLK": clock, "D": evaluator.net_of(clocked.get(state, state), f"{state}.next")}
         formula, idle = "D", {}
         for n, (control, rises, values) in reversed(list(enumerate(forced))):
             nets[f"C{n}"], nets[f"V{n}"] = (
@@ -41,7 +45,30 @@ def add_registers(block: Clocked, evaluator: Evaluator) -> None:
             )
             active, idle[f"C{n}"] = "!" * (not rises) + f"C{n}", not rises
             formula = f"{active} & V{n} | !{active} & ({formula})"
-        evaluator.wiring.add_register(Storage(parse_logic(formula), (), idle), nets, block.line)
+        storage = Storage(parse_logic(formula), ("CLK",), idle, rising=rising)
+        evaluator.wiring.add_register(storage, nets, block.line)
+
+
+def set_initial_values(block: Initial, evaluator: Evaluator) -> None:
+    """Plain assignments of constants are read. Anything else is a doubt, since it may set a flip-flop."""
+    evaluator.line, wiring = block.line, evaluator.wiring
+    if block.assignments is not None:
+        with suppress(InputError):
+            for assignment in block.assignments:
+                targets = evaluator.target(assignment.target)
+                for state, bit in zip(
+                    targets, evaluator.value(assignment.value).bits(len(targets)), strict=True
+                ):
+                    if bit in (LOW, HIGH):
+                        wiring.set_initial(state, bit == HIGH)
+            return
+    doubt = Doubt(
+        f"The initial block on line {block.line} was not read, so it gives no flip-flop its first value; "
+        "write such values in the declarations, as in reg q = 1.",
+        line=block.line,
+    )
+    if doubt not in wiring.clocking_doubts:
+        wiring.clocking_doubts.append(doubt)
 
 
 def _tested_edge(condition: Bit, edges: dict[str, bool], line: int) -> str:

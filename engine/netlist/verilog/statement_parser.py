@@ -127,6 +127,21 @@ class StatementParser(ExpressionParser):
                     raise self.unexpected("')'")
         raise NeedsSynthesisError.at(f"An '{keyword}' block that is not clocked by edges alone", line)
 
+    def plain_assignments(self) -> list[Assignment] | None:
+        """The next statement, if it is only assignments with no delay."""
+        start, ignored = self.at, set(self.ignored)
+        try:
+            statements = self._statement()
+        except InputError:
+            return None
+        finally:
+            self.ignored.intersection_update(ignored)
+        assignments = [statement for statement in statements if isinstance(statement, Assignment)]
+        is_timed_or_loaded = any(
+            word == "#" or word.startswith("$read") for word in self.words[start : self.at]
+        )
+        return None if is_timed_or_loaded or len(assignments) < len(statements) else assignments
+
     def label(self) -> str | None:
         """The `: name` after `begin` or `end`, if there is one."""
         return self.name() if self.accept(":") else None

@@ -129,6 +129,13 @@ class Clocked(NamedTuple):
     line: int
 
 
+class Initial(NamedTuple):
+    """An `initial` block or a declared initial value. `assignments` is None if it holds anything else."""
+
+    assignments: list[Assignment] | None
+    line: int
+
+
 Connections = dict[str, Expression | None] | list[Expression | None]
 
 
@@ -186,6 +193,7 @@ class Block:
     declarations: dict[str, Declaration] = field(default_factory=dict)
     items: list[Item] = field(default_factory=list)
     defparams: list[Defparam] = field(default_factory=list)
+    initials: list[Initial] = field(default_factory=list)
 
 
 class Port(NamedTuple):

@@ -35,7 +35,8 @@ def _lines(layout: Layout) -> Iterator[str]:
     yield from (f"INPUT({name})" for name in layout.inputs)
     yield from (f"OUTPUT({name})" for name in layout.outputs)
     yield ""
-    yield from (f"{state} = DFF({data})" for state, data in layout.flip_flops)
+    for state, data, register in layout.flip_flops:
+        yield f"{state} = {'DFF1' if register.start else 'DFF'}({data})"
     yield from (f"{name} = {'vdd' if value else 'gnd'}" for name, value in layout.constants)
     yield from map(_line, layout.nodes(_fits))
 

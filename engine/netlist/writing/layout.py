@@ -1,11 +1,12 @@
 """A circuit as files hold it: nets with safe, unique names, and outputs that are nets."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
 
 from engine.circuit import Circuit, Cover, Op, Output
+from engine.circuit.clocking import Register, Signal
 from engine.circuit.model import FIRST_INPUT, ONE, ZERO
 
 
@@ -15,6 +16,14 @@ class Node(NamedTuple):
     name: str
     function: Op | Cover
     sources: list[str]
+
+
+class Store(NamedTuple):
+    """A flip-flop or latch. Its register's signals bear the file's names."""
+
+    state: str
+    data: str
+    register: Register
 
 
 class Layout:
@@ -32,8 +41,8 @@ class Layout:
         self.gates: list[Node] = []
         self.copies: list[tuple[str, str]] = []
         """(output, net) for each output whose net has another name."""
-        self.flip_flops: list[tuple[str, str]] = []
-        """(state, data)."""
+        self.flip_flops: list[Store] = []
+        self._controls = {name: self._own(name) for name in circuit.clocking.control_inputs}
         self._lay_out(circuit, shares_ports)
 
     def fresh(self, name: str) -> str:
@@ -44,6 +53,11 @@ class Layout:
             name = f"{stem}_{next(suffixes)}"
         self._taken.add(name)
         return name
+
+    def control_inputs(self, signals: Iterable[Signal | None]) -> list[str]:
+        """The clock and reset ports, which no gate reads, that are among `signals`."""
+        used = {signal.name for signal in signals if signal}
+        return [name for name in self._controls.values() if name in used]
 
     def nodes(self, fits: Callable[[Node], bool]) -> Iterator[Node]:
         """The gates, copies being buffers. One that the format cannot hold becomes several that it can."""
@@ -70,12 +84,22 @@ class Layout:
             self.gates.append(Node(name, gate.cover or gate.op, [self._net(source) for source in gate.fanin]))
         for output in outputs:
             self._drive(ports[output], output)
+        self._add_flip_flops(circuit, states)
+
+    def _add_flip_flops(self, circuit: Circuit, states: dict[str, str]) -> None:
+        names = {circuit.names[net]: name for net, name in self._names.items() if net >= FIRST_INPUT}
+        names |= self._controls
+
+        def renamed(signal: Signal) -> Signal:
+            return signal._replace(name=signal.name and names[signal.name])
+
         for output in circuit.outputs:
             if output.name in states:
                 data = (
                     self._drive(self._own(output.name), output) if output.inverted else self._net(output.net)
                 )
-                self.flip_flops.append((self._names[input_nets[states[output.name]]], data))
+                state = states[output.name]
+                self.flip_flops.append(Store(names[state], data, circuit.clocking[state].rewired(renamed)))
 
     def _name_ports(self, circuit: Circuit, outputs: list[Output], shared: set[int]) -> dict[Output, str]:
         """A gate takes the name of an output that shows it, which saves a buffer."""

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 
 from engine.circuit import Circuit, Cover, Op
+from engine.circuit.clocking import Signal
 from engine.netlist.functions import formula
 from engine.netlist.verilog.keywords import KEYWORDS
 from engine.netlist.verilog.tokens import ONE_GATE
-from engine.netlist.writing.layout import Layout, Node
+from engine.netlist.writing.layout import Layout, Node, Store
 
 # ABC trips over brackets, commas and semicolons in an escaped name, and over one that spells a type.
 _UNSAFE = re.compile(r"[^!-~]|[`\\\"(),;]|/(?=[/*])|^(?=(?:wire|reg|signed)$)")
@@ -17,21 +18,26 @@ _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 def write_verilog(circuit: Circuit) -> Iterator[str]:
     """The file's lines."""
     layout = Layout(circuit, _UNSAFE, shares_ports=False)
-    clock = [layout.fresh("clock")] if layout.flip_flops else []
-    states = dict(layout.flip_flops)
+    registers = [store.register for store in layout.flip_flops]
+    clock = layout.fresh("clock")
+    controls = layout.control_inputs(
+        signal for each in registers for signal in (each.clock, *(load.when for load in each.asynchronous))
+    )
+    controls += [clock] if any(register.clock is None for register in registers) else []
     ports = {*layout.inputs, *layout.outputs}
     # ABC's reader knows only the older style of ports.
     yield "module circuit ("
-    yield ",\n".join(f"  {_name(name)}" for name in (*layout.inputs, *clock, *layout.outputs))
+    yield ",\n".join(f"  {_name(name)}" for name in (*layout.inputs, *controls, *layout.outputs))
     yield ");"
-    yield from (f"  input {_name(name)};" for name in (*layout.inputs, *clock))
+    yield from (f"  input {_name(name)};" for name in (*layout.inputs, *controls))
     yield from (f"  output {_name(name)};" for name in layout.outputs)
-    yield from (f"  reg {_name(name)};" for name in states)
+    for state, _, register in layout.flip_flops:
+        yield f"  {'wire' if register.is_latch else 'reg'} {_name(state)};"
     wires = [name for name, _ in layout.constants] + [gate.name for gate in layout.gates]
     yield from (f"  wire {_name(name)};" for name in wires if name not in ports)
     yield ""
-    for state, data in states.items():
-        yield f"  always @(posedge {_name(clock[0])}) {_name(state)} <= {_name(data)};"
+    for store in layout.flip_flops:
+        yield from _latch(store, layout) if store.register.is_latch else _flip_flop(store, clock)
     yield from (f"  assign {_name(name)} = 1'b{value:d};" for name, value in layout.constants)
     yield from map(_statement, layout.gates)
     yield from (f"  assign {_name(name)} = {_name(source)};" for name, source in layout.copies)
@@ -40,6 +46,35 @@ def write_verilog(circuit: Circuit) -> Iterator[str]:
 
 def _name(name: str) -> str:
     return name if _PLAIN.fullmatch(name) and name not in KEYWORDS else f"\\{name} "
+
+
+def _level(signal: Signal) -> str:
+    return f"1'b{signal.inverted:d}" if signal.name is None else "!" * signal.inverted + _name(signal.name)
+
+
+def _flip_flop(store: Store, implied_clock: str) -> Iterator[str]:
+    state, register = _name(store.state), store.register
+    if register.initial is not None:
+        yield f"  initial begin {state} <= 1'b{register.initial:d}; end"
+    clock = register.clock or Signal(implied_clock)
+    loads = [load for load in register.asynchronous if load.when.name]
+    signals = (clock, *(load.when for load in loads))
+    edges = " or ".join(
+        f"{'negedge' if inverted else 'posedge'} {_level(Signal(name))}" for name, inverted in signals
+    )
+    forced = "".join(f"if ({_level(when)}) {state} <= {_level(value)}; else " for when, value in loads)
+    yield f"  always @({edges}) {forced}{state} <= {_name(store.data)};"
+
+
+def _latch(store: Store, layout: Layout) -> Iterator[str]:
+    """One of Yosys's cells, since a latch in an `always` block would have to be synthesised again."""
+    enable = store.register.clock or Signal(None, inverted=True)
+    pins = {"E": _level(Signal(enable.name)), "D": _name(store.data), "Q": _name(store.state)}
+    signs = "PN"[enable.inverted]
+    for when, value in store.register.asynchronous[:1]:
+        pins["R"], signs = _level(Signal(when.name)), f"{signs}{'PN'[when.inverted]}{value.inverted:d}"
+    connections = ", ".join(f".{pin}({net})" for pin, net in pins.items())
+    yield f"  \\$_DLATCH_{signs}_ {_name(layout.fresh('latch'))} ({connections});"
 
 
 def _statement(node: Node) -> str:
