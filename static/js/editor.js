@@ -16,18 +16,7 @@ whenPresent(".editor", (editor) => {
 addEventListener("pageshow", () => document.querySelectorAll(".editor").forEach(countLines));
 
 whenPresent(".field:has(.editor) .problems", (list) => {
-  const editor = list.closest(".field").querySelector(".editor");
-  const line = +list.firstElementChild?.dataset.line;
-  if (line && !list.closest(".live")) scrollToLine(editor.querySelector("textarea"), line);
-  drawGutter(editor);
-});
-
-on("click", ".problems .line", (button) => {
-  selectLine(button.closest(".field").querySelector("textarea"), +button.parentElement.dataset.line);
-});
-
-on("click", "[data-show-line]", ({ dataset }) => {
-  selectLine(document.getElementById(`field-${dataset.field}`), +dataset.showLine);
+  list.closest(".field").querySelectorAll(".editor").forEach(drawGutter);
 });
 
 // The server decodes the file, whichever way it was saved, and sends its text back into the editor.
@@ -45,8 +34,7 @@ on("keydown", "#request textarea", (area, event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) area.form.requestSubmit();
 });
 
-function selectLine(area, line) {
-  if (!area) return;
+export function selectLine(area, line) {
   const lines = area.value.split("\n", line);
   const end = lines.join("\n").length;
   area.closest("details")?.setAttribute("open", "");
@@ -65,7 +53,9 @@ function drawGutter(editor) {
   const area = editor.querySelector("textarea");
   const gutter = editor.querySelector(".gutter");
   const [row, lines] = [rowHeight(area), +editor.dataset.lines || 1];
-  const faulty = new Set([...editor.parentElement.querySelectorAll(".problems li")].map((item) => +item.dataset.line));
+  const file = editor.closest("[data-file]")?.dataset.file;
+  const problems = [...editor.closest(".field").querySelectorAll(".problems li")];
+  const faulty = new Set(problems.filter((item) => !file || item.dataset.file === file).map((item) => +item.dataset.line));
   const first = Math.floor(area.scrollTop / row) + 1;
   const length = Math.max(Math.min(Math.ceil(area.clientHeight / row) + 1, lines - first + 1), 0);
   const numbers = Array.from({ length }, (_, offset) => {
@@ -77,7 +67,7 @@ function drawGutter(editor) {
   gutter.replaceChildren(...numbers);
 }
 
-function scrollToLine(area, line) {
+export function scrollToLine(area, line) {
   area.scrollTop = (line - 1) * rowHeight(area) - area.clientHeight / 2;
 }
 

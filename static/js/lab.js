@@ -5,6 +5,7 @@ import "./stale.js";
 import "./live.js";
 import "./sliders.js";
 import "./editor.js";
+import "./editor-files.js";
 import "./law-means.js";
 import "./charts.js";
 import "./tables.js";

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from engine.errors import Problem, place_in_words
+
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MAX_DIGITS = 15
 _ROUNDING = 5e-16
@@ -79,3 +81,9 @@ def _digits_near_one(value: float | None, digits: int) -> int:
 
 def _trimmed(text: str) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def place(problem: Problem) -> str:
+    """Where a problem is, to begin a line with: "Line 3" or "adder.v, line 3"."""
+    words = place_in_words(problem.file, problem.line or None)
+    return words if problem.file else words.capitalize()

@@ -49,7 +49,10 @@ def openapi() -> Response:
 def problems_reply(problems: Iterable[Problem], code: int) -> Response:
     """The reply to a request that failed."""
     errors = [
-        {"message": p.message, "field": p.field, **({"line": p.line} if p.line else {})} for p in problems
+        {"message": problem.message, "field": problem.field}
+        | ({"line": problem.line} if problem.line else {})
+        | ({"file": problem.file} if problem.file else {})
+        for problem in problems
     ]
     return Response(json.dumps({"errors": errors}), code, mimetype="application/json")
 

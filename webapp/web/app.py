@@ -45,7 +45,7 @@ def build_app(settings: Settings) -> Flask:
     jinja.policies["json.dumps_function"] = lambda value, **_: to_json(value, inf_nan_mode="null").decode()
     jinja.globals.update(analyses=ANALYSES, labs=LABS, settings=settings, asset=assets.url, absolute=absolute)
     jinja.filters.update({name: getattr(formatting, name) for name in ("number", "probability", "percent")})
-    jinja.filters.update(interval=formatting.interval, quantity=quantity)
+    jinja.filters.update(interval=formatting.interval, quantity=quantity, place=formatting.place)
     jinja.filters.update(mathml=mathml, editable=forms.editable, mean_in_words=mean_in_words)
     return app
 

@@ -40,6 +40,7 @@ _PROBLEM = {
         "message": {"type": "string"},
         "field": {"type": ["string", "null"]},
         "line": {"type": "integer"},
+        "file": {"type": "string", "description": "Where the field is a list of files: which of them."},
     },
 }
 _ERRORS = {
