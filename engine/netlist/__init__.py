@@ -10,5 +10,17 @@ from engine.netlist.places import Place
 from engine.netlist.reading import read_netlist
 from engine.netlist.sources import SourceFile
 from engine.netlist.writing import write_netlist
+from engine.netlist.yosys import Design, Synthesiser
+from engine.netlist.yosys import Run as Run
 
-__all__ = ["Equation", "Netlist", "Place", "Products", "SourceFile", "read_netlist", "write_netlist"]
+__all__ = [
+    "Design",
+    "Equation",
+    "Netlist",
+    "Place",
+    "Products",
+    "SourceFile",
+    "Synthesiser",
+    "read_netlist",
+    "write_netlist",
+]

@@ -52,6 +52,8 @@ class Netlist(Summarised):
     """The first few, if the source was equations."""
     places: Places = field(default_factory=lambda: Places({}), repr=False, compare=False)
     """The `Place` of each gate and flip-flop that has one, by name."""
+    synthesised: str | None = field(default=None, repr=False)
+    """If the source needed synthesis, the text that the synthesiser made. `read_netlist` reads it unaided."""
 
 
 class Draft(CircuitBuilder):

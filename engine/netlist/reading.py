@@ -21,6 +21,7 @@ from engine.netlist.places import placed_doubt, placed_error
 from engine.netlist.plain import read_plain
 from engine.netlist.sources import SourceFile
 from engine.netlist.verilog import Library, read_verilog
+from engine.netlist.yosys import Synthesiser
 from engine.text import as_text, unpack
 
 _CODE_FENCE = re.compile(r"\n```\w*+[ \t]*+$", re.MULTILINE)
@@ -44,6 +45,7 @@ def read_netlist(
     products: Products = "auto",
     assume: Assumptions | None = None,
     known_names: Collection[str] = (),
+    synthesiser: Synthesiser | None = None,
 ) -> Netlist:
     """Read a netlist, or raise an `InputError` that lists everything wrong with it.
 
@@ -56,6 +58,7 @@ def read_netlist(
             whichever the whole text suggests.
         assume: Answers to doubts, by topic, as a doubt's `overrides` give them.
         known_names: Names known to be signals, which equations keep as they are written.
+        synthesiser: What turns behavioural Verilog and Yosys JSON into gates. Without one they are refused.
 
     >>> [gate.name for gate in read_netlist("y = a & ~b").circuit.gates]
     ['y.1', 'y']

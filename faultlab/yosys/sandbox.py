@@ -1,0 +1,164 @@
+"""Yosys in a process of its own, confined to a scratch folder and bounded in time and memory."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+
+from engine import Budget, InputError
+from engine.netlist import Run
+from faultlab.yosys.cache import compiled_path, package_folder, spare_path
+
+MAX_SECONDS = 120.0
+"""The time that a design may take if its budget sets none."""
+_MAX_SCRATCH_MB = 400
+_MAX_LOG_BYTES = 16 * 2**20
+_USUAL_COMPILING_SECONDS = 40
+_USUAL_SECONDS = 5
+_POLL_SECONDS = 0.1
+_ADVICE = "Analyse it a block at a time, or make its memories and loops smaller."
+
+
+class Sandbox:
+    """Runs the scripts of one design. Its clock starts once Yosys is compiled."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._seconds = budget.remaining() if math.isfinite(budget.seconds) else MAX_SECONDS
+        self._started = 0.0
+        self._stack = ExitStack()
+        self._runner: _Child | None = None
+        self._folder: Path | None = None
+
+    def close(self) -> None:
+        """End Yosys, and remove the scratch folder."""
+        if self._runner:
+            self._runner.kill()
+        self._stack.close()
+
+    def start(self) -> "_Child":
+        """Load Yosys, which the first time on a machine means compiling it."""
+        if self._runner:
+            return self._runner
+        for path in (compiled_path, spare_path):
+            self._runner = runner = self._stack.enter_context(_child("runner.py", package_folder(), path()))
+            if (reply := self._await_loading(runner)) != "read-only":
+                break
+        if reply != "ready":
+            raise OSError(reply or "its process ended")
+        self._started = time.monotonic()
+        return runner
+
+    def run(self, script: str, files: Mapping[str, str]) -> Run:
+        """Add `files` to the scratch folder and run `script`, which leaves its result in the file `out`."""
+        runner, folder = self.start(), self._scratch()
+        for name in ("out", "log"):
+            (folder / name).unlink(missing_ok=True)
+        for name, text in {**files, "script": script}.items():
+            (folder / name).write_bytes(text.encode(errors="replace"))
+        memory = self._budget.memory_mb * 2**20
+        runner.send(json.dumps({"folder": str(folder), "memory": memory, "shares": "techmap" in script}))
+        while (reply := runner.reply()) is None:
+            self._watch(folder)
+        self._watch(folder)
+        log, errors = _end_of(folder / "log"), _end_of(folder / "errors")
+        if not reply or "bad_alloc" in errors or "out of memory" in errors.lower():
+            limit = f"{self._budget.memory_mb:,} MB of memory"
+            raise InputError(f"Synthesis needs more than the limit of {limit}. {_ADVICE}")
+        if reply not in ("done", "trapped"):
+            raise OSError(reply)
+        output = folder / "out"
+        is_done = reply == "done" and output.exists()
+        return Run(log, output.read_text("utf-8", errors="replace") if is_done else None)
+
+    def _scratch(self) -> Path:
+        if self._folder is None:
+            owner = self._stack.enter_context(_child("scratch.py"))
+            self._stack.callback(owner.send, "remove")
+            while (reply := owner.reply()) is None:
+                pass
+            if not reply:
+                raise OSError("no temporary folder could be made")
+            self._folder = Path(json.loads(reply))
+        return self._folder
+
+    def _await_loading(self, runner: "_Child") -> str:
+        since = None
+        while (reply := runner.reply()) in (None, "compiling"):
+            since = time.monotonic() if reply else since
+            if since is not None:
+                fraction = _likely_progress(since, _USUAL_COMPILING_SECONDS)
+                self._budget.report(fraction, "Preparing Yosys, which takes a minute or two the first time")
+        return reply or ""
+
+    def _watch(self, folder: Path) -> None:
+        self._budget.report(_likely_progress(self._started, _USUAL_SECONDS), "Synthesising")
+        if time.monotonic() - self._started > self._seconds:
+            self._budget.mark_clock_decided()
+            raise InputError(f"Synthesis took longer than the limit of {self._seconds:.3g} s. {_ADVICE}")
+        if sum(map(os.path.getsize, folder.iterdir())) > _MAX_SCRATCH_MB * 2**20:
+            raise InputError(f"Synthesis wrote more than the limit of {_MAX_SCRATCH_MB} MB. {_ADVICE}")
+
+
+class _Child:
+    """A process that is spoken to in lines. A thread reads them, since Windows cannot poll a pipe."""
+
+    def __init__(self, process: subprocess.Popen[bytes]) -> None:
+        self._process = process
+        self._replies: SimpleQueue[str] = SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def send(self, line: str) -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # If it has ended, `reply` says so.
+            self._process.stdin.write(f"{line}\n".encode())
+
+    def reply(self) -> str | None:
+        """Its next line; None if there is none yet, and an empty one if it has ended."""
+        with suppress(Empty):
+            return self._replies.get(timeout=_POLL_SECONDS)
+        return None
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with suppress(OSError, ValueError):
+            for line in self._process.stdout:
+                self._replies.put(line.decode().strip())
+        self._replies.put("")
+
+
+@contextmanager
+def _child(script: str, *arguments: Path) -> Iterator[_Child]:
+    """In a session of its own, a child survives a signal to the caller's group, and so can clear up."""
+    with subprocess.Popen(
+        [sys.executable, "-P", Path(__file__).with_name(script), *arguments],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    ) as process:
+        yield _Child(process)
+
+
+def _likely_progress(since: float, usual_seconds: float) -> float:
+    """Yosys tells nothing of its progress, so the bar creeps toward its end."""
+    return -math.expm1((since - time.monotonic()) / usual_seconds)
+
+
+def _end_of(path: Path) -> str:
+    with suppress(FileNotFoundError), path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _MAX_LOG_BYTES, 0))
+        return file.read().decode(errors="replace")
+    return ""
