@@ -8,7 +8,7 @@ BIN := .venv/bin
 run: .venv/.compiled
 	$(BIN)/faultlab serve --host $(HOST) --port $(PORT)
 
-test: .venv/.compiled .venv/.tools
+test: .venv/.compiled .venv/.yosys .venv/.tools
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.tools
@@ -22,7 +22,7 @@ lint-js:
 	npm install --silent --no-package-lock --no-audit --no-fund
 	.ci/lint-javascript
 
-bench: .venv/.compiled .venv/.tools
+bench: .venv/.compiled .venv/.yosys .venv/.tools
 	$(BIN)/pip install --quiet --constraint requirements-dev.txt --requirement benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks $(ONLY)
 
@@ -48,5 +48,11 @@ pin:
 .venv/.compiled: .venv/.installed $(shell find engine -name '*.py')
 	@echo "Compiling the engine. This takes about half a minute, once."
 	@find engine -name '*.nb[ic]' -delete
+	$(BIN)/faultlab warm --no-yosys
+	@touch $@
+
+# The server does this in the background, so `make run` does not wait for it.
+.venv/.yosys: .venv/.installed | .venv/.compiled
+	@echo "Compiling Yosys. This takes about a minute, once."
 	$(BIN)/faultlab warm
 	@touch $@

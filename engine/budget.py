@@ -3,7 +3,8 @@
 import copy
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 DEFAULT_MEMORY_MB = 2048
@@ -52,6 +53,15 @@ class Budget:
         self.clock_decided = True
         if self._whole:
             self._whole.mark_clock_decided()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock for work that the budget is not meant for. Parts made earlier keep their deadlines."""
+        start = time.monotonic()
+        try:
+            yield
+        finally:
+            self._deadline += time.monotonic() - start
 
     def report(self, fraction: float, stage: str) -> None:
         """Say how much is done, from 0 to 1. Long work calls this several times a second."""

@@ -7,6 +7,7 @@ from webapp.labs.circuits import (
     compare,
     derivation,
     fault,
+    gate_level,
     polynomial,
     protect,
     race,
@@ -21,6 +22,7 @@ from webapp.labs.lifetimes import availability, fit, formulas, synthesis
 _ROWS: tuple[Analysis[Any, Any], ...] = (
     sensitivity.ANALYSIS,
     schematic.ANALYSIS,
+    gate_level.ANALYSIS,
     derivation.ANALYSIS,
     fault.ANALYSIS,
     polynomial.ANALYSIS,

@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from engine import Budget, InputError
 from engine.netlist import Design
 from faultlab.yosys.cache import compiled_path
+from faultlab.yosys.sandbox import COMPILING_STAGE as COMPILING_STAGE
 from faultlab.yosys.sandbox import Sandbox
 
 __all__ = ["compile_yosys", "is_compiled", "synthesise"]

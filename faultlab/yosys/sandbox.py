@@ -18,6 +18,7 @@ from faultlab.yosys.cache import compiled_path, package_folder, spare_path
 
 MAX_SECONDS = 120.0
 """The time that a design may take if its budget sets none."""
+COMPILING_STAGE = "Preparing Yosys, which takes a minute or two the first time"
 _MAX_SCRATCH_MB = 400
 _MAX_LOG_BYTES = 16 * 2**20
 _USUAL_COMPILING_SECONDS = 40
@@ -80,7 +81,7 @@ class Sandbox:
 
     def _scratch(self) -> Path:
         if self._folder is None:
-            owner = self._stack.enter_context(_child("scratch.py"))
+            owner = self._stack.enter_context(_child("scratch.py", own_session=True))
             self._stack.callback(owner.send, "remove")
             while (reply := owner.reply()) is None:
                 pass
@@ -95,7 +96,7 @@ class Sandbox:
             since = time.monotonic() if reply else since
             if since is not None:
                 fraction = _likely_progress(since, _USUAL_COMPILING_SECONDS)
-                self._budget.report(fraction, "Preparing Yosys, which takes a minute or two the first time")
+                self._budget.report(fraction, COMPILING_STAGE)
         return reply or ""
 
     def _watch(self, folder: Path) -> None:
@@ -139,15 +140,18 @@ class _Child:
 
 
 @contextmanager
-def _child(script: str, *arguments: Path) -> Iterator[_Child]:
-    """In a session of its own, a child survives a signal to the caller's group, and so can clear up."""
+def _child(script: str, *arguments: Path, own_session: bool = False) -> Iterator[_Child]:
+    """In a session of its own, a child survives a signal to the caller's group, and so can clear up.
+
+    Linux may give each session an equal share of the processor, so Yosys, whose priority matters, gets none.
+    """
     with subprocess.Popen(
         [sys.executable, "-P", Path(__file__).with_name(script), *arguments],
         bufsize=0,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        start_new_session=True,
+        start_new_session=own_session,
     ) as process:
         yield _Child(process)
 

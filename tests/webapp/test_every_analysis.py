@@ -22,7 +22,7 @@ from webapp.views.snippets import input_file
 
 LISTED = [row for row in ANALYSES.values() if row.page.listed]
 # An unlisted kind has no gallery, and takes that of the page that it is a part of.
-PART_OF = {"schematic": "circuit", "formulas": "phase"}
+PART_OF = {"schematic": "circuit", "gate_level": "circuit", "formulas": "phase"}
 EXAMPLES = [
     pytest.param(row, name, id=f"{kind}-{name}")
     for kind, row in ANALYSES.items()
@@ -31,7 +31,8 @@ EXAMPLES = [
 
 # The fields of a result that the web app adds, and that its Python therefore lacks.
 ADDED = {
-    **dict.fromkeys(["circuit", "derivation", "fault", "race"], ("netlist",)),
+    "circuit": ("netlist", "places"),
+    **dict.fromkeys(["derivation", "fault", "race"], ("netlist",)),
     "polynomial": ("netlist", "ageing"),
     "protect": ("netlist", "triplicated.names_kept"),
     "two_level": ("netlist", "before", "after", "circuit.names_kept"),
@@ -65,6 +66,8 @@ def as_the_page_has_it(checked, found):
     """A snippet's result, with its circuits as text, and the ages of an error curve set apart."""
     if checked.analysis.kind == "schematic":
         return to_json(wiring_of(found))
+    if checked.analysis.kind == "gate_level":
+        return {"verilog": found}
     fields = fields_of(found)
     match checked.analysis.kind:
         case "protect":

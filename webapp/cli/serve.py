@@ -8,6 +8,7 @@ from multiprocessing import get_context
 import click
 import psutil
 
+from engine import InputError
 from engine.cores import available_cores
 from webapp.cli.terminal import echo
 from webapp.settings import SettingError, Settings
@@ -42,8 +43,12 @@ def serve(host: str, port: int, no_browser: bool) -> None:
 
 
 @click.command()
-def warm() -> None:
-    """Compile the engine now, so that no first analysis waits for it."""
+@click.option(
+    "--no-yosys", is_flag=True, help="Leave Yosys to the server, which compiles it in the background."
+)
+def warm(no_yosys: bool) -> None:
+    """Compile the engine and Yosys now, so that no first analysis waits for them."""
+    from faultlab.yosys import compile_yosys
     from webapp.analyses import ANALYSES
 
     warm_ups = dict.fromkeys(row.warm_up for row in ANALYSES.values() if row.warm_up)
@@ -51,6 +56,11 @@ def warm() -> None:
     with ProcessPoolExecutor(min(len(warm_ups), available_cores()), get_context("spawn")) as pool:
         for done in [pool.submit(warm_up) for warm_up in warm_ups]:
             done.result()
+    if not no_yosys:
+        try:
+            compile_yosys()
+        except InputError as error:
+            raise click.ClickException(str(error)) from None
 
 
 def read_settings() -> Settings:

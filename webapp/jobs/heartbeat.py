@@ -25,6 +25,7 @@ class Heartbeat:
         self._name = secrets.token_hex(8)
         self._jobs: dict[str, Job] = {}
         self._published: dict[str, Result | None] = {}
+        self._saved_syntheses: dict[str, dict[str, str]] = {}
         self._viewers: dict[tuple[str, str], float] = {}
         self._used: set[str] = set()
         self._lock = threading.Lock()
@@ -105,6 +106,10 @@ class Heartbeat:
             self._drop(id, job)
             return
         self._published[id] = status.result if ours else None
+        # Early, so that the schematic of an interim result needs no synthesis of its own.
+        if (syntheses := job.syntheses) and syntheses is not self._saved_syntheses.get(id):
+            self._store.links.save_syntheses(id, syntheses)
+            self._saved_syntheses[id] = syntheses
         if self._store.watchers.all_cancelled(id):
             job.stop()
 
@@ -123,6 +128,7 @@ class Heartbeat:
             if self._jobs.get(id) is job:
                 del self._jobs[id]
                 self._published.pop(id, None)
+                self._saved_syntheses.pop(id, None)
 
     def _clean_up(self) -> None:
         with self._lock:

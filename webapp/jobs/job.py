@@ -2,15 +2,20 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from http import HTTPStatus
+from typing import NamedTuple
 
+from faultlab.yosys import synthesise
 from webapp.checked_request import CheckedRequest
+from webapp.jobs.compilation import Compilation
 from webapp.jobs.lanes import Lane
+from webapp.jobs.messages import CompilationNeeded, FromWorker, SynthesisMade, SynthesisWanted, Task
 from webapp.jobs.pool import Worker, WorkerDiedError, WorkerPool
-from webapp.jobs.worker import Task
 from webapp.settings import Settings, variable_of
 from webapp.status import CRASHED, QUEUED, State, Status, busy
+from webapp.store import StoreError
 
 _TRIES = 2
 _POLL_SECONDS = 0.05
@@ -21,22 +26,39 @@ _GRACE_SHARE = 0.1
 _CPU_SHARE_OF_WAITING = 0.25
 
 
+class Workshop(NamedTuple):
+    """What the jobs of one server process share."""
+
+    settings: Settings
+    pool: WorkerPool
+    compilation: Compilation
+    waiting_room: Lane
+    """For the jobs that wait for that compilation. They hold no worker, and no place in another lane."""
+    stored_synthesis: Callable[[str, str], str | None]
+    """The netlist for a link's id and a design's key, if the store has one."""
+
+
+class _NotCompiledError(Exception):
+    """The job cannot go on until Yosys is compiled."""
+
+
 class Job:
     """An analysis in this server. `status` is replaced whole, so any thread may read it."""
 
-    def __init__(
-        self, checked: CheckedRequest, pool: WorkerPool, lanes: Sequence[Lane], settings: Settings
-    ) -> None:
+    def __init__(self, checked: CheckedRequest, lanes: Sequence[Lane], workshop: Workshop) -> None:
         self.checked = checked
         self.status = QUEUED
         self.linked = False
         """Whether it has a stored link. Without one, it is dropped when nobody polls it."""
         self.finished = threading.Event()
-        self._pool, self._lanes, self._settings = pool, lanes, settings
+        self.syntheses: dict[str, str] = {}
+        """The synthesised netlists that it has used so far, by their designs' keys. It too is replaced whole."""
+        self._lanes, self._workshop = lanes, workshop
         self._created = self._watched = self._started = time.monotonic()
         self._stop = threading.Event()
         self._worker: Worker | None = None
-        self._cpu_at_start = 0.0
+        self._cpu_at_start = self._synthesis_started = 0.0
+        self._may_compile = False
 
     def wait(self, age: float) -> Status:
         """The status once the job has ended or is `age` seconds old. Latecomers are not kept waiting."""
@@ -52,12 +74,37 @@ class Job:
         """Run it to its end, once more if its worker dies, and return the final status."""
         for _ in range(_TRIES):
             try:
-                return self._pass_through_lanes()
+                return self._attempt()
             except WorkerDiedError:
                 continue
+            except StoreError as error:  # Synthesising afresh might change the result of a link.
+                return Status.failed(str(error), HTTPStatus.SERVICE_UNAVAILABLE)
             finally:
                 self._kill_worker()
         return CRASHED
+
+    def _attempt(self) -> Status:
+        try:
+            return self._pass_through_lanes()
+        except _NotCompiledError:
+            # Should the compilation fail, the job tries it itself, and so learns why.
+            self._may_compile = True
+        return self._wait_for_compilation() or self._pass_through_lanes()
+
+    def _wait_for_compilation(self) -> Status | None:
+        room, compilation = self._workshop.waiting_room, self._workshop.compilation
+        ticket = room.join()
+        if ticket is None:
+            return busy(room.max_waiting, room.setting)
+        try:
+            ended = compilation.start()
+            while not ended.wait(_POLL_SECONDS):
+                self.status = compilation.status
+                if cancelled := self._cancellation():
+                    return cancelled
+        finally:
+            room.leave(ticket)
+        return None
 
     def _pass_through_lanes(self) -> Status:
         for lane in self._lanes:
@@ -86,12 +133,8 @@ class Job:
         if lane is self._lanes[-1]:
             worker.demote()
         while True:
-            if message := worker.receive(_POLL_SECONDS):
-                if not message.pending:
-                    self._worker = None
-                    self._pool.give_back(worker)
-                    return message
-                self.status = replace(message, result=message.result or self.status.result)
+            if outcome := self._take(worker.receive(_POLL_SECONDS), worker):
+                return outcome
             elapsed = time.monotonic() - self._started
             if outcome := self._cancellation() or self._past_limit(worker, elapsed):
                 return outcome
@@ -99,10 +142,43 @@ class Job:
             if cpu_seconds > lane.cpu_seconds:
                 return None
 
+    def _take(self, message: FromWorker | None, worker: Worker) -> Status | None:
+        """Act on a message from the worker, and return the final status if it is that."""
+        match message:
+            case SynthesisWanted(key):
+                self._answer(key, worker)
+            case SynthesisMade(key, netlist):
+                self.syntheses = self.syntheses | {key: netlist}
+                worker.is_synthesising = False
+                self._started += time.monotonic() - self._synthesis_started
+            case CompilationNeeded():
+                self._release(worker)
+                raise _NotCompiledError
+            case Status(result=result):
+                result = result and replace(result, syntheses=self.syntheses)
+                if not message.pending:
+                    self._release(worker)
+                    return replace(message, result=result)
+                self.status = replace(message, result=result or self.status.result)
+        return None
+
+    def _answer(self, key: str, worker: Worker) -> None:
+        netlist = self.syntheses.get(key) or self._workshop.stored_synthesis(self.checked.id, key)
+        if netlist is None:
+            worker.is_synthesising, self._synthesis_started = True, time.monotonic()
+        else:
+            self.syntheses = self.syntheses | {key: netlist}
+        worker.send(netlist)
+
+    def _release(self, worker: Worker) -> None:
+        self._worker = None
+        self._workshop.pool.give_back(worker)
+
     def _start_worker(self) -> Worker:
-        self._worker = worker = self._pool.take()
+        self._worker = worker = self._workshop.pool.take()
         self._started, self._cpu_at_start = time.monotonic(), worker.cpu_seconds()
-        worker.send(Task(self.checked.canonical, self._settings.max_memory_mb))
+        limits = self._workshop.settings.max_memory_mb, self._workshop.settings.max_seconds
+        worker.send(Task(self.checked.canonical, *limits, synthesise, self._may_compile))
         self.status = Status(State.RUNNING, stage="Starting", result=self.status.result)
         return worker
 
@@ -116,7 +192,7 @@ class Job:
         return replace(self.status, state=State.CANCELLED) if abandoned or self._stop.is_set() else None
 
     def _past_limit(self, worker: Worker, elapsed: float) -> Status | None:
-        settings, own_limit = self._settings, self.checked.analysis.kill_after
+        settings, own_limit = self._workshop.settings, self.checked.analysis.kill_after
         if own_limit and elapsed > own_limit:
             limit = f"its time limit of {own_limit:g} s"
         elif elapsed > settings.max_seconds * (1 + _GRACE_SHARE):
@@ -129,4 +205,5 @@ class Job:
             return None
         if self.status.result:
             return Status.done(self.status.result)
-        return Status.failed(f"The analysis was stopped at {limit}. Make the input smaller.")
+        work = "Synthesis" if worker.is_synthesising else "The analysis"
+        return Status.failed(f"{work} was stopped at {limit}. Make the input smaller.")

@@ -44,7 +44,7 @@ class Lane:
         """Give up a place, or a turn in the queue."""
         with self._lock:
             self._tickets.remove(ticket)
-            if len(self._tickets) >= self.places:
+            if 0 < self.places <= len(self._tickets):
                 self._tickets[self.places - 1].set()
 
 
@@ -57,6 +57,11 @@ def lanes_for(settings: Settings) -> tuple[Lane, Lane, Lane]:
         Lane(min(cores + 1, 8), 4.0, *long_queue),
         Lane(settings.long_jobs, math.inf, *long_queue),
     )
+
+
+def waiting_room(settings: Settings) -> Lane:
+    """A queue that leads to no place: it only bounds how many wait for something else."""
+    return Lane(0, math.inf, settings.max_queue, variable_of("max_queue"))
 
 
 def is_large(checked: CheckedRequest) -> bool:

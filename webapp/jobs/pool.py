@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -15,8 +16,7 @@ import psutil
 from webapp.settings import MEGABYTE
 
 if TYPE_CHECKING:
-    from webapp.jobs.worker import Task
-    from webapp.status import Status
+    from webapp.jobs.messages import FromWorker, ToWorker
 
 _REUSE_BELOW_MB = 600
 _LOW_PRIORITY = 15
@@ -50,6 +50,8 @@ class Worker:
         self._pipe, worker_end = context.Pipe()
         self._process = context.Process(target=serve, args=(worker_end,), name="faultlab-worker", daemon=True)
         self._demoted = False
+        self.is_synthesising = False
+        """While it is, its child processes count as part of it. Finding them is too slow to do always."""
         try:
             with worker_end:
                 self._process.start()
@@ -57,14 +59,14 @@ class Worker:
         except (EOFError, OSError, psutil.Error) as error:
             raise WorkerDiedError from error
 
-    def send(self, task: "Task") -> None:
-        """Give it work."""
+    def send(self, message: "ToWorker") -> None:
+        """Give it work, or an answer."""
         try:
-            self._pipe.send(task)
+            self._pipe.send(message)
         except OSError as error:
             raise WorkerDiedError from error
 
-    def receive(self, seconds: float) -> "Status | None":
+    def receive(self, seconds: float) -> "FromWorker | None":
         """Its next message, if one comes in time."""
         try:
             return self._pipe.recv() if self._pipe.poll(seconds) else None
@@ -72,38 +74,52 @@ class Worker:
             raise WorkerDiedError from error
 
     def cpu_seconds(self) -> float:
-        """The processor time it has used since it started."""
-        with suppress(psutil.Error):
-            return sum(self._usage.cpu_times()[:2])
-        return 0.0
+        """The processor time it has used since it started, with that of its children, living or ended."""
+        return self._total(lambda process: sum(process.cpu_times()[:4]))
 
     def memory_mb(self) -> float:
         """The memory it holds now."""
-        with suppress(psutil.Error):
-            return self._usage.memory_info().rss / MEGABYTE
-        return 0.0
+        return self._total(lambda process: process.memory_info().rss / MEGABYTE)
 
     def demote(self) -> None:
         """Let pages and quick jobs go first. This cannot be undone."""
         self._demoted = True
-        with suppress(psutil.Error, OSError):
-            if sys.platform == "win32":
-                self._usage.nice(psutil.IDLE_PRIORITY_CLASS)
-            else:
-                self._usage.nice(_LOW_PRIORITY)
-            if sys.platform == "linux":  # where each thread has a priority of its own
-                for thread in self._usage.threads():
-                    os.setpriority(os.PRIO_PROCESS, thread.id, _LOW_PRIORITY)
+        for process in self._processes():
+            _lower_priority(process)
 
     def is_reusable(self) -> bool:
         """Whether it is as good as a new one. An idle worker's pipe is readable only if the worker has died."""
         return not self._demoted and not self._pipe.poll() and self.memory_mb() < _REUSE_BELOW_MB
 
     def kill(self) -> None:
-        """End it now."""
+        """End it now. Yosys ends with it, and its scratch folder is removed."""
         self._process.kill()
         self._process.join()
         self._pipe.close()
+
+    def _processes(self) -> list[psutil.Process]:
+        if self.is_synthesising:
+            with suppress(psutil.Error):
+                return [self._usage, *self._usage.children(recursive=True)]
+        return [self._usage]
+
+    def _total(self, measure: Callable[[psutil.Process], float]) -> float:
+        total = 0.0
+        for process in self._processes():
+            with suppress(psutil.Error):
+                total += measure(process)
+        return total
+
+
+def _lower_priority(process: psutil.Process) -> None:
+    with suppress(psutil.Error, OSError):
+        if sys.platform == "win32":
+            process.nice(psutil.IDLE_PRIORITY_CLASS)
+        else:
+            process.nice(_LOW_PRIORITY)
+        if sys.platform == "linux":  # where each thread has a priority of its own
+            for thread in process.threads():
+                os.setpriority(os.PRIO_PROCESS, thread.id, _LOW_PRIORITY)
 
 
 class WorkerPool:
@@ -126,6 +142,7 @@ class WorkerPool:
 
     def give_back(self, worker: Worker) -> None:
         """Return a worker that has finished its task."""
+        worker.is_synthesising = False
         with self._lock:
             if len(self._idle) < self._size and worker.is_reusable():
                 self._idle.append(worker)

@@ -2,7 +2,7 @@
 
 import time
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import sqlalchemy as sql
 
@@ -52,7 +52,7 @@ class Links:
     def save(self, id: str, request: bytes, result: Result | None = None) -> None:
         """Make a link, with its result if there is one yet."""
         body = zlib.compress(request)
-        netlists = self._new_syntheses(id, result) if result else {}
+        netlists = self._new_syntheses(id, result.syntheses if result else {})
         self._check_room(len(body) + sum(map(len, netlists.values())))
         insert = self._database.insert(requests).values(id=id, created=time.time(), size=len(body), body=body)
         self._write([insert.on_conflict_do_nothing()], id, result, netlists)
@@ -61,7 +61,12 @@ class Links:
     def save_result(self, id: str, result: Result) -> None:
         """Store the result of a link, unless the link has been deleted meanwhile."""
         if self.has(id):
-            self._write([], id, result, self._new_syntheses(id, result))
+            self._write([], id, result, self._new_syntheses(id, result.syntheses))
+
+    def save_syntheses(self, id: str, netlists: Mapping[str, str]) -> None:
+        """Store a link's synthesised netlists, by their designs' keys, ahead of its result."""
+        if self.has(id):
+            self._write([], id, None, self._new_syntheses(id, netlists))
 
     def delete(self, id: str) -> bool:
         """Remove a link, with its result and its synthesised netlists. Says whether there was one."""
@@ -89,16 +94,14 @@ class Links:
         )
         self._count_bytes()
 
-    def _new_syntheses(self, id: str, result: Result) -> dict[str, bytes]:
-        """Those of a result's netlists that its link does not have yet, compressed."""
-        if not result.syntheses:
+    def _new_syntheses(self, id: str, netlists: Mapping[str, str]) -> dict[str, bytes]:
+        """Those of the netlists that the link does not have yet, compressed."""
+        if not netlists:
             return {}
         with self._database.reading() as connection:
             stored = set(connection.scalars(sql.select(syntheses.c.design).where(syntheses.c.id == id)))
         return {
-            design: zlib.compress(text.encode())
-            for design, text in result.syntheses.items()
-            if design not in stored
+            design: zlib.compress(text.encode()) for design, text in netlists.items() if design not in stored
         }
 
     def _write(

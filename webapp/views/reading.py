@@ -39,6 +39,8 @@ class Reading:
     """A table of the data as understood, with its headings first."""
     table: RoleTable | None = None
     """Always in view, under the summary."""
+    synthesised_file: str | None = None
+    """If the text had to be synthesised, the name of the download that holds its gates."""
 
 
 class DoubtDetails(NamedTuple):

@@ -9,15 +9,19 @@ from pathlib import PurePosixPath
 import segno
 from flask import Response, abort
 
+from webapp.checked_request import CheckedRequest
 from webapp.fields import Upload, content
-from webapp.status import State
+from webapp.labs.circuits import gate_level
+from webapp.status import State, Status
 from webapp.views import View
 from webapp.views.snippets import input_file
 from webapp.web.api import problems_reply
+from webapp.web.services import services
 from webapp.web.visit import Visit
 
 _TYPES = {".json": "application/json", ".csv": "text/csv", ".input": "application/octet-stream"}
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_WRITING_SECONDS = 10.0
 
 
 def download(visit: Visit, name: str) -> Response:
@@ -28,8 +32,9 @@ def download(visit: Visit, name: str) -> Response:
     if status.state is State.FAILED:
         return problems_reply(status.problems, status.http_code)
     if not (visit.view and status.result):
-        waiting = {"status": status.state, "progress": status.progress, "stage": status.stage}
-        return Response(json.dumps(waiting), status.http_code, mimetype="application/json")
+        return _not_ready(status)
+    if field := {each.synthesised_file: each.field for each in visit.view.readings}.get(name):
+        return _synthesised_netlist(visit, field, name)
     given = _input(visit, name)
     body = status.result.body if name == "result.json" else given or _output(visit.view, name)
     response = Response(body, mimetype=_TYPES.get(PurePosixPath(name).suffix, "text/plain"))
@@ -37,6 +42,26 @@ def download(visit: Visit, name: str) -> Response:
         response.status_code = status.http_code
     prefix = "" if status.state is State.DONE or given else "interim-"
     response.headers.set("Content-Disposition", "attachment", filename=prefix + name)
+    return response
+
+
+def _not_ready(status: Status) -> Response:
+    waiting = {"status": status.state, "progress": status.progress, "stage": status.stage}
+    return Response(json.dumps(waiting), status.http_code, mimetype="application/json")
+
+
+def _synthesised_netlist(visit: Visit, field: str, name: str) -> Response:
+    """A worker writes it from the stored synthesis. If that takes long, a browser is told to ask again."""
+    checked = CheckedRequest.of_form(gate_level.ANALYSIS, gate_level.form_for(visit.values, field))
+    status = services().scheduler.finish(checked, _WRITING_SECONDS)
+    if status.state is State.FAILED:
+        return problems_reply(status.problems, status.http_code)
+    if not status.result:
+        response = _not_ready(status)
+        response.headers["Refresh"] = "1"
+        return response
+    response = Response(checked.decode(status.result).verilog, mimetype="text/plain")
+    response.headers.set("Content-Disposition", "attachment", filename=name)
     return response
 
 

@@ -19,7 +19,7 @@ class Services:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.store = Store(settings)
-        self.scheduler = Scheduler(settings)
+        self.scheduler = Scheduler(settings, self.store.links.synthesis)
         self.permalinks = Permalinks(self.store, self.scheduler)
 
     def close(self) -> None:

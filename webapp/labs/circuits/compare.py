@@ -7,10 +7,10 @@ from engine import Budget, Doubt, Override
 from engine.circuit import examples
 from engine.errors import in_field
 from engine.hardening import Comparison, compare_circuits, triplicate, warm_up
-from engine.netlist import read_netlist, write_netlist
+from engine.netlist import write_netlist
 from webapp.analysis import Analysis, Example, Page
 from webapp.encoding import fields_of
-from webapp.fields import Name, Text, content
+from webapp.fields import Name, Text
 from webapp.labs.circuits.compare_view import view
 from webapp.labs.circuits.gallery import GALLERY
 from webapp.labs.circuits.netlists import (
@@ -60,11 +60,8 @@ def _options(request: CompareRequest) -> dict[str, Any]:
 
 def _run(request: CompareRequest, budget: Budget) -> CompareResult:
     netlist = request.read(budget)
-    library = None if request.library is None else content(request.library)
     with in_field("other"):
-        other = read_netlist(
-            content(request.other), top=request.other_top, library=library, **request.reading_options()
-        )
+        other = request.read_text(request.other, request.other_top, budget)
     other = replace(other, doubts=tuple(map(_about_other, other.doubts)))
 
     def result_of(found: Comparison) -> CompareResult:

@@ -18,6 +18,7 @@ from webapp.fields import Name, Number, Probability, Request, Seed, Text, Upload
 from webapp.labs.circuits.reading import reading_of, shown_reading
 from webapp.labs.circuits.results import OnNetlist
 from webapp.labs.names import names_text, pairs_text, parse_names, parse_pairs
+from webapp.synthesiser import synthesiser_for
 from webapp.views.reading import Reading
 from webapp.views.snippets import call, input_file, is_inline, literal
 
@@ -79,13 +80,18 @@ class NetlistRequest(Request):
     def read(self, budget: Budget) -> Netlist:
         """Read the netlist. This can take seconds, so only a worker does it."""
         budget.report(0, "Reading the netlist")
-        library = None if self.library is None else content(self.library)
-        netlist = read_netlist(content(self.netlist), top=self.top, library=library, **self.reading_options())
+        netlist = self.read_text(self.netlist, self.top, budget)
         return (
             replace(netlist, doubts=tuple(map(_without_ignoring_states, netlist.doubts)))
             if self.returns_design
             else netlist
         )
+
+    def read_text(self, text: Text, top: str | None, budget: Budget) -> Netlist:
+        """Read any netlist with this request's library and options, synthesising it if need be."""
+        library = None if self.library is None else content(self.library)
+        options = {**self.reading_options(), "synthesiser": synthesiser_for(budget)}
+        return read_netlist(content(text), top=top, library=library, **options)
 
     def reading_options(self) -> dict[str, Any]:
         """The arguments of `read_netlist` that settle what the text leaves open."""

@@ -9,6 +9,9 @@ from engine.netlist import Equation, Netlist
 from engine.wording import quantity
 from webapp.views.reading import DoubtDetails, Reading, details_of, whole_doubts
 
+SYNTHESISED_FILES = {"netlist": "synthesised.v", "other": "synthesised-other.v"}
+"""By request field, the name under which its synthesised netlist is downloaded."""
+
 _MAX_NAMED_PORTS = 16
 _MAX_NAMED_LENGTH = 120
 
@@ -41,6 +44,7 @@ class NetlistReading:
     choices: tuple[str, ...] = ()
     notes: tuple[str, ...]
     cells: tuple[Cell, ...]
+    synthesised: bool = False
 
 
 def reading_of(netlist: Netlist) -> NetlistReading:
@@ -65,6 +69,7 @@ def reading_of(netlist: Netlist) -> NetlistReading:
         choices=netlist.choices,
         notes=netlist.notes,
         cells=tuple(map(Cell._make, netlist.cells)),
+        synthesised=netlist.synthesised is not None,
     )
 
 
@@ -86,6 +91,7 @@ def shown_reading(reading: NetlistReading, field: str = "netlist", lead: str = "
         reading.choices,
         Override("Undo", {"products": None, "assume": None}),
         [*reading.notes, *(f"{cell.name}: {cell.function}" for cell in reading.cells)],
+        synthesised_file=SYNTHESISED_FILES[field] if reading.synthesised else None,
     )
 
 

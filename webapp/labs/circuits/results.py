@@ -3,7 +3,7 @@
 Where the engine returns a `Circuit`, the result holds its `.bench` text instead.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from engine.hardening import (
@@ -20,6 +20,7 @@ from engine.makarov import Derivation, FaultAnalysis
 from engine.sensitivity import CircuitAnalysis, Race
 from engine.statistics import Interval
 from webapp.labs.circuits.reading import NetlistReading
+from webapp.labs.circuits.source_lines import GatePlaces
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,8 @@ class OnNetlist:
 @dataclass(frozen=True)
 class CircuitResult(OnNetlist, CircuitAnalysis):
     """Of the kind `circuit`."""
+
+    places: GatePlaces | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from engine import Budget
-from engine.sensitivity import analyse_circuit, warm_up
+from engine.sensitivity import CircuitAnalysis, analyse_circuit, warm_up
 from webapp.analysis import Analysis, Page
 from webapp.cluster import cluster_executor
+from webapp.encoding import fields_of
 from webapp.fields import Count, Probability
 from webapp.labs.circuits.gallery import GALLERY
 from webapp.labs.circuits.netlists import (
@@ -17,12 +18,13 @@ from webapp.labs.circuits.netlists import (
     analysis_code,
     changed_options,
     netlist_readings,
-    on_circuit,
     reading_code,
 )
+from webapp.labs.circuits.reading import reading_of
 from webapp.labs.circuits.results import CircuitResult
 from webapp.labs.circuits.schematic import SCRIPTS
 from webapp.labs.circuits.sensitivity_view import view
+from webapp.labs.circuits.source_lines import places_of
 
 
 class CircuitRequest(NetlistRequest):
@@ -46,9 +48,14 @@ def _options(request: CircuitRequest) -> dict[str, Any]:
 
 
 def _run(request: CircuitRequest, budget: Budget) -> CircuitResult:
-    return on_circuit(
-        CircuitResult, request, budget, analyse_circuit, **_options(request), executor=cluster_executor()
-    )
+    netlist = request.read(budget)
+    places = places_of(netlist)
+
+    def result_of(found: CircuitAnalysis) -> CircuitResult:
+        return CircuitResult(**fields_of(found), netlist=reading_of(netlist), places=places)
+
+    options = {**_options(request), "executor": cluster_executor()}
+    return result_of(analyse_circuit(netlist.circuit, **options, budget=budget.offering(result_of)))
 
 
 def _python(request: CircuitRequest) -> str:
@@ -66,6 +73,7 @@ ANALYSIS = Analysis(
     view=view,
     python=_python,
     readings=netlist_readings,
+    revision=2,
     warm_up=warm_up,
     page=Page(
         path="/circuits",
@@ -73,6 +81,6 @@ ANALYSIS = Analysis(
         question="Which gates matter most?",
         examples=GALLERY,
         inherits=(*SHARED_FIELDS, "gate"),
-        scripts=SCRIPTS,
+        scripts=(*SCRIPTS, "circuits/source-lines.js", "circuits/source-lines.css"),
     ),
 )

@@ -6,11 +6,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
 
+from engine.errors import place_in_words
 from engine.sensitivity import GateMeasures, OutputProbability
 from engine.wording import quantity
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.results import CircuitResult
 from webapp.labs.circuits.schematic import Shading, with_schematic
+from webapp.labs.circuits.source_lines import GatePlaces, with_source_lines
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, axis, bars, colour, line, points
 from webapp.views.formatting import interval, number, percent, probability, summed_probability
@@ -75,7 +77,8 @@ def view(_: NetlistRequest, result: CircuitResult) -> View:
             *result.notes,
         ],
     )
-    return with_schematic(plain, result.gates, _SHADINGS, exact=result.exact)
+    shaded = with_source_lines(plain, result.gates, result.places)
+    return with_schematic(shaded, result.gates, _SHADINGS, exact=result.exact)
 
 
 def _charts(result: CircuitResult) -> Iterator[tuple[str, Chart]]:
@@ -247,9 +250,22 @@ def _gate_table(result: CircuitResult) -> Table[GateMeasures]:
             "that this gate is the cause, given an output error",
         ),
     ]
+    if result.netlist.synthesised and (places := result.places):
+        columns.insert(2, _source_column(result.gates, places))
     return Table("Gates", columns, result.gates, "-observability", selects="gate").drop_intervals_if(
         result.exact
     )
+
+
+def _source_column(gates: Sequence[GateMeasures], places: GatePlaces) -> Column[GateMeasures]:
+    """For synthesised gates, whose names are mostly not the user's own."""
+    index = {gate.name: number for number, gate in enumerate(gates)}
+
+    def source(gate: GateMeasures) -> str:
+        place = places.of(index[gate.name])
+        return place_in_words(*place) if place else ""
+
+    return Column("source", "Source", source, str)
 
 
 def _output_table(result: CircuitResult) -> Table[OutputProbability]:
