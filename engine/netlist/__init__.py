@@ -1,5 +1,6 @@
 """Netlists as text or bytes, to and from a `Circuit`."""
 
+from engine.netlist.advice import ADD_THE_FILE as ADD_THE_FILE
 from engine.netlist.draft import Equation, Netlist
 from engine.netlist.equations import Products
 
@@ -8,7 +9,9 @@ from engine.netlist.gate_function import WrongFunction as WrongFunction
 from engine.netlist.gate_function import read_function as read_function
 from engine.netlist.places import Place
 from engine.netlist.reading import read_netlist
+from engine.netlist.sources import MAX_FILES as MAX_FILES
 from engine.netlist.sources import SourceFile
+from engine.netlist.sources import with_named_files as with_named_files
 from engine.netlist.writing import write_netlist
 from engine.netlist.yosys import Design, Synthesiser
 from engine.netlist.yosys import Run as Run

@@ -1,7 +1,7 @@
 """What every reader fills in, and the `Netlist` that comes of it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -11,7 +11,7 @@ from engine.circuit.builder import MAX_GATES, too_many_gates
 from engine.doubts import Doubt, Override
 from engine.errors import InputError
 from engine.netlist.assumptions import TOPICS, Assumptions
-from engine.netlist.places import Places
+from engine.netlist.places import Places, is_in_library
 from engine.results import Summarised
 from engine.wording import listed, quantity
 
@@ -162,7 +162,11 @@ class Draft(CircuitBuilder):
     def _places(self) -> Places:
         drivers = self._drivers.items()
         return Places(
-            {name: each.line for name, each in drivers if each.line and (each.op or name in self._states)}
+            {
+                name: each.line
+                for name, each in drivers
+                if each.line and not is_in_library(each.line) and (each.op or name in self._states)
+            }
         )
 
     def _with_cut_settled(self, circuit: Circuit) -> Circuit:
@@ -187,12 +191,12 @@ class Draft(CircuitBuilder):
         return Circuit(circuit.inputs, circuit.gates, outputs)
 
 
-def refuse_too_many(gate_line: re.Pattern[str], text: str) -> None:
+def refuse_too_many(gate_line: re.Pattern[str], text: str, line_of: Callable[[int], int] = int) -> None:
     """Count a flat format's lines that are gates, which is much quicker than reading them."""
     if text.count("\n") >= MAX_GATES and (
         extra := next(islice(gate_line.finditer(text), MAX_GATES, None), None)
     ):
-        raise too_many_gates(text.count("\n", 0, extra.start()) + 1)
+        raise too_many_gates(line_of(text.count("\n", 0, extra.start()) + 1))
 
 
 def whole_number(word: str) -> int | None:

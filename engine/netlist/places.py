@@ -49,6 +49,15 @@ class FileLine(int):
         return f"{int(self):{specification}} of {self.file}"
 
 
+LIBRARY = "the library"
+"""The file of a line in `read_netlist`'s `library`, which is not one of the design's files."""
+
+
+def is_in_library(line: int | None) -> bool:
+    """Whether a reader's line is one of `LIBRARY`."""
+    return isinstance(line, FileLine) and line.file == LIBRARY
+
+
 def line_in(file: str | None, number: int) -> int:
     """The line that a reader hands on for this place."""
     return number if file is None else FileLine(number, file)
@@ -83,6 +92,8 @@ def placed_doubt(doubt: Doubt, file: str | None) -> Doubt:
     """A reader's doubt with its file and line apart. A plain number is a line of `file`."""
     if doubt.line is None:
         return doubt
+    if is_in_library(doubt.line):
+        return Doubt(doubt, *doubt.overrides)
     place = place_of(doubt.line, doubt.file or file)
     return Doubt(doubt, *doubt.overrides, line=place.line, file=place.file)
 
@@ -91,10 +102,10 @@ def placed_error(error: InputError, file: str | None) -> InputError:
     """A reader's error with each file and line apart. A plain number is a line of `file`."""
 
     def placed(problem: Problem) -> Problem:
-        own_file = problem.file or (None if problem.field else file)
-        if problem.line is None:
-            return replace(problem, file=own_file)
-        place = place_of(problem.line, own_file)
-        return replace(problem, file=place.file, line=place.line)
+        if isinstance(line := problem.line, FileLine):
+            # A library may also come as one of the design's files.
+            field, own_file = ("library", None) if is_in_library(line) else (None, line.file)
+            return Problem(problem.message, field, int(line), own_file)
+        return problem if problem.file or problem.field else replace(problem, file=file)
 
     return type(error).of(map(placed, error.problems))

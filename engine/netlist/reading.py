@@ -1,7 +1,7 @@
 """Any supported netlist, its format found from its content."""
 
-import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import get_args
@@ -16,16 +16,16 @@ from engine.netlist.detection import format_of
 from engine.netlist.draft import Netlist
 from engine.netlist.equations import Products, read_equations
 from engine.netlist.isc import read_isc
+from engine.netlist.joined import JoinedText
 from engine.netlist.pla import read_pla
 from engine.netlist.places import placed_doubt, placed_error
 from engine.netlist.plain import read_plain
-from engine.netlist.sources import SourceFile
+from engine.netlist.sources import SourceFile, Sources, netlist_text, sort_files
 from engine.netlist.verilog import Library, read_verilog
+from engine.netlist.verilog.joining import join_verilog
 from engine.netlist.yosys import Synthesiser
-from engine.text import as_text, unpack
+from engine.text import unpack
 
-_CODE_FENCE = re.compile(r"\n```\w*+[ \t]*+$", re.MULTILINE)
-"""What is left around a netlist that was copied from Markdown."""
 _HIERARCHICAL_READERS = {"verilog": read_verilog, "blif": read_blif}
 _FlatReader = Callable[[str, Assumptions], Netlist]
 _FLAT_READERS: dict[str, _FlatReader] = {
@@ -70,42 +70,64 @@ def read_netlist(
         **_FLAT_READERS,
         "equations": partial(read_equations, products=products, known_names=known_names),
     }
-    file = None
-    if not isinstance(source, str | bytes):
-        if len(source) != 1:
-            raise InputError("Give one file.", "netlist")
-        file, source = source[0]
+    sources = Sources("")
     try:
         with collector_paused():
+            sources = Sources(source) if isinstance(source, str | bytes) else sort_files(source, _is_netlist)
             netlist = _read(
-                source, (top or "").strip().removeprefix("\\") or None, library, assume, flat_readers
+                sources, (top or "").strip().removeprefix("\\") or None, library, assume, flat_readers
             )
     except InputError as error:
-        problems = placed_error(error, file).problems
+        problems = map(sources.explained, placed_error(error, sources.file).problems)
         raise InputError.of(replace(p, field=p.field or "netlist") for p in problems) from None
-    doubts = tuple(placed_doubt(doubt, file) for doubt in netlist.doubts)
-    circuit = replace(netlist.circuit, doubts=doubts)
-    return replace(netlist, circuit=circuit, doubts=doubts, places=netlist.places.in_file(file))
+    doubts = tuple(placed_doubt(doubt, sources.file) for doubt in netlist.doubts)
+    return replace(
+        netlist,
+        circuit=replace(netlist.circuit, doubts=doubts),
+        notes=(*netlist.notes, *sources.notes()),
+        doubts=doubts,
+        places=netlist.places.in_file(sources.file),
+    )
 
 
 def _read(
-    source: str | bytes,
+    sources: Sources,
     top: str | None,
     library: str | bytes | None,
     assume: Assumptions,
     flat_readers: Mapping[str, _FlatReader],
 ) -> Netlist:
+    def read_joined(format_key: str, joined: JoinedText) -> Netlist:
+        cells = Library(library, sources.libraries)
+        with joined.missing_files_blamed():
+            netlist = _HIERARCHICAL_READERS[format_key](joined, top, cells, assume)
+        return replace(netlist, doubts=(*joined.doubts, *netlist.doubts))
+
+    if isinstance(source := sources.design, JoinedText):
+        return read_joined(sources.joined_format, source)
     content = source if isinstance(source, str) else unpack(source)
     if (binary := _binary_aiger(content)) is not None:
         netlist = read_aiger(binary, assume)
     else:
-        text = _CODE_FENCE.sub("\n", f"\n{as_text(content)}")[1:]
+        text = netlist_text(content)
         format_key = format_of(text)
         if format_key in _HIERARCHICAL_READERS:
-            return _HIERARCHICAL_READERS[format_key](text, top, Library(library), assume)
+            joined = join_verilog([(None, text)]) if format_key == "verilog" else JoinedText.of(text)
+            return read_joined(format_key, joined)
         netlist = flat_readers[format_key](text, assume)
     unused = "This format has no modules or cells, so the top module and the library were not used."
-    return replace(netlist, notes=(*netlist.notes, unused)) if top or library else netlist
+    return (
+        replace(netlist, notes=(*netlist.notes, unused)) if top or library or sources.libraries else netlist
+    )
+
+
+def _is_netlist(content: str | bytes) -> bool:
+    """Whether one of several files is a netlist. Prose can look like equations, so those must also be sound."""
+    if isinstance(content, bytes):
+        return bool(IS_BINARY_AIGER.match(content))
+    with suppress(InputError):
+        return format_of(content) not in ("equations", "plain") or bool(read_netlist(content))
+    return False
 
 
 def _binary_aiger(content: str | bytes) -> bytes | None:

@@ -12,6 +12,7 @@ from engine.netlist.blif.ports import YOSYS_CONSTANTS, infer_ports, report_infer
 from engine.netlist.cells import STATE, Storage, parse_logic
 from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
+from engine.netlist.joined import JoinedText
 from engine.netlist.verilog import Library
 from engine.netlist.wiring import BITS_PER_INSTANCE, Wiring
 from engine.wording import did_you_mean, quoted
@@ -19,14 +20,15 @@ from engine.wording import did_you_mean, quoted
 _GATE_LINE = re.compile(r"^\.names +[^\s#\\]++ +[^\s#\\]", re.MULTILINE)
 
 
-def read_blif(text: str, top: str | None, library: Library, assume: Assumptions) -> Netlist:
+def read_blif(source: JoinedText, top: str | None, library: Library, assume: Assumptions) -> Netlist:
     """Read every model, and flatten the top one: by default the first that no other uses."""
+    text = source.text
     if text.count(".model") <= 1 and ".exdc" not in text:
-        refuse_too_many(_GATE_LINE, text)
+        refuse_too_many(_GATE_LINE, text, source.line)
     wiring = Wiring(assume)
-    models = {name: model for name, model in parse_models(text, wiring).items() if not model.is_blackbox}
+    models = {name: model for name, model in parse_models(source, wiring).items() if not model.is_blackbox}
     if not models:
-        raise InputError("There is no model with any logic in this BLIF file.", line=1)
+        raise InputError("There is no model with any logic in this BLIF file.", line=source.line(1))
     inferred = infer_ports(models, library)
     outlines = {name: _outline(model, models, library) for name, model in models.items()}
     chosen = choose_top(outlines, top, wiring)
@@ -119,4 +121,4 @@ class _Flattener:
             self._wiring.add_cell(cell, name, nets, line)
         elif kind not in self._unknown:
             self._unknown.add(kind)
-            self._wiring.abandon(self._library.catalogue.unknown(kind, pins, self._models, line))
+            self._wiring.abandon(self._library.catalogue.unknown(kind, pins, self._models, line, "blif"))

@@ -8,6 +8,7 @@ from engine.circuit import Cover, Op
 from engine.errors import InputError
 from engine.netlist.draft import Draft
 from engine.netlist.functions import simplest
+from engine.netlist.joined import JoinedText
 from engine.wording import did_you_mean, listed, quantity, quoted
 
 _ANNOTATIONS = """
@@ -71,13 +72,13 @@ class _Command(NamedTuple):
     rows: list[tuple[list[str], int]]
 
 
-def parse_models(text: str, draft: Draft) -> dict[str, Model]:
+def parse_models(source: JoinedText, draft: Draft) -> dict[str, Model]:
     """The models by name, in order. Problems go to `draft`."""
     models: dict[str, Model] = {}
     model: Model | None = None
     skipping = False
     ignored: dict[str, None] = {}
-    for command in _without_state_tables(_commands(text), draft):
+    for command in _without_state_tables(_commands(source), draft):
         keyword, words, line, _ = command
         if keyword in _IGNORED:
             ignored[keyword] = None
@@ -121,10 +122,11 @@ def _without_state_tables(commands: Iterator[_Command], draft: Draft) -> Iterato
         raise InputError(message, line=table_line)
 
 
-def _commands(text: str) -> Iterator[_Command]:
+def _commands(source: JoinedText) -> Iterator[_Command]:
     """Each dot command with the rows under it."""
     command: _Command | None = None
-    for words, line in _logical_lines(text):
+    for words, number in _logical_lines(source.text):
+        line = source.line(number)
         if command and not words[0].startswith("."):
             command.rows.append((words, line))
             continue

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 
 from engine.errors import InputError
+from engine.netlist.advice import add_the_file
 from engine.netlist.cells.cell import Cell
 from engine.netlist.cells.liberty import Group, cell_of
 from engine.netlist.cells.naming import TRI_STATE, cell_by_name
@@ -46,8 +47,10 @@ class Catalogue:
             self._found[key] = cell_of(name, group) if group else cell_by_name(name, key[1])
         return self._found[key]
 
-    def unknown(self, name: str, pins: Collection[str], modules: Iterable[str], line: int) -> InputError:
-        """The error for a cell that `find` does not know."""
+    def unknown(
+        self, name: str, pins: Collection[str], modules: Iterable[str], line: int, extension: str = "v"
+    ) -> InputError:
+        """The error for a cell that `find` does not know. `extension` is that of the design's files."""
         if cause := unmapped(name):
             message = cause
         elif TRI_STATE.match(name):
@@ -56,7 +59,7 @@ class Catalogue:
             message = (
                 f"{quoted(name)} is not defined, and is not a known cell with the pins {listed(pins)}."
                 f"{did_you_mean(name, [*modules, *self._defined])} "
-                "Add its definition, or give a Liberty file or a Verilog module as the library."
+                f"{add_the_file(name, extension)}, or give a Liberty file as the library."
             )
         return UnknownCellError(message, line=line)
 
@@ -65,7 +68,7 @@ class Catalogue:
         hint = "" if name in self._defined else did_you_mean(name, modules)
         message = unmapped(name) or (
             f"No module {quoted(name)} is defined, so the order of its pins is unknown.{hint} "
-            "Add the module, or connect a library cell by name, as in .A(x)."
+            f"{add_the_file(name)}, or connect a library cell by name, as in .A(x)."
         )
         return UnknownCellError(message, line=line)
 

@@ -1,7 +1,7 @@
 """Cells from a Liberty file, or from a genlib file of ABC. Timing and power are skipped."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -41,14 +41,14 @@ class Group:
     is_genlib: bool = False
 
 
-def liberty_cells(text: str) -> dict[str, Group]:
+def liberty_cells(text: str, line_of: Callable[[int], int] = int) -> dict[str, Group]:
     """Each cell's group by name. A cell is interpreted only if it is used, by `cell_of`."""
     cells = {}
     path: list[Group | None] = []
     for piece, line in _with_lines(_PIECE, text):
         inside = path[-1] if path else None
         if piece["group"] in _KEPT and (inside or piece["group"] == "cell"):
-            group = Group(piece["group"], re.findall(r'[^\s",]+', piece["names"]), line)
+            group = Group(piece["group"], re.findall(r'[^\s",]+', piece["names"]), line_of(line))
             if inside:
                 inside.members.append(group)
             else:
@@ -67,11 +67,12 @@ def liberty_cells(text: str) -> dict[str, Group]:
     return cells
 
 
-def genlib_cells(text: str) -> dict[str, Group]:
+def genlib_cells(text: str, line_of: Callable[[int], int] = int) -> dict[str, Group]:
     """A genlib file's gates, as the Liberty groups that would define them."""
     cells: dict[str, Group] = {}
-    for gate, line in _with_lines(_GENLIB_GATE, text):
+    for gate, number in _with_lines(_GENLIB_GATE, text):
         if gate[1]:
+            line = line_of(number)
             name, function = gate[1].strip('"'), re.sub(r"\bCONST([01])\b", r"\1", gate[3])
             output = Group("pin", [gate[2]], line, {"direction": "output", "function": function})
             cells.setdefault(name, Group("cell", [name], line, is_genlib=True)).members.append(output)

@@ -3,7 +3,9 @@
 from functools import lru_cache
 
 from engine.errors import InputError
+from engine.netlist.advice import ADD_THE_FILE
 from engine.netlist.draft import MAX_NESTING
+from engine.netlist.places import place_of
 from engine.netlist.verilog.syntax import (
     MAX_WIDTH,
     PRIMITIVES,
@@ -94,8 +96,16 @@ class ExpressionParser:
 
     def unexpected(self, wanted: str) -> InputError:
         """The error for finding the next token in place of `wanted`."""
+        previous_line = self.lines[max(self.at - 1, 0)]
+        if (
+            self.next in ("module", "macromodule")
+            and place_of(previous_line).file != place_of(self.line).file
+        ):
+            return InputError(f"Expected {wanted}, but found the end of the file.", line=previous_line)
         if self.next.startswith("`"):
-            message = f"The macro {quoted(self.next)} is not defined here. Paste in its `define."
+            message = (
+                f"The macro {quoted(self.next)} is not defined here. {ADD_THE_FILE} that has its `define."
+            )
         else:
             message = (
                 f"Expected {wanted}, but found {quoted(self.next) if self.next else 'the end of the file'}."

@@ -1,15 +1,18 @@
 """What an instance can be of: a module of the netlist, something in the user's library, or a known cell."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 
 from engine.errors import InputError, in_field
+from engine.netlist.advice import add_the_file
 from engine.netlist.cells import POWER_PIN, Catalogue, Cell, Logic, UnknownCellError
 from engine.netlist.cells.catalogue import unmapped
-from engine.netlist.cells.liberty import IS_GENLIB, IS_LIBERTY, genlib_cells, liberty_cells
+from engine.netlist.cells.liberty import IS_GENLIB, IS_LIBERTY, Group, genlib_cells, liberty_cells
 from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, input_tables, table_of
+from engine.netlist.joined import JoinedText
+from engine.netlist.places import LIBRARY
 from engine.netlist.verilog.flattening import Flattener
 from engine.netlist.verilog.parser import SWITCH_LEVEL, parse_modules
 from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
@@ -24,13 +27,17 @@ _MAX_CELL_INPUTS = 10
 class Library:
     """The user's library: a Liberty file, a genlib file, Verilog modules, or nothing."""
 
-    def __init__(self, source: str | bytes | None) -> None:
-        self.catalogue = Catalogue()
+    def __init__(self, source: str | bytes | None, files: Mapping[str, str] | None = None) -> None:
+        """`files` are Liberty or genlib texts that came with the design. `source` overrules them."""
+        self._groups: dict[str, Group] = {}
         self.modules: dict[str, Module] = {}
         self._cells: dict[str, Cell | None] = {}
         self._work = 0
+        for file, text in (files or {}).items():
+            self._load(JoinedText.of(text, file))
         with in_field("library"):
-            self._load(as_text(source or ""))
+            self._load(JoinedText.of(as_text(source or ""), LIBRARY))
+        self.catalogue = Catalogue(self._groups)
 
     def with_modules(self, modules: dict[str, Module]) -> "Library":
         """This library and a netlist's own modules, which overrule it unless they are black boxes."""
@@ -58,20 +65,21 @@ class Library:
             raise self.catalogue.unordered(kind, [*self.modules, *PRIMITIVES], line)
         pins = list(given) if isinstance(given, dict) else []
         if instance.wildcard or instance.defparams or isinstance(instance.parameters, dict):
-            message = f"{quoted(kind)} is not defined. Add its module, or give it as the library."
+            message = f"{quoted(kind)} is not defined. {add_the_file(kind)}."
             raise UnknownCellError(unmapped(kind) or message, line=line)
         if cell := self.catalogue.find(kind, pins):
             return cell
         raise self.catalogue.unknown(kind, pins, self.modules, line)
 
-    def _load(self, text: str) -> None:
+    def _load(self, source: JoinedText) -> None:
+        text = source.text
         if IS_LIBERTY.search(text) and "endmodule" not in text:
-            self.catalogue = Catalogue(liberty_cells(text))
+            self._groups |= liberty_cells(text, source.line)
         elif IS_GENLIB.search(text):
-            self.catalogue = Catalogue(genlib_cells(text))
+            self._groups |= genlib_cells(text, source.line)
         elif "module" in text or "primitive" in text:
             # A file of simulation models may be hidden from synthesis as a whole.
-            self.modules = parse_modules(tokenise(text)) or parse_modules(tokenise(text, skips=False))
+            self.modules = parse_modules(tokenise(source)) or parse_modules(tokenise(source, skips=False))
         elif text.strip():
             raise InputError("The library is not a Liberty file, a genlib file or Verilog modules.", line=1)
         for module in self.modules.values():

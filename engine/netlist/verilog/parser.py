@@ -81,6 +81,7 @@ class _Parser(DeclarationParser):
             if (
                 modules.setdefault(module.name, module) is not module
                 and self.words[first] != self.words[start : self.at]
+                and (module.ports or modules[module.name].ports)  # Test benches often share a name.
             ):
                 where = modules[module.name].line
                 message = f"{quoted(module.name)} is already defined on line {where}. Remove one."

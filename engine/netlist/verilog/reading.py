@@ -11,6 +11,7 @@ from engine.netlist.advice import FIND_TOP, FROM_RTL
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Netlist, refuse_too_many
 from engine.netlist.hierarchy import Outline, choose_top
+from engine.netlist.joined import JoinedText
 from engine.netlist.verilog.flattening import Flattener
 from engine.netlist.verilog.library import Library, is_stub
 from engine.netlist.verilog.parser import parse_modules
@@ -27,20 +28,21 @@ _GATE_LINE = re.compile(rf"^[ \t]*+(?:{'|'.join(PRIMITIVES)})[ (]", re.MULTILINE
 _PLAIN_NAME = re.compile(r"\w+", re.ASCII)
 
 
-def read_verilog(text: str, top: str | None, library: Library, assume: Assumptions) -> Netlist:
+def read_verilog(source: JoinedText, top: str | None, library: Library, assume: Assumptions) -> Netlist:
     """Read every module, and flatten the top one."""
+    text = source.text
     pragma = TRANSLATE_OFF.search(text)
     if text.count("endmodule") == 1 and not pragma and "/*" not in text and "`if" not in text:
-        refuse_too_many(_GATE_LINE, text)
+        refuse_too_many(_GATE_LINE, text, source.line)
     if not pragma:
-        return _read(tokenise(text), top, library, Wiring(assume))
+        return _read(tokenise(source), top, library, Wiring(assume))
     wiring = Wiring(assume)
-    line = text.count("\n", 0, pragma.start()) + 1
+    line = source.line_at(pragma.start())
     if "translate_off" in assume:
         skips = wiring.choose("translate_off", "") == "skipped"
-        return _read(tokenise(text, skips=skips), top, library, wiring)
+        return _read(tokenise(source, skips=skips), top, library, wiring)
     try:
-        return _read(tokenise(text), top, library, wiring)
+        return _read(tokenise(source), top, library, wiring)
     except TooLargeError:
         raise
     except InputError:
@@ -51,7 +53,7 @@ def read_verilog(text: str, top: str | None, library: Library, assume: Assumptio
         )
         wiring.choose("translate_off", doubt, line, guess="read")
         with suppress(InputError):
-            return _read(tokenise(text, skips=False), top, library, wiring)
+            return _read(tokenise(source, skips=False), top, library, wiring)
         raise
 
 
@@ -89,7 +91,7 @@ def _parse(tokens: Tokens, wiring: Wiring) -> dict[str, Module]:
         macro, file, line = tokens.unknown_macro
         doubt = (
             f"The macro {quoted(macro)} was taken as undefined, but the included file {quoted(file)} was not "
-            "read and may define it; paste that file in, or assume include = unneeded."
+            "read and may define it; add that file, or assume include = unneeded."
         )
         wiring.choose("include", doubt, line)
     if modules := parse_modules(tokens):

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from engine.errors import InputError
+from engine.netlist.advice import ADD_THE_FILE
+from engine.netlist.joined import JoinedText
+from engine.netlist.verilog.conditions import BRANCHES, Conditions
 from engine.wording import quoted
 
 _PIECE = re.compile(
@@ -25,7 +28,7 @@ TRANSLATE_OFF = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 """A comment that hides code from synthesis."""
-_TRANSLATE_ON = re.compile(
+TRANSLATE_ON = re.compile(
     rf"(?:translate|synthesis)_on\b|rtl_synthesis on\b|(?:{_VENDORS})[\s:]++(?:translate|synthesis) on\b",
     re.IGNORECASE,
 )
@@ -61,10 +64,9 @@ class Tokens:
     """The line of a translate_off that hid code as far as the end of the file."""
 
 
-def tokenise(text: str, *, skips: bool = True) -> Tokens:
-    """The tokens of a whole file. With `skips`, code between translate_off and translate_on is left out."""
-    # Word processors curl the apostrophe of 1'b0.
-    return _Preprocessor(skips).run(text.replace("’", "'"))
+def tokenise(source: JoinedText, *, skips: bool = True) -> Tokens:
+    """The tokens of a whole text. With `skips`, code between translate_off and translate_on is left out."""
+    return _Preprocessor(source, skips).run()
 
 
 class _Macro(NamedTuple):
@@ -73,36 +75,37 @@ class _Macro(NamedTuple):
 
 
 class _Preprocessor:
-    def __init__(self, skips: bool) -> None:
+    def __init__(self, source: JoinedText, skips: bool) -> None:
+        self._source = source
         self._skips = skips
         self._included = ""
-        self._tokens = Tokens()
+        self._tokens = Tokens(unclosed_translate_off=source.unclosed_translate_off if skips else None)
         self._macros = {"SYNTHESIS": _Macro([], [])}
         self._pieces: Iterator[str] = iter(())
         self._lines_in_arguments = 0
-        self._conditions: list[tuple[str, int]] = []
-        """For each open `ifdef, its line and whether a branch is "taken", still "pending", or "skipped"."""
+        self._conditions = Conditions()
         self._expanded = 0
 
-    def run(self, text: str) -> Tokens:
+    def run(self) -> Tokens:
         words, lines = self._tokens.words, self._tokens.lines
-        line, active = 1, True
-        self._pieces = iter(self._split(text))
+        line_of = self._source.line
+        number, line, active = 1, line_of(1), True
+        # Word processors curl the apostrophe of 1'b0.
+        self._pieces = iter(self._split(self._source.text.replace("’", "'")))
         for piece in self._pieces:
             if piece == "\n":
-                line += 1
+                line = line_of(number := number + 1)
             elif piece[0] in "/(`" and len(piece) > 1:
                 self._read_special(piece, line, active)
-                active = not self._conditions or self._conditions[-1][0] == "taken"
-                line += piece.count("\n") + self._lines_in_arguments
-                self._lines_in_arguments = 0
+                active = self._conditions.active
+                number += piece.count("\n") + self._lines_in_arguments
+                line, self._lines_in_arguments = line_of(number), 0
             elif active:
                 words.append(piece)
                 lines.append(line)
-        if self._conditions:
-            raise InputError("This `ifdef has no `endif.", line=self._conditions[-1][1])
+        self._conditions.check_closed()
         words.append("")
-        lines.append(lines[-1] if lines else 1)
+        lines.append(lines[-1] if lines else line_of(1))
         return self._tokens
 
     def _split(self, text: str) -> list[str]:
@@ -120,17 +123,17 @@ class _Preprocessor:
             line += piece.count("\n")
             if _is_code(piece):
                 hid_code = True
-            elif _TRANSLATE_ON.search(piece):
+            elif TRANSLATE_ON.search(piece):
                 hidden_from = 0
         if hidden_from and hid_code:
-            self._tokens.unclosed_translate_off = hidden_from
+            self._tokens.unclosed_translate_off = self._source.line(hidden_from)
         return kept
 
     def _read_special(self, piece: str, line: int, active: bool) -> None:
         if piece[0] == "`":
             keyword, *arguments = re.split(r'[\s"<>]+', piece[1:], maxsplit=2)
-            if keyword in ("ifdef", "ifndef", "elsif", "else", "endif"):
-                self._branch(keyword, arguments[0] if arguments else "", line, active)
+            if keyword in BRANCHES:
+                self._branch(keyword, arguments[0] if arguments else "", line)
             elif active:
                 self._directive(piece, keyword, arguments[0] if arguments else "", line)
         elif piece[1] == "*" and not piece[2:].endswith("*/" if piece[0] == "/" else "*)"):
@@ -140,20 +143,10 @@ class _Preprocessor:
         elif piece == ONE_GATE and active:
             self._tokens.gate_marks.add(len(self._tokens.words))
 
-    def _branch(self, keyword: str, macro: str, line: int, active: bool) -> None:
-        if keyword in ("ifdef", "ifndef"):
-            state = "pending" if active else "skipped"
-        elif self._conditions:
-            state, line = self._conditions.pop()
-        else:
-            raise InputError(f"This `{keyword} has no `ifdef before it.", line=line)
-        if self._included and state == "pending" and macro and macro not in self._macros:
+    def _branch(self, keyword: str, macro: str, line: int) -> None:
+        is_defined = macro in self._macros
+        if self._conditions.branch(keyword, is_defined, line) and self._included and macro and not is_defined:
             self._tokens.unknown_macro = self._tokens.unknown_macro or (macro, self._included, line)
-        if keyword != "endif":
-            holds = keyword == "else" or (macro in self._macros) != (keyword == "ifndef")
-            self._conditions.append(
-                ("skipped" if state != "pending" else "taken" if holds else "pending", line)
-            )
 
     def _directive(self, piece: str, keyword: str, argument: str, line: int) -> None:
         tokens = self._tokens
@@ -166,7 +159,7 @@ class _Preprocessor:
         elif keyword == "include":
             self._included = argument
             tokens.notes.append(
-                f"The included file {quoted(argument)} is not read. Paste it in if it is needed."
+                f"The included file {quoted(argument)} is not read. {ADD_THE_FILE} if it is needed."
             )
         elif keyword in ("celldefine", "endcelldefine"):
             if len(tokens.cell_marks) % 2 == (keyword == "endcelldefine"):
