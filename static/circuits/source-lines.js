@@ -89,7 +89,8 @@ function listGates(line, chosen) {
   const listed = line.gates.filter(({ name }, rank) => rank < MAX_LISTED_GATES || name === chosen);
   menu.replaceChildren(...listed.map(({ name, importance }) => new Option(`${name}: ${formatted(importance)}`, name)));
   menu.value = chosen;
-  menu.labels[0].textContent = `Line ${line.number}, ${counted(line.gates.length, "gate")}`;
+  menu.labels[0].textContent = `Line ${line.number}`;
+  menu.title = `${counted(line.gates.length, "gate")}, of mean importance ${formatted(line.importance)}`;
 }
 
 function draw() {
