@@ -1,13 +1,14 @@
 """Circuits from files. The engine itself opens none."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
 from engine import InputError
 from engine.circuit import Circuit
-from engine.netlist import Products, read_netlist
+from engine.netlist import Products, SourceFile, read_netlist
+from faultlab.includes import with_files_beside
 
 
 class DoubtWarning(UserWarning):
@@ -15,34 +16,43 @@ class DoubtWarning(UserWarning):
 
 
 def load(
-    path: str | PathLike[str],
-    *,
+    path: str | PathLike[str] | Iterable[str | PathLike[str]],
+    *more_paths: str | PathLike[str],
     top: str | None = None,
     library: str | PathLike[str] | None = None,
     products: Products = "auto",
     assume: Mapping[str, str] | None = None,
 ) -> Circuit:
-    """The circuit in a netlist file. Each doubt about it is issued as a `DoubtWarning`.
+    """The circuit in a netlist file, or in several. Each doubt about it is issued as a `DoubtWarning`.
 
     Args:
-        path: The file, in any supported format and encoding, gzipped or not.
+        path: The file, in any supported format and encoding, gzipped or not; or a list of a design's files.
+            Files that Verilog includes are found beside it.
+        more_paths: The design's other files.
         top: The module to analyse, where there are several.
         library: The path of a Liberty, genlib or Verilog file that defines cells.
         products: What `AB` is in equations: "auto", "letters" or "names".
         assume: Answers to doubts, by topic.
 
     Raises:
-        InputError: With every mistake in the file, and its line.
+        InputError: With every mistake in the files, and its place.
     """
     cells = None if library is None else Path(library).read_bytes()
+    paths = [*([path] if isinstance(path, str | PathLike) else path), *more_paths]
+    files = with_files_beside([SourceFile(str(Path(each)), Path(each).read_bytes()) for each in paths])
     try:
         netlist = read_netlist(
-            Path(path).read_bytes(), top=top, library=cells, products=products, assume=assume
+            files[0].content if len(files) == 1 else files,
+            top=top,
+            library=cells,
+            products=products,
+            assume=assume,
         )
     except InputError as error:
-        error.add_note(f"in {library if error.problems[0].field == 'library' else path}")
+        if paths and not (first := error.problems[0]).file:
+            error.add_note(f"in {library if first.field == 'library' else ', '.join(map(str, paths))}")
         raise
     for doubt in netlist.doubts:
-        place = f"{path}:{doubt.line}" if doubt.line else path
+        place = f"{doubt.file or paths[0]}:{doubt.line}" if doubt.line else paths[0]
         warnings.warn(f"{place}: {doubt}", DoubtWarning, stacklevel=2)
     return netlist.circuit

@@ -6,7 +6,7 @@ Each type takes a JSON value or the text a person would type, so one model serve
 import base64
 import binascii
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Self
 
@@ -17,16 +17,17 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainValidator,
+    RootModel,
+    TypeAdapter,
     field_validator,
 )
 
 from engine import InputError
+from engine.netlist import MAX_FILES, SourceFile
 from engine.numerals import parse_count, parse_number, parse_probability
 
-FormValues = Mapping[str, "str | Upload"]
-"""What a form holds, by field name."""
-
 _MAX_COUNT = 10**30
+_UNNAMED = "upload"
 
 
 class Model(BaseModel):
@@ -38,7 +39,7 @@ class Model(BaseModel):
 class Upload(Model):
     """A file's exact bytes. Its content decides its format."""
 
-    filename: str = Field("upload", max_length=255)
+    filename: str = Field(_UNNAMED, max_length=255)
     base64: str
 
     @field_validator("base64")
@@ -50,9 +51,36 @@ class Upload(Model):
             raise InputError("The upload is not valid base64.") from None
 
     @classmethod
-    def of(cls, filename: str, data: bytes) -> Self:
+    def of(cls, filename: str, data: str | bytes) -> Self:
         """The upload of a file with this name and content."""
+        data = data.encode(errors="replace") if isinstance(data, str) else data
         return cls(filename=filename[-255:], base64=base64.b64encode(data).decode())
+
+
+class Files(RootModel[tuple[str | Upload, ...]]):
+    """The files of one design. One that has no name is called by its place: `text 2`."""
+
+    model_config = ConfigDict(frozen=True, json_schema_extra={"minItems": 1, "maxItems": MAX_FILES})
+
+    @classmethod
+    def of(cls, files: Iterable[str | Upload]) -> Self:
+        """The list of these files."""
+        return cls(tuple(files))
+
+    def uploads(self) -> list[Upload]:
+        """Each file, under the name that messages use."""
+        uploads = (Upload.of("", file) if isinstance(file, str) else file for file in self.root)
+        return [
+            file.model_copy(update={"filename": f"text {number}"})
+            if file.filename in ("", _UNNAMED)
+            else file
+            for number, file in enumerate(uploads, 1)
+        ]
+
+
+FormValue = str | Upload | Files
+FormValues = Mapping[str, FormValue]
+"""What a form holds, by field name."""
 
 
 class Request(Model):
@@ -71,22 +99,22 @@ class Request(Model):
             name: value for name, value in values.items() if name in cls.model_fields and not is_blank(value)
         }
 
-    def to_form(self) -> dict[str, str | Upload]:
+    def to_form(self) -> dict[str, FormValue]:
         """The form that spells this request: the inverse of `from_form`."""
         return {name: form_value(value) for name, value in self}
 
 
-def is_blank(value: str | Upload) -> bool:
+def is_blank(value: FormValue) -> bool:
     """Whether a form field was left empty."""
     return isinstance(value, str) and not value.strip()
 
 
-def form_value(value: object) -> str | Upload:
+def form_value(value: object) -> FormValue:
     """A field's value as a form shows it."""
     match value:
         case None:
             return ""
-        case Upload():
+        case Upload() | Files():
             return value
         case bool():
             return str(int(value))
@@ -112,6 +140,13 @@ def content(text: str | Upload) -> str | bytes:
     return text if isinstance(text, str) else base64.b64decode(text.base64)
 
 
+def design(value: FormValue) -> str | bytes | list[SourceFile]:
+    """A `TextOrFiles` field as the engine takes it."""
+    if isinstance(value, Files):
+        return [SourceFile(file.filename, content(file)) for file in value.uploads()]
+    return content(value)
+
+
 def exact(probability: float | str) -> Fraction:
     """The value of an `ExactProbability`: a number is that double, and text is what it says."""
     return parse_probability(probability) if isinstance(probability, str) else Fraction(probability)
@@ -122,7 +157,18 @@ def _text(value: object) -> str | Upload:
         return value.replace("\r\n", "\n")
     if isinstance(value, Upload | dict):
         return Upload.model_validate(value)
+    if isinstance(value, Files):
+        raise InputError("Give one file here, not several.")
     raise InputError('Give text, or an upload such as {"filename": "c17.bench", "base64": "..."}.')
+
+
+def _text_or_files(value: object) -> FormValue:
+    files = value.root if isinstance(value, Files) else value
+    if not isinstance(files, list | tuple):
+        return _text(value)
+    if not 0 < len(files) <= MAX_FILES:
+        raise InputError(f"Give from 1 to {MAX_FILES} files, not {len(files):,}.")
+    return Files.of(_TEXTS.validate_python(files))
 
 
 def _number(value: object) -> float:
@@ -156,6 +202,9 @@ def _exact_probability(value: object) -> float | str:
 
 
 Text = Annotated[str | Upload, PlainValidator(_text, json_schema_input_type=str | Upload)]
+_TEXTS = TypeAdapter(list[Text])
+TextOrFiles = Annotated[FormValue, PlainValidator(_text_or_files, json_schema_input_type=FormValue)]
+"""A text, or the files of one design as a list. Read it with `design`."""
 Name = Annotated[str, Field(max_length=1000), AfterValidator(str.strip)]
 Number = Annotated[float, BeforeValidator(_number)]
 Count = Annotated[int, BeforeValidator(_count)]

@@ -117,8 +117,9 @@ def with_named_files(
     found = {file.name: file for file in files}
 
     def fetch_text(wanted: str, named_in: str) -> tuple[str, str] | None:
-        if file := fetch(wanted, named_in):
-            return file.name, as_text(found.setdefault(file.name, file).content)
+        file = fetch(wanted, named_in)
+        if file and isinstance(text := _decoded(found.setdefault(file.name, file).content), str):
+            return file.name, text
         return None
 
     with suppress(InputError):  # Reading the files will report it.

@@ -69,7 +69,9 @@ export function noteAnswer(asked, reply, refreshed) {
   // A field that came after the request was sent, such as a new slider, has the server's value.
   const known = new Map([...valuesOf(reply), ...asked, ...rewritten]);
   // A chosen file has become its editor's text, unless typing there kept it out.
-  for (const name of rewritten.keys()) known.set(`${name}:file`, "");
+  for (const name of rewritten.keys()) {
+    for (const picker of ["file", "add"]) known.set(`${name.split(":")[0]}:${picker}`, "");
+  }
   answered = new Map([...known].filter(([name]) => isFieldOf(form, name)));
 }
 

@@ -62,6 +62,10 @@ document.addEventListener(
 
 whenPresent("#request:not(.live) [data-editor] .problems", (/** @type {HTMLElement} */ list) => {
   const first = list.querySelector("li");
+  const faulty = [...list.querySelectorAll("li")].map((item) => item.dataset.file);
+  for (const fold of textAreas(fieldOf(list)).map(foldOf)) {
+    fold?.classList.toggle("has-problem", faulty.includes(fold.dataset.file));
+  }
   if (first) showLine(fieldOf(list), first.dataset.file, Number(first.dataset.line), { focus: false });
 });
 

@@ -1,4 +1,4 @@
-// Line numbers, error marks and file drops for a plain textarea. Only the visible numbers are drawn.
+// Line numbers and error marks for a plain textarea. Only the visible numbers are drawn.
 import { on, whenPresent } from "./dom.js";
 
 const BULK_CHARACTERS = 1000;
@@ -9,7 +9,6 @@ whenPresent(".editor", (editor) => {
   area.addEventListener("input", count);
   area.addEventListener("scroll", () => drawGutter(editor));
   new ResizeObserver(count).observe(area);
-  acceptDrops(editor);
 });
 
 // The text may have been restored since it was counted.
@@ -73,22 +72,4 @@ export function scrollToLine(area, line) {
 
 function rowHeight(area) {
   return parseFloat(getComputedStyle(area).lineHeight);
-}
-
-function acceptDrops(editor) {
-  const picker = editor.parentElement.querySelector("[type=file]");
-  if (!picker) return;
-  editor.addEventListener("dragover", (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return;
-    event.preventDefault();
-    editor.classList.add("dropping");
-  });
-  editor.addEventListener("dragleave", () => editor.classList.remove("dropping"));
-  editor.addEventListener("drop", (event) => {
-    editor.classList.remove("dropping");
-    if (!event.dataTransfer.files.length) return;
-    event.preventDefault();
-    picker.files = event.dataTransfer.files;
-    for (const type of ["input", "change"]) picker.dispatchEvent(new Event(type, { bubbles: true }));
-  });
 }

@@ -14,8 +14,8 @@ export function valuesOf(part) {
   const fields = part.querySelectorAll(":is(input, select, textarea)[name]");
   for (const field of fields) {
     const isChoice = field.type === "checkbox" || field.type === "radio";
-    // A kept file may be huge, and changes only when a reply brings another.
-    if (field.name.endsWith(":upload") || (isChoice && !field.checked)) continue;
+    // A kept file may be huge, and changes only when a reply brings another. So does a file's name.
+    if (/:(upload|name)$/.test(field.name) || (isChoice && !field.checked)) continue;
     values.set(field.name, field.value);
   }
   return values;

@@ -6,6 +6,7 @@ import "./live.js";
 import "./sliders.js";
 import "./editor.js";
 import "./editor-files.js";
+import "./file-picking.js";
 import "./law-means.js";
 import "./charts.js";
 import "./tables.js";

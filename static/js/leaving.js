@@ -7,9 +7,9 @@ const form = document.getElementById("request");
 
 on("click", "#tabs a:not([aria-current])", (tab, event) => {
   const inherited = tab.dataset.inherits.split(" ").filter(Boolean);
-  const edited = new Set(changedFields().map((name) => name.replace(/:file$/, "")));
+  const edited = new Set(changedFields().map((name) => name.split(":")[0]));
   const unsaved = document.getElementById("tabs").dataset.refresh === "unsaved";
-  if (inherited.some((name) => edited.has(name) || (unsaved && form.elements[name]?.value))) {
+  if (inherited.some((name) => edited.has(name) || (unsaved && (form.elements[name]?.value || form.querySelector(`#editor-${name}.files`))))) {
     event.preventDefault();
     post(tab.pathname, { switch: "" });
   } else {

@@ -3,16 +3,19 @@
 import json
 import sys
 from collections.abc import Callable
+from itertools import starmap
 from typing import TYPE_CHECKING, BinaryIO
 
 import click
 
-from engine import Budget, InputError
+from engine import Budget, InputError, Problem
+from engine.errors import place_in_words
 from engine.text import MAX_BYTES, as_text
 from webapp.cli.serve import read_settings
 from webapp.cli.terminal import echo, harmless
 
 if TYPE_CHECKING:  # the analyses are slow to import, and `--help` needs none
+    from engine.netlist import SourceFile
     from webapp.checked_request import CheckedRequest
 
 BAD_INPUT = 2
@@ -23,6 +26,7 @@ _json = click.option("--json", "as_json", is_flag=True, help="Print the result a
 
 @click.command()
 @_file
+@click.argument("more_files", nargs=-1, type=click.File("rb"))
 @click.option("--method", help="auto, exhaustive, bdd or sample.")
 @click.option("--samples", help="How many random vectors, such as 2^20.")
 @click.option("--seed", help="The seed of the random vectors.")
@@ -33,10 +37,19 @@ _json = click.option("--json", "as_json", is_flag=True, help="Print the result a
 @click.option("--products", help="What AB is in equations: auto, letters or names.")
 @click.option("--assume", help='Answers to doubts, such as "caret=and; hash=or".')
 @_json
-def circuit(file: BinaryIO, library: BinaryIO | None, as_json: bool, **options: str | None) -> None:
-    """Rank the gates of the netlist in FILE; - is standard input."""
+def circuit(
+    file: BinaryIO,
+    more_files: tuple[BinaryIO, ...],
+    library: BinaryIO | None,
+    as_json: bool,
+    **options: str | None,
+) -> None:
+    """Rank the gates of the netlist in FILE, or of the design in several files; - is standard input."""
+    from faultlab.includes import with_files_beside
+
+    design = with_files_beside([_read(each) for each in (file, *more_files)])
     _analyse_files(
-        "circuit", {"netlist": file, **({"library": library} if library else {})}, options, as_json
+        "circuit", {"netlist": design, **({"library": [_read(library)]} if library else {})}, options, as_json
     )
 
 
@@ -62,7 +75,7 @@ def circuit(file: BinaryIO, library: BinaryIO | None, as_json: bool, **options: 
 @_json
 def fit(file: BinaryIO, as_json: bool, law: str | None, group: str | None, **options: str | None) -> None:
     """Fit and rank laws for the life data in FILE; - is standard input."""
-    _analyse_files("fit", {"data": file}, options, as_json, {"law": law, "group": group})
+    _analyse_files("fit", {"data": [_read(file)]}, options, as_json, {"law": law, "group": group})
 
 
 @click.command()
@@ -73,33 +86,37 @@ def run(file: BinaryIO, as_json: bool) -> None:
     from webapp.checked_request import CheckedRequest
 
     # A line inside one of the request's texts is not a line of this file.
-    def place(field: str | None, line: int | None) -> str:
-        if field is None:
-            return _place(file, line)
-        return f"{_place(file, None)}: {field}" + (f", line {line}" if line else "")
+    def place(problem: Problem) -> str:
+        if problem.field is None:
+            return _place(_name(file), problem.line)
+        inside = place_in_words(problem.file, problem.line or None)
+        return f"{_name(file)}: {problem.field}" + (f", {inside}" if inside else "")
 
     _analyse(lambda: CheckedRequest.parse(as_text(file.read(MAX_BYTES + 1))), place, as_json, has_flags=False)
 
 
 def _analyse_files(
     kind: str,
-    files: dict[str, BinaryIO],
+    files: dict[str, list["SourceFile"]],
     options: dict[str, str | None],
     as_json: bool,
     selection: dict[str, str | None] | None = None,
 ) -> None:
     from webapp.checked_request import CheckedRequest
-    from webapp.fields import Upload
+    from webapp.fields import Files, Upload
 
-    uploads = {field: Upload.of(field, file.read(MAX_BYTES + 1)) for field, file in files.items()}
+    uploads = {
+        field: Files.of(starmap(Upload.of, each)) if len(each) > 1 else Upload.of(field, each[0].content)
+        for field, each in files.items()
+    }
     given = {name: value for name, value in options.items() if value is not None}
-    main_file = next(iter(files.values()))
+    main_files = next(iter(files.values()))
 
-    def place(field: str | None, line: int | None) -> str:
-        option = (field or "").partition(".")[0]
-        return (
-            f"--{option.replace('_', '-')}" if option in given else _place(files.get(option, main_file), line)
-        )
+    def place(problem: Problem) -> str:
+        option = (problem.field or "").partition(".")[0]
+        if option in given:
+            return f"--{option.replace('_', '-')}"
+        return _place(problem.file or files.get(option, main_files)[0].name, problem.line)
 
     _analyse(
         lambda: CheckedRequest.of({"kind": kind, **uploads, **given}),
@@ -112,7 +129,7 @@ def _analyse_files(
 
 def _analyse(
     check: Callable[[], "CheckedRequest"],
-    place: Callable[[str | None, int | None], str],
+    place: Callable[[Problem], str],
     as_json: bool,
     *,
     has_flags: bool,
@@ -131,7 +148,7 @@ def _analyse(
             if progress:
                 click.echo("\r\x1b[K", err=True, nl=False)
     except InputError as error:
-        echo(*(f"{place(p.field, p.line)}: {p.message}" for p in error.problems), err=True)
+        echo(*(f"{place(p)}: {p.message}" for p in error.problems), err=True)
         sys.exit(BAD_INPUT)
     if not as_json:
         echo(*summary(checked.view(result, selection), has_flags=has_flags))
@@ -142,8 +159,17 @@ def _analyse(
     click.echo(json.dumps(result.data, indent=1))
 
 
-def _place(file: BinaryIO, line: int | None) -> str:
-    name = getattr(file, "name", "<stdin>")
+def _name(file: BinaryIO) -> str:
+    return getattr(file, "name", "<stdin>")
+
+
+def _read(file: BinaryIO) -> "SourceFile":
+    from engine.netlist import SourceFile
+
+    return SourceFile(click.format_filename(_name(file)), file.read(MAX_BYTES + 1))
+
+
+def _place(name: str, line: int | None) -> str:
     return f"{name}:{line}" if line else name
 
 

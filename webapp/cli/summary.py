@@ -34,7 +34,8 @@ def summary(view: View, *, has_flags: bool) -> list[str]:
 
 def doubt_lines(doubt: Doubt, *, has_flags: bool) -> Iterator[str]:
     """A doubt, and under it each way to answer it."""
-    yield from _wrapped(f"Doubt{f' on line {doubt.line}' if doubt.line else ''}: {doubt}")
+    place = (f" on line {doubt.line}" if doubt.line else "") + (f" of {doubt.file}" if doubt.file else "")
+    yield from _wrapped(f"Doubt{place}: {doubt}")
     for label, fields in doubt.overrides:
         yield f"  {label}: {_as_flags(fields) if has_flags else _as_fields(fields)}"
 

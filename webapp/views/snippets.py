@@ -2,8 +2,10 @@
 
 from typing import TypeGuard
 
-from webapp.fields import Upload
+from webapp.fields import Files, FormValue
 
+FILES_IMPORTS = "import base64\nimport json\n\n"
+"""What the `literal` of a list of files needs."""
 _MAX_INLINE = 1500
 _LINE_LENGTH = 88
 
@@ -13,13 +15,18 @@ def input_file(field: str) -> str:
     return f"{field}.input"
 
 
-def is_inline(text: str | Upload) -> TypeGuard[str]:
+def is_inline(text: FormValue) -> TypeGuard[str]:
     """Whether a text field is short enough to stand in the snippet itself."""
     return isinstance(text, str) and len(text) <= _MAX_INLINE
 
 
-def literal(text: str | Upload, field: str) -> str:
+def literal(text: FormValue, field: str) -> str:
     """An expression for a text field: the text itself if short, else the reading of its download."""
+    if isinstance(text, Files):
+        return f"""[
+        faultlab.netlist.SourceFile(file["filename"], base64.b64decode(file["base64"]))
+        for file in json.load(open("{input_file(field)}"))
+    ]"""
     if not is_inline(text):
         return f'open("{input_file(field)}", "rb").read()'
     needs_escapes = not text.replace("\n", "").isprintable() or "\\" in text or '"' in text

@@ -6,9 +6,11 @@ from pydantic_core import to_json
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import BaseConverter
 
+from engine.netlist import ADD_THE_FILE
 from engine.wording import quantity
 from webapp.analyses import ANALYSES
 from webapp.checked_request import ID_PATTERN
+from webapp.fields import Files
 from webapp.labs import LABS
 from webapp.labs.distributions import mean_in_words
 from webapp.settings import MEGABYTE, Settings
@@ -47,6 +49,11 @@ def build_app(settings: Settings) -> Flask:
     jinja.filters.update({name: getattr(formatting, name) for name in ("number", "probability", "percent")})
     jinja.filters.update(interval=formatting.interval, quantity=quantity, place=formatting.place)
     jinja.filters.update(mathml=mathml, editable=forms.editable, mean_in_words=mean_in_words)
+    jinja.filters.update(editable_files=forms.editable_files)
+    jinja.tests.update(
+        files=lambda value: isinstance(value, Files),
+        asking_for_file=lambda text: ADD_THE_FILE.lower() in text.lower(),
+    )
     return app
 
 

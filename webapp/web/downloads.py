@@ -10,7 +10,7 @@ import segno
 from flask import Response, abort
 
 from webapp.checked_request import CheckedRequest
-from webapp.fields import Upload, content
+from webapp.fields import Files, FormValue, content
 from webapp.labs.circuits import gate_level
 from webapp.status import State, Status
 from webapp.views import View
@@ -82,9 +82,11 @@ def _input(visit: Visit, name: str) -> str | bytes | None:
     if name == "request.json":
         return visit.checked.canonical
     texts = {
-        input_file(field): value for field, value in visit.checked.request if isinstance(value, str | Upload)
+        input_file(field): value for field, value in visit.checked.request if isinstance(value, FormValue)
     }
-    return content(texts[name]) if name in texts else None
+    if isinstance(text := texts.get(name), Files):
+        return json.dumps([file.model_dump() for file in text.uploads()], indent=1)
+    return None if text is None else content(text)
 
 
 def _output(view: View, name: str) -> str:

@@ -4,14 +4,15 @@ import re
 from typing import Any
 
 from flask import abort, request
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from engine import InputError
 from engine.text import as_text
 from webapp.analysis import Analysis
 from webapp.checked_request import CheckedRequest
-from webapp.fields import FormValues, Upload, content, is_blank
+from webapp.fields import Files, FormValue, FormValues, Upload, content, is_blank
 from webapp.settings import MEGABYTE
+from webapp.web.file_lists import FileRow, file_rows, with_chosen_files, with_lists_gathered
 
 KEPT_ARGUMENTS = ("present", "lesson", "step")
 """Query fields that say how a page is shown, and stay as the user moves on."""
@@ -29,6 +30,8 @@ PASSING_ARGUMENTS = (
 _NOT_FORM_FIELDS = {*KEPT_ARGUMENTS, *PASSING_ARGUMENTS, "from", "example", "switch"}
 
 _MAX_EDITABLE = 2 * MEGABYTE
+_GZIP_IN_BASE64 = "H4s"
+_KEPT_FILES = TypeAdapter[Upload | Files](Upload | Files)
 _BINARY = re.compile(r"\Aaig \d|[\x00-\x08\x0e-\x19\x1b-\x1f\ufffd]")
 
 
@@ -37,26 +40,23 @@ def query_values() -> dict[str, str]:
     return {name: values[-1] for name, values in request.args.lists() if name not in _NOT_FORM_FIELDS}
 
 
-def posted_values() -> dict[str, str | Upload]:
+def posted_values() -> dict[str, FormValue]:
     """The posted fields. For a text field, a new file outranks its text, which outranks an earlier file."""
     texts = {name: values[-1] for name, values in request.form.lists() if name not in _NOT_FORM_FIELDS}
-    values: dict[str, str | Upload] = {
+    values: dict[str, FormValue] = {
         name: text for name, text in texts.items() if not name.endswith(":upload")
     }
     for name, text in texts.items():
         field = name.removesuffix(":upload")
         if field != name and text and is_blank(values.get(field, "")):
             try:
-                values[field] = Upload.model_validate_json(text)
+                values[field] = _KEPT_FILES.validate_json(text)
             except ValidationError:
                 abort(400, "The attached file was damaged on its way. Choose it again.")
-    for name, file in request.files.items():
-        if file.filename:
-            values[name.removesuffix(":file")] = Upload.of(file.filename, file.read())
-    return values
+    return with_chosen_files(with_lists_gathered(values), request.files)
 
 
-def inherited(analysis: Analysis[Any, Any], values: FormValues) -> dict[str, str | Upload]:
+def inherited(analysis: Analysis[Any, Any], values: FormValues) -> dict[str, FormValue]:
     """Those of another page's values that this analysis takes over."""
     return {name: value for name, value in values.items() if name in analysis.page.inherits}
 
@@ -76,11 +76,21 @@ def is_field(analysis: Analysis[Any, Any], name: str) -> bool:
 def editable(value: str | Upload) -> str | Upload:
     """A text field as the editor holds it: as text, or as a file if it is binary or too large to edit."""
     if isinstance(value, str):
-        return (
-            value if len(value) <= _MAX_EDITABLE else Upload.of("pasted.txt", value.encode(errors="replace"))
-        )
+        return value if len(value) <= _MAX_EDITABLE else Upload.of("pasted.txt", value)
     try:
         text = as_text(content(value)) if len(value.base64) < 2 * _MAX_EDITABLE else None
     except InputError:
         return value
     return value if text is None or len(text) > _MAX_EDITABLE or _BINARY.search(text) else text
+
+
+def editable_files(files: Files) -> list[FileRow]:
+    """Each file as its editor holds it. The smallest are text, as far as a page has room."""
+    uploads = files.uploads()
+    shown: list[str | Upload] = list(uploads)
+    room = 2 * _MAX_EDITABLE
+    for at, upload in sorted(enumerate(uploads), key=lambda pair: len(pair[1].base64)):
+        # Many small gzipped files could keep the server unpacking for minutes.
+        if len(upload.base64) <= room and not upload.base64.startswith(_GZIP_IN_BASE64):
+            shown[at], room = editable(upload), room - len(upload.base64)
+    return file_rows(zip((upload.filename for upload in uploads), shown, strict=True))

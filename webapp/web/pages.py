@@ -13,7 +13,7 @@ from engine import InputError
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
 from webapp.checked_request import CheckedRequest
-from webapp.fields import FormValues, Upload, is_blank
+from webapp.fields import FormValues, is_blank
 from webapp.labs.distributions import mean_in_words
 from webapp.results import Keep
 from webapp.status import State, Status
@@ -132,7 +132,7 @@ def _submit(analysis: Analysis[Any, Any]) -> Response:
 
 
 def _as_query(analysis: Analysis[Any, Any], values: FormValues) -> str | None:
-    if any(isinstance(value, Upload) for value in values.values()):
+    if not all(isinstance(value, str) for value in values.values()):
         return None
     filled = {
         name: value for name, value in values.items() if not is_blank(value) or name in analysis.page.defaults

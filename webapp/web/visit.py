@@ -15,7 +15,7 @@ from engine import Override, Problem
 from webapp.analyses import ANALYSES
 from webapp.analysis import Analysis
 from webapp.checked_request import CheckedRequest
-from webapp.fields import FormValues, Upload, form_value
+from webapp.fields import FormValues, form_value
 from webapp.results import Result
 from webapp.status import Status
 from webapp.views import Table, View
@@ -95,9 +95,9 @@ class Visit:
         return hashlib.sha256(self.encoded.body).hexdigest()[:8] if self.encoded else ""
 
     @staticmethod
-    def editor_key(upload: Upload) -> str:
-        """The editor's `data-refresh` key: new when this request sends the file, and empty if it came earlier."""
-        just_sent = any(file.filename == upload.filename for file in request.files.values())
+    def editor_key(name: str) -> str:
+        """An editor's `data-refresh` key: new when this request sends it a file, and otherwise empty."""
+        just_sent = any(request.files.get(f"{name}:{picker}") for picker in ("file", "add"))
         return secrets.token_hex(4) if just_sent else ""
 
     @property

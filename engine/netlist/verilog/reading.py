@@ -91,7 +91,7 @@ def _parse(tokens: Tokens, wiring: Wiring) -> dict[str, Module]:
         macro, file, line = tokens.unknown_macro
         doubt = (
             f"The macro {quoted(macro)} was taken as undefined, but the included file {quoted(file)} was not "
-            "read and may define it; add that file, or assume include = unneeded."
+            "read and may define it; add the file, or assume include = unneeded."
         )
         wiring.choose("include", doubt, line)
     if modules := parse_modules(tokens):

@@ -164,7 +164,12 @@ EDITS = [
     (BLIF + ".foundry x\n" + AND, "Remove the line", BLIF + AND, "a & b"),
     (BLIF + STATE_TABLE, "add the logic as .names", BLIF + STATE_TABLE + AND, "a & b"),
     (PLA + ".type r\n0- 0\n-0 0", "under .type f", PLA + ".type f\n11 1", "a & b"),
-    (module("odd u(.A(a), .Y(y));"), "Add the file that defines", module("odd u(.A(a), .Y(y));") + INVERTER, "~a"),
+    (
+        module("odd u(.A(a), .Y(y));"),
+        "Add the file that defines",
+        module("odd u(.A(a), .Y(y));") + INVERTER,
+        "~a",
+    ),
     (module("INV_X1 u(a, y);"), "by name, as in .A(x)", module("INV_X1 u(.A(a), .ZN(y));"), "~a"),
     (module("assign y = `F;"), "that has its `define", "`define F ~a\n" + module("assign y = `F;"), "~a"),
     (module("bufif1 (y, a, b);"), "multiplexer", module("assign y = b ? a : 0;"), "a & b"),

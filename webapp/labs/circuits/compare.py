@@ -10,7 +10,7 @@ from engine.hardening import Comparison, compare_circuits, triplicate, warm_up
 from engine.netlist import write_netlist
 from webapp.analysis import Analysis, Example, Page
 from webapp.encoding import fields_of
-from webapp.fields import Name, Text
+from webapp.fields import Name, TextOrFiles
 from webapp.labs.circuits.compare_view import view
 from webapp.labs.circuits.gallery import GALLERY
 from webapp.labs.circuits.netlists import (
@@ -30,7 +30,7 @@ from webapp.views.snippets import literal
 class CompareRequest(NetlistRequest):
     """A proof of equivalence or a counterexample, and both error curves."""
 
-    other: Text
+    other: TextOrFiles
     """The second circuit. It shares the first's `library`."""
     other_top: Name | None = None
     """Its top module, where the file has several."""

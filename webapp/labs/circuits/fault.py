@@ -9,7 +9,7 @@ from engine import Budget, InputError
 from engine.makarov import analyse_fault
 from engine.wording import quoted
 from webapp.analysis import Analysis, Example, Page
-from webapp.fields import Count, FormValues, Model, Name, Probability, Upload, form_value
+from webapp.fields import Count, FormValue, FormValues, Model, Name, Probability, form_value
 from webapp.labs.circuits.fault_view import view
 from webapp.labs.circuits.gallery import GALLERY, gallery
 from webapp.labs.circuits.netlists import (
@@ -83,7 +83,7 @@ class FaultRequest(NetlistRequest):
         functions = request.pop("replacements", "")
         return request | ({"replacements": functions} if model == "functions" else _STUCK.get(model, rates))
 
-    def to_form(self) -> dict[str, str | Upload]:
+    def to_form(self) -> dict[str, FormValue]:
         """As a form, with a line for each wrong function."""
         lines = (f"{item.function}: {form_value(item.probability)}" for item in self.replacements)
         stuck = (name for name, rates in _STUCK.items() if rates == {"r": self.r, "s": self.s})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from engine.circuit import Circuit
 from engine.netlist import read_netlist, write_netlist
-from webapp.fields import Upload
+from webapp.fields import Files, Upload
 from webapp.labs.circuits.netlists import SHARED_FIELDS, NetlistRequest
 from webapp.labs.circuits.results import WrittenCircuit
 
@@ -36,7 +36,7 @@ def offer_of(request: NetlistRequest, generated: WrittenCircuit, stem: str) -> O
     text, kept = generated.netlist, generated.names_kept
     compare = {"other": text, "pair_by": "name" if kept else "position"}
     for name, value in request.to_form().items():
-        if name in SHARED_FIELDS and isinstance(value, Upload):
+        if name in SHARED_FIELDS and isinstance(value, Upload | Files):
             compare[f"{name}:upload"] = value.model_dump_json()
         elif name in SHARED_FIELDS:
             compare[name] = str(value)

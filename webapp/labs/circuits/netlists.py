@@ -14,13 +14,25 @@ from engine.netlist import Netlist, Products, read_netlist
 from engine.sensitivity import CircuitAnalysis
 from engine.wording import quantity
 from webapp.encoding import fields_of
-from webapp.fields import Name, Number, Probability, Request, Seed, Text, Upload, content
+from webapp.fields import (
+    Files,
+    FormValue,
+    Name,
+    Number,
+    Probability,
+    Request,
+    Seed,
+    Text,
+    TextOrFiles,
+    content,
+    design,
+)
 from webapp.labs.circuits.reading import reading_of, shown_reading
 from webapp.labs.circuits.results import OnNetlist
 from webapp.labs.names import names_text, pairs_text, parse_names, parse_pairs
 from webapp.synthesiser import synthesiser_for
 from webapp.views.reading import Reading
-from webapp.views.snippets import call, input_file, is_inline, literal
+from webapp.views.snippets import FILES_IMPORTS, call, input_file, is_inline, literal
 
 SHARED_FIELDS = ("netlist", "top", "library", "products", "assume", "input_probabilities")
 """What a circuit page inherits from the one before."""
@@ -57,8 +69,8 @@ _InputProbabilities = Annotated[
 class NetlistRequest(Request):
     """The fields of every circuit analysis."""
 
-    netlist: Text
-    """The circuit, in any supported format."""
+    netlist: TextOrFiles
+    """The circuit, in any supported format: one text, or a list of a design's files."""
     top: Name | None = None
     """The top module, where the file has several."""
     library: Text | None = None
@@ -87,11 +99,11 @@ class NetlistRequest(Request):
             else netlist
         )
 
-    def read_text(self, text: Text, top: str | None, budget: Budget) -> Netlist:
+    def read_text(self, text: TextOrFiles, top: str | None, budget: Budget) -> Netlist:
         """Read any netlist with this request's library and options, synthesising it if need be."""
         library = None if self.library is None else content(self.library)
         options = {**self.reading_options(), "synthesiser": synthesiser_for(budget)}
-        return read_netlist(content(text), top=top, library=library, **options)
+        return read_netlist(design(text), top=top, library=library, **options)
 
     def reading_options(self) -> dict[str, Any]:
         """The arguments of `read_netlist` that settle what the text leaves open."""
@@ -112,7 +124,7 @@ class NetlistRequest(Request):
         ]
         return [*inputs, *(gate.partition(".")[0] for gate in gates if not gate.isascii())]
 
-    def to_form(self) -> dict[str, str | Upload]:
+    def to_form(self) -> dict[str, FormValue]:
         """As a form, with names quoted where they need it."""
         values = super().to_form()
         for name, value in self:
@@ -163,12 +175,14 @@ def basis_of(result: CircuitAnalysis | Derivation | FaultAnalysis | Survey | Har
 def reading_code(request: NetlistRequest) -> str:
     """The first lines of a snippet, which leave the request's circuit in `circuit`."""
     options = request.reading_options()
-    if not is_inline(request.netlist) and "known_names" not in options:
+    has_lists = any(isinstance(value, Files) for _, value in request)
+    if not (is_inline(request.netlist) or has_lists or "known_names" in options):
         library = None if request.library is None else input_file("library")
         load = call("faultlab.load", repr(input_file("netlist")), top=request.top, library=library, **options)
         return f"import faultlab\n\ncircuit = {load}"
+    imports = FILES_IMPORTS if has_lists else ""
     return f"""\
-import faultlab
+{imports}import faultlab
 
 netlist = {read_netlist_code(request, literal(request.netlist, "netlist"), request.top)}
 print(*netlist.doubts, sep="\\n")

@@ -11,7 +11,7 @@ from engine.hardening import DEFAULT_P, error_curve, warm_up
 from engine.phase import distribution_text
 from webapp.analysis import Analysis, Example, Page
 from webapp.encoding import fields_of
-from webapp.fields import Listed, Number, Probability, Upload
+from webapp.fields import FormValue, Listed, Number, Probability
 from webapp.labs.circuits.gallery import GALLERY, gallery
 from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
@@ -44,7 +44,7 @@ class PolynomialRequest(NetlistRequest):
     times: Annotated[tuple[Annotated[Number, Field(ge=0)], ...], Listed, Field(max_length=500)] = ()
     """The ages wanted, in that distribution's unit of time."""
 
-    def to_form(self) -> dict[str, str | Upload]:
+    def to_form(self) -> dict[str, FormValue]:
         """As a form, with the distribution as text."""
         return super().to_form() | {"law": distribution_text(self.law) if self.law else ""}
 

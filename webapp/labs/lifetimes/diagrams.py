@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, PlainValidator
 from engine import InputError
 from engine.phase import Diagram, name_text
 from engine.wording import quoted
-from webapp.fields import FormValues, Number, Request, Upload, form_value, is_blank
+from webapp.fields import FormValue, FormValues, Number, Request, form_value, is_blank
 from webapp.views.snippets import call, literal
 
 _MAX_TEXT = 2_000_000
@@ -125,7 +125,7 @@ class DiagramRequest(Request):
         }
         return {"transitions": "", **super().from_form(values), **({"parameters": moved} if moved else {})}
 
-    def to_form(self) -> dict[str, str | Upload]:
+    def to_form(self) -> dict[str, FormValue]:
         form = {name: form_value(value) for name, value in self if name not in DiagramRequest.model_fields}
         initial, transitions = self.initial, self.transitions
         if not isinstance(initial, str):

@@ -52,8 +52,8 @@ def _with_role(values: FormValues, column: str, shown: str, role: str) -> dict[s
 
 
 def _line_hashes(values: FormValues) -> list[str]:
-    data: str | Upload = values.get("data", "")
-    beginning = beginning_of(content(data))
+    data = values.get("data", "")
+    beginning = beginning_of(content(data) if isinstance(data, str | Upload) else "")
     if isinstance(beginning, bytes):
         return [_hash(beginning)]
     lines = [line.strip() for line in beginning.split("\n") if line.strip()]

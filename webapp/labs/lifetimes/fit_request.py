@@ -9,7 +9,7 @@ from engine.phase import distribution_text
 from engine.phase.fitting import MAX_ORDER, Family
 from engine.phase.lifedata import COLUMN_ROLES, ColumnRole
 from engine.wording import did_you_mean, quoted
-from webapp.fields import Count, FormValues, Name, Number, Request, Text, Upload
+from webapp.fields import Count, FormValue, FormValues, Name, Number, Request, Text
 from webapp.labs.distributions import DistributionField
 from webapp.labs.names import pairs_text, parse_pairs
 
@@ -101,7 +101,7 @@ class FitRequest(Request):
             return {"target": ""} | {name: value for name, value in request.items() if name not in _OF_DATA}
         return {"data": ""} | {name: value for name, value in request.items() if name != "target"}
 
-    def to_form(self) -> dict[str, str | Upload]:
+    def to_form(self) -> dict[str, FormValue]:
         subject = (
             {"source": "target", "target": distribution_text(self.target)}
             if self.target

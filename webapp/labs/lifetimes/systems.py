@@ -8,7 +8,7 @@ from pydantic import Field
 from engine import InputError
 from engine.phase import Distribution, Lognormal, distribution_text, parse_distribution
 from engine.systems import DEFAULT_ACCURACY, MAX_PARTS
-from webapp.fields import Count, FormValues, Model, Name, Number, Request, Seed, Upload, form_value
+from webapp.fields import Count, FormValue, FormValues, Model, Name, Number, Request, Seed, form_value
 from webapp.labs.distributions import DistributionField
 from webapp.labs.lifetimes.synthesis import Times
 
@@ -96,7 +96,7 @@ class AvailabilityRequest(Request):
                 raise InputError("Say how many parts must work.", "k")
         return request
 
-    def to_form(self) -> dict[str, str | Upload]:
+    def to_form(self) -> dict[str, FormValue]:
         form = {name: form_value(value) for name, value in self if name != "components"}
         for position, part in enumerate(self.components):
             texts = (
