@@ -8,7 +8,9 @@ BIN := .venv/bin
 run: .venv/.compiled
 	$(BIN)/faultlab serve --host $(HOST) --port $(PORT)
 
+# Tests start many servers. Where PYTHONDONTWRITEBYTECODE is set, each would compile the source anew.
 test: .venv/.compiled .venv/.yosys .venv/.tools
+	$(BIN)/python -m compileall -q engine faultlab webapp
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.tools

@@ -6,6 +6,9 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.needs import skip_unless
 
+# As in the server. Idle BLAS threads spin, and take the cores from the other tests.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, suppress_health_check=[HealthCheck.too_slow]
 )
