@@ -198,7 +198,8 @@ def test_back_and_forward_show_each_result_with_its_own_input(page):
         expect_fresh(page)
 
 
-def test_a_slider_dims_the_result_only_when_the_reply_is_late(page):
+def test_a_slider_dims_the_result_only_when_the_reply_is_late(new_page):
+    page = new_page(alone=True)
     page.clock.install(time=0)
     page.goto(COUNTER)
     settle(page)
