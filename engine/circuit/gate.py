@@ -60,14 +60,14 @@ class Cover(NamedTuple):
     value: bool = True
 
     @classmethod
-    def from_table(cls, table: int, width: int) -> Self:
+    def from_table(cls, table: int, width: int, dont_cares: int = 0) -> Self:
         """An irredundant cover of a look-up table. Bit i of `table` is the output when the inputs spell i,
-        the first input being the lowest bit.
+        the first input being the lowest bit. Where `dont_cares` has a 1, the output may be either.
 
         >>> Cover.from_table(0xE0, 3).cubes
         ('-11', '1-1')
         """
-        return cls(tuple(_irredundant_cubes(table, table, width)[0]))
+        return cls(tuple(_irredundant_cubes(table, table | dont_cares, width)[0]))
 
     def apply(self, operands: Sequence[Bits], one: Bits) -> Bits:
         """The cover's value; see `Gate.apply`."""

@@ -7,6 +7,8 @@ vectors    input vectors: random, enumerated or given
 sat        SAT queries on a graph, through PySAT
 cdcl       a small SAT solver that compiled code can call
 bdd        binary decision diagrams
+primes     a truth table's prime implicants
+covering   the choice of a few of them that cover it
 
 A *literal* is twice the number of a node, row or variable, plus 1 for its complement. So `literal >> 1` is the
 number, `literal & 1` tells whether it is inverted, and `literal ^ 1` inverts it.

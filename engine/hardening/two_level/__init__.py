@@ -3,7 +3,6 @@
 An implicant (Minziuk's "conjuncterm") is an AND of literals that implies the function. Its *rank* is the number
 of its literals, and it is *prime* if none can be dropped.
 
-primes    all prime implicants, found rank by rank
-cover     few of them that together cover the function
+cover     few of the primes that together cover the function
 form      the result, and its circuit
 """

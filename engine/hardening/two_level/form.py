@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.hardening.measuring import planned_seconds
 from engine.hardening.naming import named_circuit
 from engine.hardening.two_level.cover import choose_cover
-from engine.hardening.two_level.primes import Term, prime_terms
+from engine.logic.primes import Term, input_tables, prime_terms
 from engine.results import Summarised, passes_on_doubts
 
 MAX_INPUTS = 12
@@ -73,12 +73,9 @@ def two_level_form(circuit: Circuit, *, budget: Budget | None = None) -> TwoLeve
     wired = circuit.fan_in_cone(output.net for output in circuit.outputs)
     nets = [net for net in wired if FIRST_INPUT <= net < circuit.first_gate]
     _check_size(len(nets), len(circuit.outputs))
-    all_ones, input_tables = (
-        _truth_table(Term(0, 0), len(nets)),
-        dict(zip(nets, _input_tables(len(nets)), strict=True)),
-    )
+    all_ones, tables = Term(0, 0).table(len(nets)), dict(zip(nets, input_tables(len(nets)), strict=True))
     values = circuit.evaluate(
-        [input_tables.get(net, 0) for net in range(FIRST_INPUT, circuit.first_gate)], all_ones
+        [tables.get(net, 0) for net in range(FIRST_INPUT, circuit.first_gate)], all_ones
     )
     forms, count = [], len(circuit.outputs)
     for done, (output, table) in enumerate(zip(circuit.outputs, circuit.output_values(values), strict=True)):
@@ -101,24 +98,10 @@ def _check_size(inputs: int, outputs: int) -> None:
             )
 
 
-def _input_tables(inputs: int) -> list[int]:
-    """Each input's truth table."""
-    return [_truth_table(Term(mask=1 << place, values=1 << place), inputs) for place in range(inputs)]
-
-
-def _truth_table(term: Term, inputs: int) -> int:
-    """A term's truth table."""
-    table = 1 << term.values
-    for place in range(inputs):
-        if not term.mask >> place & 1:
-            table |= table << 2**place  # the same rows with this free input at 1
-    return table
-
-
 def _output_form(name: str, table: int, inputs: int, listed: int, budget: Budget) -> OutputForm:
     terms = prime_terms(table, inputs)
     ranks = [term.rank for term in terms]
-    choice = choose_cover([_truth_table(term, inputs) for term in terms], ranks, budget)
+    choice = choose_cover([term.table(inputs) for term in terms], ranks, budget)
     chosen, by_rank = set(choice.chosen), Counter(ranks)
     primes = tuple(
         Prime(term.cube(inputs), term.rank, place in choice.essential, place in chosen)

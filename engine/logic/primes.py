@@ -29,6 +29,19 @@ class Term(NamedTuple):
         """One of 0, 1 and - for each input."""
         return "".join(str(self.values >> i & 1) if self.mask >> i & 1 else "-" for i in range(inputs))
 
+    def table(self, inputs: int) -> int:
+        """Its truth table."""
+        table = 1 << self.values
+        for place in range(inputs):
+            if not self.mask >> place & 1:
+                table |= table << 2**place  # the same rows with this free input at 1
+        return table
+
+
+def input_tables(inputs: int) -> list[int]:
+    """Each input's truth table."""
+    return [Term(mask=1 << place, values=1 << place).table(inputs) for place in range(inputs)]
+
 
 def prime_terms(table: int, inputs: int) -> list[Term]:
     """The primes in order of rank. Bit i of `table` is the function's value when the inputs spell i.
