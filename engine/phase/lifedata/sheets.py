@@ -8,9 +8,10 @@ from engine.phase.lifedata.account import Account
 from engine.phase.lifedata.grid import Grid, text_grid
 from engine.phase.lifedata.numerals import DecimalMark
 from engine.phase.lifedata.vocabulary import status_meaning
-from engine.phase.lifedata.workbook import is_workbook, visible_sheets, workbook_grid
+from engine.phase.lifedata.workbook import visible_sheets, workbook_grid
 from engine.text import as_text, unpack
 from engine.wording import listed, quoted
+from engine.workbook import is_workbook
 
 
 class Part(NamedTuple):
