@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 
 from engine.errors import InputError
-from engine.wording import did_you_mean, quoted
+from engine.wording import did_you_mean, quantity, quoted
+
+MAX_TABLE_INPUTS = 16
+"""Of a truth table or a list of minterms."""
 
 Assumptions = Mapping[str, str]
 """The user's answers, by topic: `{"caret": "and"}`."""
@@ -23,6 +26,24 @@ TOPICS: dict[str, dict[str, str]] = {
     "mux": {"low_first": "MUX(s, a, b) is a when s = 0", "high_first": "MUX(s, a, b) is a when s = 1"},
     "next_state": {"observed": "A wrong next state is an error", "ignored": "Only real outputs count"},
     "dont_care": {"zero": "Values left open are 0", "one": "Values left open are 1"},
+    "form": {
+        "sop": "Minimal sum of products",
+        "pos": "Minimal product of sums",
+        "canonical_sop": "Sum of all minterms",
+        "canonical_pos": "Product of all maxterms",
+        "as_listed": "Minimal, a sum for Σ and a product for Π",
+    },
+    "inputs": {str(count): quantity(count, "input") for count in range(1, MAX_TABLE_INPUTS + 1)},
+    "outputs": {"last": "The outputs are on the right", "first": "The outputs are on the left"},
+    "missing_rows": {
+        "zero": "Missing rows give 0",
+        "one": "Missing rows give 1",
+        "free": "Missing rows are don't-cares",
+    },
+    "table": {"as_read": "The table is read as meant"},
+    "d": {"dont_cares": "d lists don't-cares", "output": "d is an output"},
+    "chain": {"last": "Build a chain's last expression", "first": "Build a chain's first expression"},
+    "tilde": {"not": "~ is NOT", "space": "~ is a space"},
     "row_count": {"ignored": "The PLA is complete, whatever .p says"},
     "ports": {"inferred": "The missing ports follow from the logic"},
     "supplies": {"inputs": "VDD and GND are ordinary inputs", "constants": "VDD is 1 and GND is 0"},

@@ -4,6 +4,7 @@ import re
 
 from engine.errors import InputError
 from engine.netlist.advice import FROM_JSON, FROM_VHDL
+from engine.netlist.tables import is_truth_table
 
 # A search for a line break is much quicker than one for `^`.
 _LINE = r"\n[ \t]*+"
@@ -24,9 +25,10 @@ _SIGNS = (
     ("JSON", r"\A\s*+\{\s*+\""),
     ("XML or HTML", r"\A\s*+<[?!\w]"),
     ("plain", r"\A\s*+[0-9]++(?:[ \t][^\n=]*+)?\n\s*+[0-9]++[ \t][^\n=]*+$"),
-    ("equations", r"[=＝&|^~!¬∧∨⊕→↔+*·'’′ʼ]|->|\b(?i:n?and|n?or|xn?or|not)\b"),
+    ("equations", r"[=＝&|^~!¬∧∨⊕→↔+*·'’′ʼ]|->|\\[a-z]|[Σ∑Π∏]|\b(?i:n?and|n?or|xn?or|not)\b"),
 )
 _PATTERNS = [(name, re.compile(pattern, re.MULTILINE)) for name, pattern in _SIGNS]
+_MAY_BE_TABLES = (None, "bench", "plain", "equations")
 _EXPORT = "Have the tool that made it write structural Verilog or BLIF."
 _WAYS_OUT = {
     "VHDL": f"Turn it into Verilog, naming the top entity after -e if there are several: {FROM_VHDL}",
@@ -36,7 +38,9 @@ _WAYS_OUT = {
     "JSON": f"If Yosys wrote it, convert it, then give us gates.v: {FROM_JSON}",
     "XML or HTML": f"{_EXPORT} If it is a web page, download the raw file.",
 }
-_FORMATS = "equations such as y = a & b, .bench, Verilog, BLIF, AIGER, PLA, .isc and plain gate lists"
+_FORMATS = (
+    "equations such as y = a & b, truth tables, .bench, Verilog, BLIF, AIGER, PLA, .isc and plain gate lists"
+)
 
 
 def format_of(text: str) -> str:
@@ -45,6 +49,8 @@ def format_of(text: str) -> str:
     if not text.strip():
         raise InputError("The netlist is empty. Paste one, or choose a file or an example.")
     name = next((name for name, sign in _PATTERNS if sign.search(text)), None)
+    if name in _MAY_BE_TABLES and is_truth_table(text):
+        return "table"
     if name is None:
         raise InputError(f"This is not a netlist in a format we read. Those are {_FORMATS}.", line=1)
     if name in _WAYS_OUT:

@@ -1,7 +1,7 @@
 """What every reader fills in, and the `Netlist` that comes of it."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -76,10 +76,18 @@ class Draft(CircuitBuilder):
         """Tell the user, once, of something ignored or assumed. All that it is `about` is listed after it."""
         self._notes.setdefault(sentence, {}).update({} if about is None else {about: None})
 
-    def choose(self, topic: str, doubt: str, line: int | None = None, *, guess: str | None = None) -> str:
+    def choose(
+        self,
+        topic: str,
+        doubt: str,
+        line: int | None = None,
+        *,
+        guess: str | None = None,
+        among: Iterable[str] | None = None,
+    ) -> str:
         """The user's answer on one of `TOPICS`. Without one, the usual answer or `guess`, and `doubt` is raised.
 
-        A topic is doubted once, at its first place.
+        A topic is doubted once, at its first place. If only some answers make sense there, it is `among` those.
         """
         if topic not in self._answers:
             labels = TOPICS[topic]
@@ -88,13 +96,19 @@ class Draft(CircuitBuilder):
                 self.choices.append(labels[answer])
             else:
                 overrides = (
-                    Override(
-                        "Keep: " * (each == answer) + labels[each], {"assume": {**self._assume, topic: each}}
-                    )
-                    for each in sorted(labels, key=lambda each: each == answer)
+                    self.offer(topic, each, "Keep: " * (each == answer) + labels[each])
+                    for each in sorted(among or labels, key=lambda each: each == answer)
                 )
                 self.doubts.append(Doubt(doubt, *overrides, line=line))
         return self._answers[topic]
+
+    def offer(self, topic: str, answer: str, label: str) -> Override:
+        """A way to give one more answer, keeping those that were given."""
+        return Override(label, {"assume": {**self._assume, topic: answer}})
+
+    def assumed(self, topic: str) -> str | None:
+        """The user's answer on a topic that needs no doubt here, if there is one."""
+        return self.choose(topic, "") if topic in self._assume else None
 
     def has_chosen(self, topic: str) -> bool:
         """Whether `choose` has already settled this topic."""

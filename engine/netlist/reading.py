@@ -21,6 +21,7 @@ from engine.netlist.pla import read_pla
 from engine.netlist.places import placed_doubt, placed_error
 from engine.netlist.plain import read_plain
 from engine.netlist.sources import SourceFile, Sources, netlist_text, sort_files
+from engine.netlist.tables import is_spreadsheet, read_spreadsheet, read_truth_table
 from engine.netlist.verilog import Library, read_verilog
 from engine.netlist.verilog.joining import join_verilog
 from engine.netlist.yosys import Synthesiser
@@ -34,6 +35,7 @@ _FLAT_READERS: dict[str, _FlatReader] = {
     "isc": read_isc,
     "pla": read_pla,
     "plain": read_plain,
+    "table": read_truth_table,
 }
 
 
@@ -108,6 +110,8 @@ def _read(
     content = source if isinstance(source, str) else unpack(source)
     if (binary := _binary_aiger(content)) is not None:
         netlist = read_aiger(binary, assume)
+    elif isinstance(content, bytes) and is_spreadsheet(content):
+        netlist = read_spreadsheet(content, assume)
     else:
         text = netlist_text(content)
         format_key = format_of(text)
@@ -126,7 +130,9 @@ def _is_netlist(content: str | bytes) -> bool:
     if isinstance(content, bytes):
         return bool(IS_BINARY_AIGER.match(content))
     with suppress(InputError):
-        return format_of(content) not in ("equations", "plain") or bool(read_netlist(content))
+        if (format_key := format_of(content)) == "table":
+            return False  # Beside a netlist, it is test vectors or documentation.
+        return format_key not in ("equations", "plain") or bool(read_netlist(content))
     return False
 
 

@@ -5,10 +5,12 @@ import unicodedata
 from collections.abc import Container
 
 from engine.doubts import Doubt, Override
+from engine.netlist.assumptions import MAX_TABLE_INPUTS
 from engine.netlist.draft import Draft
 from engine.netlist.equations.sides import Sides
 from engine.netlist.equations.statements import Token
-from engine.wording import quoted
+from engine.netlist.equations.term_lists import is_list_of_terms
+from engine.wording import quantity, quoted
 
 _TERM = re.compile(r"([mM])_?([0-9₀-₉]{1,6})")
 _TERMS = re.compile(f"(?:{_TERM.pattern})+")
@@ -16,9 +18,10 @@ _MAX_ARGUMENTS = 20
 _KEEP_NAMES = Override("They are inputs", {"products": "names"})
 
 
-def expand_minterms(equations: list[Sides], certain: Container[str], draft: Draft) -> None:
-    """Spell out each over its equation's arguments, or over the last that were listed. Doubt those that cannot be."""
-    arguments: tuple[str, ...] = ()
+def expand_minterms(
+    equations: list[Sides], arguments: tuple[str, ...], certain: Container[str], draft: Draft
+) -> None:
+    """Spell out each over the variables that were last listed, at first `arguments`. Doubt those that cannot be."""
     doubts: list[Doubt] = []
     for equation in equations:
         arguments = equation.arguments or arguments
@@ -35,11 +38,14 @@ def expand_minterms(equations: list[Sides], certain: Container[str], draft: Draf
                 for new in (_spelled(token, arguments) if token.text in words else [token])
             ]
         elif arguments or (words == names and not {"&", "|"} & {token.text for token in equation.right}):
+            count = max(highest.bit_length(), 1)
             doubt = (
                 f"{quoted(words[0])} and its like were read as inputs; for minterms or maxterms up to {highest}, "
-                f"list at least {max(highest.bit_length(), 1)} variables, as in {equation.target}(A, B, C) = …."
+                f"list at least {count} variables, as in {equation.target}(A, B, C) = …."
             )
-            doubts.append(Doubt(doubt, _KEEP_NAMES, line=equation.line))
+            as_terms = draft.offer("inputs", str(count), f"They are terms in {quantity(count, 'variable')}")
+            can_be_list = not arguments and count <= MAX_TABLE_INPUTS and is_list_of_terms(equation.right)
+            doubts.append(Doubt(doubt, *[as_terms] * can_be_list, _KEEP_NAMES, line=equation.line))
     draft.doubts += doubts[:1]
 
 

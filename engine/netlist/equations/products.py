@@ -123,6 +123,7 @@ class _Text:
         self._textbook_signs = self._has_primes or not _TEXTBOOK_SIGNS.isdisjoint(tokens)
         self.juxtaposes = any(_side_by_side(side) for side in sides)
         self._calls = {word for side in sides for word in _calls(side)}
+        self._set_apart = {word for side in sides for word in _set_apart(side)}
         self._looks = {word: _look(word, factors) for word, factors in spelled.items()}
         self._uses = Counter(factor for factors in spelled.values() for factor in set(factors))
         self._multiplies = self.juxtaposes or any(map(self._is_plain_product, spelled))
@@ -135,6 +136,8 @@ class _Text:
             return True, True
         if is_misspelt_operator(word) or (word in self._calls and look is not _Look.PRODUCT):
             return self._stands_alone(word), True
+        if word in self._set_apart and look is not _Look.PRODUCT and self.juxtaposes:
+            return self._stands_alone(word), False
         if self.writes_and:
             return self._beside_written_and(word)
         if self._stands_alone(word):
@@ -259,6 +262,16 @@ def _side_by_side(tokens: list[Token]) -> bool:
         and not any(is_misspelt_operator(token.text) for token in (before, after) if token.kind == "name")
         for before, after in pairwise(tokens)
     )
+
+
+def _set_apart(side: list[Token]) -> Iterator[str]:
+    """Words in brackets that a product would not need, as in `A(CP)` and `A((CP)')`."""
+    kinds = [*(token.kind for token in side), "", "", ""]
+    for at, token in enumerate(side[2:], 2):
+        if token.kind == "name" and kinds[at - 1] == "(" and kinds[at + 1] == ")":
+            is_factor = kinds[at - 2] in ENDS_OPERAND and kinds[at + 2] != "'"
+            if is_factor or (kinds[at - 2], kinds[at + 2], kinds[at + 3]) == ("(", "'", ")"):
+                yield token.text
 
 
 def _calls(tokens: list[Token]) -> Iterator[str]:

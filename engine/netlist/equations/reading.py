@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
 
 from engine.circuit import Op
 from engine.circuit.builder import TooLargeError
@@ -13,19 +13,24 @@ from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist
 from engine.netlist.equations import signs
+from engine.netlist.equations.chains import check_ends_agree, keep_one_step
 from engine.netlist.equations.comments import without_comments
+from engine.netlist.equations.latex import is_latex, without_latex
 from engine.netlist.equations.minterms import expand_minterms
 from engine.netlist.equations.parser import Operation, Parser, Term, operands_first
 from engine.netlist.equations.products import Products, Word, is_misspelt_operator, judge_words
 from engine.netlist.equations.sides import Sides, sides_of, without_time
 from engine.netlist.equations.slips import doubt_repeats, settle_spelling
 from engine.netlist.equations.statements import ENDS_OPERAND, STARTS_OPERAND, Token, declares, statements
+from engine.netlist.equations.term_lists import join_dont_cares, listed_functions, term_list
+from engine.netlist.equations.two_level import Function, add_functions
 from engine.netlist.equations.typesetting import typeset
 from engine.netlist.equations.typography import BARS, plain_text, styled_words
 from engine.wording import listed, quoted
 
 _AS_LETTERS = Override("Read such words as products", {"products": "letters"})
 _AS_NAMES = Override("Read every word as one name", {"products": "names"})
+_MARKDOWN_SPAN = re.compile(r"^[ \t]*+(`|\*\*)([^\W\d][^`\n=]*+=[^`\n]+?)\1[ \t.]*+$", re.MULTILINE)
 _WORDS_ARE = {"letters": "A word is a product of its letters", "names": "A word is one name"}
 
 
@@ -34,6 +39,20 @@ def read_equations(
 ) -> Netlist:
     """Read one equation a statement, with optional declarations of inputs and outputs."""
     reader = _Reader(text, assume, set(known_names))
+    netlist = _read(reader, text, assume, products, known_names)
+    if reader.chains and "chain" not in assume:
+        check_ends_agree(
+            reader.chains,
+            lambda more: (
+                read_equations(text, {**assume, **more}, products=products, known_names=known_names).circuit
+            ),
+        )
+    return netlist
+
+
+def _read(
+    reader: "_Reader", text: str, assume: Assumptions, products: Products, known_names: Collection[str]
+) -> Netlist:
     try:
         return reader.read(products)
     except TooLargeError:
@@ -56,34 +75,45 @@ class _Reader:
     def __init__(self, text: str, assume: Assumptions, known_names: set[str]) -> None:
         self.products: dict[str, list[str]] = {}
         """The words that were read as products, with their factors."""
+        self.chains: dict[str, int] = {}
+        """The targets that are given in several ways, with their lines."""
         self._draft = Draft(assume)
         self._equations: list[Sides] = []
         self._assignments: list[Sides] = []
         """Those of the equations that begin with Verilog's `assign`."""
         self._declared: dict[str, dict[str, int]] = {"input": {}, "output": {}, "wire": {}}
-        found = list(statements(without_comments(plain_text(text, known_names), self._draft)))
+        found = join_dont_cares(list(statements(_plain(text, known_names, self._draft))))
         if len(found) == 1 and all(token.kind != "=" for token in found[0]):
             found = [self._with_target(found[0])]
         for statement in found:
             self._sort(statement)
         self._name_complements()
-        self._arguments = {name: each.line for each in self._equations for name in each.arguments}
+        self._functions = self._take_lists(known_names)
+        self._variables = {name: each.line for each in self._functions for name in each.variables}
+        arguments = {name: each.line for each in self._equations for name in each.arguments}
+        self._arguments = self._variables | arguments
         self._assigned = {each.target: each.line for each in self._equations}
+        if self._functions:
+            self._assigned |= {each.name: each.line for each in self._functions}
+            self._assigned = dict(sorted(self._assigned.items(), key=lambda target: target[1]))
         self._known_names = known_names
         self._certain = {*self._assigned, *self._declared["input"], *self._arguments, *known_names}
 
     def read(self, products: Products) -> Netlist:
         self._settle_signs()
         if products != "names":
-            expand_minterms(self._equations, self._certain, self._draft)
+            variables = tuple(self._functions[0].variables) if self._functions else ()
+            expand_minterms(self._equations, variables, self._certain, self._draft)
         signals = self._expand_products(products)
         if not self._declared["input"]:
             inputs, unread = self._ports()
-            unsure = {name: line for name, line in inputs.items() if name not in self._known_names}
+            sure = {*self._known_names, *self._variables}
+            unsure = {name: line for name, line in inputs.items() if name not in sure}
             settle_spelling(self._equations, unsure, unread, self._draft)
         self._add_ports()
         signals |= {*self._certain, *(word for each in self._equations for word in _plain_uses(each.right))}
-        terms = []
+        built = add_functions(self._functions, chain(signals, self._names_read()), self._draft)
+        terms = [(function.name, term) for function, term in zip(self._functions, built, strict=True)]
         for equation in self._equations:
             try:
                 term = Parser(equation.right, signals, self._draft).parse()
@@ -94,6 +124,7 @@ class _Reader:
             term = Operation(Op.NOT, [term]) if equation.inverted else term
             self._add_gates(equation, term)
             terms.append((equation.target, term))
+        terms.sort(key=lambda each: self._assigned[each[0]])
         return replace(self._draft.finish("equations"), equations=typeset(terms))
 
     def _with_target(self, expression: list[Token]) -> list[Token]:
@@ -123,6 +154,8 @@ class _Reader:
         elif not equation.right:
             self._draft.report("Nothing follows the '='.", line, defines=equation.target)
         else:
+            if keep_one_step(equation, self._draft):
+                self.chains[equation.target] = line
             self._equations.append(equation)
             self._assignments += [equation] * is_verilog
 
@@ -136,6 +169,17 @@ class _Reader:
                 equation.target, equation.inverted = f"{equation.target}'", False
             else:
                 self._draft.note(f"{quoted(equation.target)} is the complement of its equation's right side.")
+
+    def _take_lists(self, known_names: set[str]) -> list[Function]:
+        """Take out the equations that list minterms or maxterms."""
+        targets = {each.target for each in self._equations}
+        arguments = (name for each in self._equations for name in each.arguments)
+        signals = {*targets, *self._declared["input"], *arguments, *known_names}
+        found = [(each, term_list(each, signals, self._draft)) for each in self._equations]
+        self._equations = [each for each, terms in found if terms is None]
+        lists = [(each, terms) for each, terms in found if terms is not None]
+        listed_before = next((each.arguments for each in self._equations if each.arguments), ())
+        return listed_functions(lists, list(self._declared["input"] or listed_before), targets, self._draft)
 
     def _settle_signs(self) -> None:
         equations, draft = self._equations, self._draft
@@ -210,7 +254,7 @@ class _Reader:
 
     def _ports(self) -> tuple[dict[str, int], dict[str, int]]:
         """The names never assigned, and the names never read."""
-        read = self._names_read()
+        read = self._variables | self._names_read()
         free = {name: line for name, line in (self._arguments | read).items() if name not in self._assigned}
         return free, {name: line for name, line in self._assigned.items() if name not in read}
 
@@ -241,6 +285,15 @@ class _Reader:
                 nets[first:] = [name]
         if isinstance(term, Token):
             self._draft.add_alias(equation.target, nets[0], equation.line)
+
+
+def _plain(text: str, known_names: set[str], draft: Draft) -> str:
+    """The text in plain signs, without its comments."""
+    if "`" in text or "**" in text:
+        text = _MARKDOWN_SPAN.sub(r"\2", text)
+    if is_latex(text) and is_latex(uncommented := without_comments(text)):
+        text = without_latex(uncommented, draft)
+    return without_comments(plain_text(text, known_names), draft)
 
 
 def _product_doubts(words: dict[str, Word], lines: dict[str, int]) -> Iterator[Doubt]:

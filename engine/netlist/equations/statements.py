@@ -91,6 +91,8 @@ def _kind(word: str) -> str:
 
 
 def _continues(statement: list[Token], line: list[Token]) -> bool:
+    if line[0].text == "=":
+        return True
     if declares(line) or any(token.kind == "=" for token in line):
         return False
     in_long_list = statement[0].text.upper() in ("INORDER", "OUTORDER")

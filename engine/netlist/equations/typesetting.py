@@ -13,6 +13,8 @@ from engine.netlist.equations.products import is_letter
 _MAX_EQUATIONS = 12
 _MAX_PARTS = 160
 _MAX_NAME = 40
+_INERT = str.maketrans("{}\\%$", "()/％＄")
+"""A table's heading may hold any character."""
 _CUT_SHORT = Equation("…", r"\dots")
 
 
@@ -76,7 +78,7 @@ def _shortened(name: str) -> str:
 def _latex_name(name: str) -> str:
     """A letter is italic, with its index lowered. A word is upright, so that it cannot pass for a product."""
     if not (is_letter(name) and name[0].isascii()):
-        return rf"\text{{{_shortened(name)}}}"
+        return rf"\text{{{_shortened(name).translate(_INERT)}}}"
     index = re.sub("^_", "", unicodedata.normalize("NFKC", _shortened(name[1:])))
     return rf"{name[0]}_{{\text{{{index}}}}}" if index else name
 

@@ -21,6 +21,21 @@ _EXAMPLE_8 = """\
 # Makarov's example 8
 Z = ~A & (~B & C | B & ~C) | ~D & (A & B | ~C) | A & ~B & D
 """
+_TRUTH_TABLE = """\
+# Is a decimal digit prime? x is a don't-care.
+A B C D | Prime
+0 0 0 0 | 0
+0 0 0 1 | 0
+0 0 1 0 | 1
+0 0 1 1 | 1
+0 1 0 0 | 0
+0 1 0 1 | 1
+0 1 1 0 | 0
+0 1 1 1 | 1
+1 0 0 x | 0
+1 0 1 x | x
+1 1 x x | x
+"""
 
 GALLERY = {
     "c17": _example("c17", examples.c17()),
@@ -33,6 +48,7 @@ GALLERY = {
     "parity": _example("8-bit parity", examples.parity(8)),
     "example-4": Example("Makarov's example 4", {"netlist": _EXAMPLE_4}),
     "example-8": Example("Makarov's example 8", {"netlist": _EXAMPLE_8}),
+    "truth-table": Example("A truth table", {"netlist": _TRUTH_TABLE}),
 }
 
 

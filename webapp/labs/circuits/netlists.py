@@ -85,7 +85,7 @@ class NetlistRequest(Request):
     assume: _Assumptions = Field(default_factory=dict)
     """Answers to doubts about the netlist, by topic."""
 
-    reader_revision = 1
+    reader_revision = 2
     returns_design: ClassVar[bool] = False
     """Whether the result is a netlist to take away, which must then keep the logic of its next states."""
 
