@@ -126,13 +126,13 @@ def _read(
 
 
 def _is_netlist(content: str | bytes) -> bool:
-    """Whether one of several files is a netlist. Prose can look like equations, so those must also be sound."""
+    """Whether one of several files is a netlist. Notes and data can look like some formats, so those must be sound."""
     if isinstance(content, bytes):
         return bool(IS_BINARY_AIGER.match(content))
     with suppress(InputError):
         if (format_key := format_of(content)) == "table":
             return False  # Beside a netlist, it is test vectors or documentation.
-        return format_key not in ("equations", "plain") or bool(read_netlist(content))
+        return format_key in ("bench", "blif", "aiger", "pla", "isc") or bool(read_netlist(content))
     return False
 
 

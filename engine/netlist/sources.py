@@ -75,7 +75,14 @@ def sort_files(files: Sequence[SourceFile], is_netlist: Callable[[str | bytes], 
     texts = {name: content for name, content in contents.items() if isinstance(content, str)}
     if len(contents) == 1 and not any("`include" in text for text in texts.values()):
         return Sources(files[0][1], files[0][0])
-    relevant = [name for name in contents if not _is_aside(name)] or list(contents)
+    relevant = [name for name in contents if not _is_aside(name)]
+    if all(_only_serves_others(name, texts.get(name, "")) for name in relevant):
+        relevant += [
+            name
+            for name in contents
+            if _is_aside(name) and (is_verilog(name, texts.get(name, "")) or is_netlist(contents[name]))
+        ]
+    relevant = relevant or list(contents)
     libraries = {name: texts[name] for name in relevant if _is_library(texts.get(name, ""))}
     others = [name for name in relevant if name not in libraries]
     verilog = [name for name in others if name in texts and is_verilog(name, texts[name])]
@@ -173,6 +180,10 @@ def _is_aside(name: str) -> bool:
 
 def _is_library(text: str) -> bool:
     return "endmodule" not in text and bool(IS_LIBERTY.search(text) or IS_GENLIB.search(text))
+
+
+def _only_serves_others(name: str, text: str) -> bool:
+    return _is_library(text) or (is_verilog(name, text) and is_header(name, text))
 
 
 def _likeliest(names: Sequence[str], texts: Mapping[str, str]) -> str:

@@ -24,6 +24,8 @@ _DEFINITION = re.compile(r"`define\s++(\w++)(.*)")
 _TEST = re.compile(r"`(?:ifdef|ifndef|elsif)[ \t]++(\w++)")
 _USE = re.compile(r"`(\w++)")
 _INCLUDE = re.compile(r'`(?:include[ \t]*+|define\s++\w++[ \t]++)["<]([^">\n]*+)[">]')
+_END_OF_A_MODULE = re.compile(r"\bendmodule\b|^[ \t]*+module\s++\w++\s*+[(;#]", re.MULTILINE)
+"""Either end will do, since a file with a mistake must not be passed over."""
 _BEGINS_AS_VERILOG = re.compile(r"\s*+(?:`(?:define|ifn?def|include|timescale)\b|package\s++\w++\s*+;)")
 
 
@@ -60,12 +62,14 @@ def is_verilog(name: str, text: str) -> bool:
     if stem_and_extension(name)[1] in _SOURCE_EXTENSIONS | _HEADER_EXTENSIONS:
         return True
     code = without_comments(text)
-    return bool(_BEGINS_AS_VERILOG.match(code) or ("endmodule" in code and _MODULE.search(code)))
+    return bool(_BEGINS_AS_VERILOG.match(code) or _END_OF_A_MODULE.search(code))
 
 
 def is_header(name: str, text: str) -> bool:
     """Whether a Verilog file has no module, and is not named as one that should."""
-    return stem_and_extension(name)[1] not in _SOURCE_EXTENSIONS and "endmodule" not in text
+    return stem_and_extension(name)[1] not in _SOURCE_EXTENSIONS and not _END_OF_A_MODULE.search(
+        without_comments(text)
+    )
 
 
 def without_comments(text: str) -> str:

@@ -196,7 +196,7 @@ class _Expander:
         if self._includes > _MAX_INCLUDES or len(self._path) > _MAX_DEPTH or self._joiner.size > MAX_BYTES:
             raise InputError(
                 f"Included files pass the limit of {_MAX_INCLUDES:,} in all, {_MAX_DEPTH} inside one another, "
-                f"or {MAX_BYTES // 2**20} MB. Give headers an `ifndef guard.",
+                f"or {MAX_BYTES // 2**20} MB. Include each less often.",
                 line=line,
             )
         return found

@@ -2,6 +2,7 @@
 
 import gzip
 import pickle
+import random
 from itertools import permutations
 
 import pytest
@@ -83,6 +84,11 @@ NAND = {
         "top.v": "`define GATE not\n" + TOP.replace("not", "`GATE"),
         "part.v": "`define GATE and\n" + PART.replace("and", "`GATE"),
     },
+    "a design under a backup's name": {
+        "top.old": including("d.vh", TOP),
+        "d.vh": "`define A",
+        "part.old": PART,
+    },
     "any encoding": {"top.v": TOP.encode("utf-16"), "part.v.gz": gzip.compress(PART.encode())},
     "BLIF": {
         "top.blif": ".model top\n.inputs a b\n.outputs y\n.subckt part p=a q=b r=n\n.names n y\n0 1",
@@ -148,6 +154,25 @@ def test_gates_and_flip_flops_know_their_places():
     assert read_netlist(files({"c.bench": flat})).places["q"] == ("c.bench", 5)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_text_cut_into_included_files_keeps_its_circuit_and_every_line(seed):
+    rng = random.Random(seed)
+    gates = [f'xor (n{n + 1}, n{n}, n{rng.randint(0, n)}); /* `include "no" */' for n in range(30)]
+    lines = ["module m(input n0, output n30);", *gates, "endmodule"]
+    whole = circuit_of("\n".join(lines))
+    texts = {"0.v": lines}
+    for number in range(1, 8):
+        outer = rng.choice(list(texts.values()))
+        start = rng.randrange(len(outer))
+        cut = slice(start, rng.randint(start + 1, len(outer)))
+        texts[f"{number}.v"], outer[cut] = ["/*\n*/", *outer[cut]], [f'`include "{number}.v"']
+    texts = {name: "\n".join(each) for name, each in texts.items()}
+    netlist = read_netlist(files(texts))
+    assert (netlist.circuit, len(netlist.places)) == (whole, 30)
+    for gate, (file, line) in netlist.places.items():
+        assert texts[file].split("\n")[line - 1].startswith(f"xor ({gate},")
+
+
 def test_a_line_of_the_library_is_no_place_in_the_design():
     wide = "module part(input [1:0] a, output y);\n\n\n\n and (y, a[0], a[1]);\nendmodule"
     netlist = read_netlist(TOP.replace("u(a, b, n)", "u({a, b}, n)"), library=wide)
@@ -162,6 +187,8 @@ def test_a_line_of_the_library_is_no_place_in_the_design():
         ({"top.v": including("../inc/defs.vh")}, ("top.v", 1), "Add the file defs.vh"),
         ({"top.v": TOP, "part.v": PART.replace("a, b);", "a b);")}, ("part.v", 3), "Expected"),
         ({"top.v": TOP, "part.v": PART.replace("endmodule", "")}, ("part.v", 3), "the end of the file"),
+        ({"typed": TOP.replace("endmodule", ""), "part.v": PART}, ("typed", 4), "the end of the file"),
+        ({"typed": TOP.replace("module top", "modul top"), "part.v": PART}, ("typed", 1), "'modul'"),
         ({"top.v": TOP, "part.v": PART + "/* open"}, ("part.v", 5), "never closed"),
         ({"top.v": TOP, "part.v": "`ifdef A\n" + PART}, ("part.v", 1), "no `endif"),
         ({"top.v": TOP, "a.v": PART, "b.v": PART.replace("and", "or")}, ("b.v", 2), "on line 2 of a.v"),
