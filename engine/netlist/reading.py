@@ -82,7 +82,7 @@ def read_netlist(
     except InputError as error:
         problems = map(sources.explained, placed_error(error, sources.file).problems)
         raise InputError.of(replace(p, field=p.field or "netlist") for p in problems) from None
-    doubts = tuple(placed_doubt(doubt, sources.file) for doubt in netlist.doubts)
+    doubts = tuple(placed_doubt(doubt, sources.file) for doubt in (*sources.doubts, *netlist.doubts))
     return replace(
         netlist,
         circuit=replace(netlist.circuit, doubts=doubts),

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from engine.doubts import Doubt
 from engine.errors import InputError, Problem
 from engine.netlist.advice import ADD_THE_FILE
 from engine.netlist.aiger import IS_BINARY_AIGER
@@ -50,6 +51,7 @@ class Sources:
     joined_format: str = "verilog"
     libraries: Mapping[str, str] = field(default_factory=dict)
     unused: Sequence[str] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     def notes(self) -> list[str]:
         """What to tell the user about their files."""
@@ -109,7 +111,15 @@ def sort_files(files: Sequence[SourceFile], is_netlist: Callable[[str | bytes], 
     if joined or blif:
         design = joined or JoinedText.in_turn(blif, ".end")
         return Sources(design, None, "verilog" if joined else "blif", libraries, unused)
-    return Sources(contents[used[0]], used[0], libraries=libraries, unused=unused)
+    doubts = () if designs else _doubt_choice(used[0], [name for name in rest if name not in used])
+    return Sources(contents[used[0]], used[0], libraries=libraries, unused=unused, doubts=doubts)
+
+
+def _doubt_choice(chosen: str, rivals: Sequence[str]) -> tuple[Doubt, ...]:
+    sentence = (
+        f"{quoted(chosen)} was taken as the design, and not {listed(rivals)}; to analyse another, remove it."
+    )
+    return (Doubt(sentence),) if rivals else ()
 
 
 def with_named_files(
@@ -187,5 +197,5 @@ def _only_serves_others(name: str, text: str) -> bool:
 
 
 def _likeliest(names: Sequence[str], texts: Mapping[str, str]) -> str:
-    """Where no file is a sound netlist, the one whose mistakes to report."""
+    """Where no file is plainly a netlist, the one to try."""
     return max(names, key=lambda name: (stem_and_extension(name)[1] != "txt", len(texts.get(name, ""))))

@@ -237,6 +237,7 @@ def test_includes_that_multiply_are_stopped():
     ("texts", "place", "words"),
     [
         ({"top.v": TOP, "part.v": PART.replace("a, b);", "a, 1'bx);")}, ("part.v", 3), "on line 3 of part.v"),
+        ({"a.csv": "a,y\n0,1\n1,0\n", "b.csv": "a,y\n0,0\n1,1"}, (None, None), "and not 'b.csv'"),
         ({"top.v": USES_OP, "a.vh": "`define OP &", "b.vh": "`define OP |"}, ("top.v", 2), "from 'b.vh'"),
         ({"top.v": f"\n`ifdef FAST\n`endif\n{TOP}", "z.v": f"`define FAST\n{PART}"}, ("top.v", 2), "'FAST'"),
         ({"top.v": TOP, "part.v": f"{PART}// synthesis translate_off\nx"}, ("part.v", 5), "no translate_on"),
