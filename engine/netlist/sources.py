@@ -110,9 +110,24 @@ def sort_files(files: Sequence[SourceFile], is_netlist: Callable[[str | bytes], 
     unused = [name for name in contents if name not in used and name not in libraries]
     if joined or blif:
         design = joined or JoinedText.in_turn(blif, ".end")
-        return Sources(design, None, "verilog" if joined else "blif", libraries, unused)
+        return Sources(
+            design, None, "verilog" if joined else "blif", libraries, unused, _doubt_empty(verilog, texts)
+        )
     doubts = () if designs else _doubt_choice(used[0], [name for name in rest if name not in used])
     return Sources(contents[used[0]], used[0], libraries=libraries, unused=unused, doubts=doubts)
+
+
+def _doubt_empty(names: Sequence[str], texts: Mapping[str, str]) -> tuple[Doubt, ...]:
+    """A failed export leaves an empty file. If that held the top module, a part would take its place."""
+    empty = [name for name in names if not texts[name].strip() and not is_header(name, "")]
+    return tuple(
+        Doubt(
+            f"{quoted(name)} is empty, so the design may lack its top; add it again, or remove it.",
+            line=1,
+            file=name,
+        )
+        for name in empty[:1]
+    )
 
 
 def _doubt_choice(chosen: str, rivals: Sequence[str]) -> tuple[Doubt, ...]:

@@ -237,7 +237,7 @@ def test_includes_that_multiply_are_stopped():
     ("texts", "place", "words"),
     [
         ({"top.v": TOP, "part.v": PART.replace("a, b);", "a, 1'bx);")}, ("part.v", 3), "on line 3 of part.v"),
-        ({"a.csv": "a,y\n0,1\n1,0\n", "b.csv": "a,y\n0,0\n1,1"}, (None, None), "and not 'b.csv'"),
+        ({"top.v": "\n", "part.v": PART}, ("top.v", 1), "'top.v' is empty"),
         ({"top.v": USES_OP, "a.vh": "`define OP &", "b.vh": "`define OP |"}, ("top.v", 2), "from 'b.vh'"),
         ({"top.v": f"\n`ifdef FAST\n`endif\n{TOP}", "z.v": f"`define FAST\n{PART}"}, ("top.v", 2), "'FAST'"),
         ({"top.v": TOP, "part.v": f"{PART}// synthesis translate_off\nx"}, ("part.v", 5), "no translate_on"),
@@ -246,6 +246,11 @@ def test_includes_that_multiply_are_stopped():
 def test_a_doubt_has_its_file_and_line(texts, place, words):
     (doubt,) = read_netlist(files(texts)).doubts
     assert ((doubt.file, doubt.line), words in doubt) == (place, True)
+
+
+def test_the_choice_between_two_truth_tables_is_a_doubt():
+    doubts = read_netlist(files({"a.csv": "a,y\n0,1\n1,0\n", "b.csv": "a,y\n0,0\n1,1"})).doubts
+    assert doubts[0].startswith("'a.csv' was taken as the design, and not 'b.csv'")
 
 
 def test_a_joined_text_keeps_its_data_and_puts_packages_first():
