@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     )
     from engine.counter import analyse_counter
     from engine.hardening import compare_circuits, error_curve, protect_circuit
-    from engine.netlist import read_netlist, write_netlist
+    from engine.netlist import write_netlist
     from engine.phase import (
         analyse_law,
         fit_data,
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     )
     from engine.sensitivity import analyse_circuit
     from engine.systems import analyse_availability
-    from faultlab.files import DoubtWarning, load
+    from faultlab.files import DoubtWarning, load, read_netlist
 
 __all__ = [
     "Budget",
@@ -72,7 +72,7 @@ _NAMES_BY_MODULE = {
     "engine": ("Budget", "InputError"),
     "engine.counter": ("analyse_counter",),
     "engine.hardening": ("compare_circuits", "error_curve", "protect_circuit"),
-    "engine.netlist": ("read_netlist", "write_netlist"),
+    "engine.netlist": ("write_netlist",),
     "engine.phase": (
         "analyse_law",
         "fit_data",
@@ -82,7 +82,7 @@ _NAMES_BY_MODULE = {
     ),
     "engine.sensitivity": ("analyse_circuit",),
     "engine.systems": ("analyse_availability",),
-    "faultlab.files": ("DoubtWarning", "load"),
+    "faultlab.files": ("DoubtWarning", "load", "read_netlist"),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any name

@@ -1,18 +1,53 @@
 """Circuits from files. The engine itself opens none."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
 from engine import InputError
+from engine import netlist as readers
 from engine.circuit import Circuit
-from engine.netlist import Products, SourceFile, read_netlist
+from engine.netlist import Netlist, Products, SourceFile, Synthesiser
 from faultlab.includes import with_files_beside
+from faultlab.yosys import synthesise
 
 
 class DoubtWarning(UserWarning):
     """A guess about a file that could change the answer."""
+
+
+def read_netlist(
+    source: str | bytes | Sequence[SourceFile],
+    *,
+    top: str | None = None,
+    library: str | bytes | None = None,
+    products: Products = "auto",
+    assume: Mapping[str, str] | None = None,
+    known_names: Collection[str] = (),
+    synthesiser: Synthesiser | None = synthesise,
+) -> Netlist:
+    """Read a netlist, with synthesis if it needs that, or raise an `InputError` that says what is wrong.
+
+    Args:
+        source: The text, or a file's bytes in any encoding, or the files of one design. The content
+            decides the format.
+        top: The module to analyse, where there are several.
+        library: Definitions of cells: a Liberty or genlib file, or Verilog modules.
+        products: What `AB` is in equations: "auto", "letters" or "names".
+        assume: Answers to doubts, by topic, as a doubt's `overrides` give them.
+        known_names: Names known to be signals, which equations keep as they are written.
+        synthesiser: What turns behavioural Verilog and Yosys JSON into gates. With None they are refused.
+    """
+    return readers.read_netlist(
+        source,
+        top=top,
+        library=library,
+        products=products,
+        assume=assume,
+        known_names=known_names,
+        synthesiser=synthesiser,
+    )
 
 
 def load(

@@ -15,6 +15,7 @@ from engine.netlist.sources import with_named_files as with_named_files
 from engine.netlist.writing import write_netlist
 from engine.netlist.yosys import Design, Synthesiser
 from engine.netlist.yosys import Run as Run
+from engine.netlist.yosys import synthesise_with as synthesise_with
 
 __all__ = [
     "Design",

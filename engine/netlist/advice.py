@@ -14,6 +14,7 @@ FROM_RTL = f'yosys -p "read_verilog -sv design.v; {_TO_GATES}"'
 FROM_JSON = f'yosys -p "read_json design.json; {_TO_GATES}"'
 FROM_VHDL = "ghdl synth --std=08 -fsynopsys --latches --out=verilog design.vhd -e > design.v"
 
+NOT_GATE_LEVEL = "is not gate-level"
 ADD_THE_FILE = "Add the file"
 """The form offers its file picker beside a message that says this."""
 

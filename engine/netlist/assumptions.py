@@ -52,6 +52,8 @@ TOPICS: dict[str, dict[str, str]] = {
         "read": "Code after translate_off is read",
     },
     "include": {"unneeded": "Included files define no macro that is tested"},
+    "synthesis": {"accepted": "These gates stand for the design"},
+    "latches": {"meant": "The latches are meant"},
     "constraints": {"ignored": "Inputs are free of the constraints"},
 }
 """Each topic's answers, the usual one first, with the words that a user sees for it."""

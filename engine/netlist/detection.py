@@ -3,7 +3,7 @@
 import re
 
 from engine.errors import InputError
-from engine.netlist.advice import FROM_JSON, FROM_VHDL
+from engine.netlist.advice import FROM_VHDL
 from engine.netlist.tables import is_truth_table
 
 # A search for a line break is much quicker than one for `^`.
@@ -11,6 +11,7 @@ _LINE = r"\n[ \t]*+"
 _HASH_COMMENT = re.compile(_LINE + "#.*")
 _SIGNS = (
     ("aiger", r"\A\s*+a[ai]g[ \t]++[0-9]"),
+    ("yosys", r'\A\s*+\{\s*+"(?:faultlab_synthesis|modules|creator"\s*+:\s*+"Yosys[^"]*+)"'),
     ("verilog", _LINE + r"(?:macro)?module\s++(?:\\\S++|[\w$]++)\s*+(?:[(;#]|/[/*])"),
     ("blif", _LINE + r"\.(?i:inputs|outputs|names|subckt|gate|latch)[ \t]++[^(\s]"),
     ("pla", _LINE + r"\.(?:i|o|ilb|ob|mv)[ \t]"),
@@ -35,7 +36,7 @@ _WAYS_OUT = {
     "EDIF": _EXPORT,
     "Liberty": "It defines cells: give it as the library, beside a netlist that uses them.",
     "SPICE": _EXPORT,
-    "JSON": f"If Yosys wrote it, convert it, then give us gates.v: {FROM_JSON}",
+    "JSON": _EXPORT,
     "XML or HTML": f"{_EXPORT} If it is a web page, download the raw file.",
 }
 _FORMATS = (

@@ -158,19 +158,22 @@ class Draft(CircuitBuilder):
     def finish(self, format_name: str) -> Netlist:
         """The finished netlist, or an `InputError` with everything wrong with it."""
         circuit = self._with_cut_settled(self.build())
-        notes = (
-            f"{sentence}: {listed(names)}." if names else sentence for sentence, names in self._notes.items()
-        )
         cells = tuple(sorted(self.cells.items()))
         return Netlist(
             circuit,
             format_name,
-            tuple(notes),
+            self.notes(),
             cells,
             tuple(self.doubts),
             tuple(self.choices),
             self.top,
             places=self._places(),
+        )
+
+    def notes(self) -> tuple[str, ...]:
+        """The notes so far, as sentences."""
+        return tuple(
+            f"{sentence}: {listed(names)}." if names else sentence for sentence, names in self._notes.items()
         )
 
     def _places(self) -> Places:

@@ -22,12 +22,12 @@ from engine.netlist.places import placed_doubt, placed_error
 from engine.netlist.plain import read_plain
 from engine.netlist.sources import SourceFile, Sources, netlist_text, sort_files
 from engine.netlist.tables import is_spreadsheet, read_spreadsheet, read_truth_table
-from engine.netlist.verilog import Library, read_verilog
+from engine.netlist.verilog import Library
 from engine.netlist.verilog.joining import join_verilog
 from engine.netlist.yosys import Synthesiser
+from engine.netlist.yosys.reading import read_json, read_or_synthesise
 from engine.text import unpack
 
-_HIERARCHICAL_READERS = {"verilog": read_verilog, "blif": read_blif}
 _FlatReader = Callable[[str, Assumptions], Netlist]
 _FLAT_READERS: dict[str, _FlatReader] = {
     "aiger": lambda text, assume: read_aiger(text.encode(), assume),
@@ -77,7 +77,12 @@ def read_netlist(
         with collector_paused():
             sources = Sources(source) if isinstance(source, str | bytes) else sort_files(source, _is_netlist)
             netlist = _read(
-                sources, (top or "").strip().removeprefix("\\") or None, library, assume, flat_readers
+                sources,
+                (top or "").strip().removeprefix("\\") or None,
+                library,
+                assume,
+                flat_readers,
+                synthesiser,
             )
     except InputError as error:
         problems = map(sources.explained, placed_error(error, sources.file).problems)
@@ -98,11 +103,15 @@ def _read(
     library: str | bytes | None,
     assume: Assumptions,
     flat_readers: Mapping[str, _FlatReader],
+    synthesiser: Synthesiser | None,
 ) -> Netlist:
     def read_joined(format_key: str, joined: JoinedText) -> Netlist:
         cells = Library(library, sources.libraries)
         with joined.missing_files_blamed():
-            netlist = _HIERARCHICAL_READERS[format_key](joined, top, cells, assume)
+            if format_key == "verilog":
+                netlist = read_or_synthesise(joined, top, cells, assume, synthesiser)
+            else:
+                netlist = read_blif(joined, top, cells, assume)
         return replace(netlist, doubts=(*joined.doubts, *netlist.doubts))
 
     if isinstance(source := sources.design, JoinedText):
@@ -115,7 +124,9 @@ def _read(
     else:
         text = netlist_text(content)
         format_key = format_of(text)
-        if format_key in _HIERARCHICAL_READERS:
+        if format_key == "yosys":
+            return read_json(text, top, Library(library, sources.libraries), assume, synthesiser)
+        if format_key in ("verilog", "blif"):
             joined = join_verilog([(None, text)]) if format_key == "verilog" else JoinedText.of(text)
             return read_joined(format_key, joined)
         netlist = flat_readers[format_key](text, assume)

@@ -85,6 +85,11 @@ class Wiring(Draft):
             if problem not in self._problems:
                 self.report(problem.message, problem.line)
 
+    @property
+    def has_abandoned(self) -> bool:
+        """Whether any statement was left out."""
+        return self._abandoned > 0
+
     def new_net(self, name: str, line: int | None) -> str:
         """A net called `name`, or nearly so if another net has that name."""
         self.spend(1 + len(name) // _NAME_BYTES_PER_BIT, line)

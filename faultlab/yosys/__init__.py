@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from engine import Budget, InputError
-from engine.netlist import Design
+from engine.netlist import Design, synthesise_with
 from faultlab.yosys.cache import compiled_path
 from faultlab.yosys.sandbox import COMPILING_STAGE as COMPILING_STAGE
 from faultlab.yosys.sandbox import Sandbox
@@ -23,7 +23,8 @@ def synthesise(design: Design, budget: Budget | None = None) -> str:
     Raises:
         InputError: If the design has a mistake or passes a limit.
     """
-    raise InputError("Synthesis is not available.")
+    with _sandbox(budget) as sandbox:
+        return synthesise_with(sandbox.run, design)
 
 
 def compile_yosys(budget: Budget | None = None) -> None:

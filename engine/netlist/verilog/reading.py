@@ -28,6 +28,13 @@ _GATE_LINE = re.compile(rf"^[ \t]*+(?:{'|'.join(PRIMITIVES)})[ (]", re.MULTILINE
 _PLAIN_NAME = re.compile(r"\w+", re.ASCII)
 
 
+class UnreadError(InputError):
+    """A refusal that may show only the limits of this reader, so that a synthesiser is worth a try."""
+
+    is_parsed = False
+    """Whether every statement was understood, so that what is wrong is probably the user's mistake."""
+
+
 def read_verilog(source: JoinedText, top: str | None, library: Library, assume: Assumptions) -> Netlist:
     """Read every module, and flatten the top one."""
     text = source.text
@@ -35,14 +42,14 @@ def read_verilog(source: JoinedText, top: str | None, library: Library, assume: 
     if text.count("endmodule") == 1 and not pragma and "/*" not in text and "`if" not in text:
         refuse_too_many(_GATE_LINE, text, source.line)
     if not pragma:
-        return _read(tokenise(source), top, library, Wiring(assume))
+        return _read(_tokens(source), top, library, Wiring(assume))
     wiring = Wiring(assume)
     line = source.line_at(pragma.start())
     if "translate_off" in assume:
         skips = wiring.choose("translate_off", "") == "skipped"
-        return _read(tokenise(source, skips=skips), top, library, wiring)
+        return _read(_tokens(source, skips=skips), top, library, wiring)
     try:
-        return _read(tokenise(source), top, library, wiring)
+        return _read(_tokens(source), top, library, wiring)
     except TooLargeError:
         raise
     except InputError:
@@ -54,6 +61,16 @@ def read_verilog(source: JoinedText, top: str | None, library: Library, assume: 
         wiring.choose("translate_off", doubt, line, guess="read")
         with suppress(InputError):
             return _read(tokenise(source, skips=False), top, library, wiring)
+        raise
+
+
+def _tokens(source: JoinedText, *, skips: bool = True) -> Tokens:
+    try:
+        return tokenise(source, skips=skips)
+    except InputError as error:
+        # SystemVerilog's macros may have default arguments.
+        if "each of its arguments" in error.problems[0].message:
+            raise _unread(error, is_parsed=False) from None
         raise
 
 
@@ -69,13 +86,28 @@ def _read(tokens: Tokens, top: str | None, library: Library, wiring: Wiring) -> 
     flattener = Flattener(wiring, library.resolve)
     plain_work = _SMALL_WORK + _WORK_PER_WORD * sum(module.size for module in modules.values())
     wiring.check_size_after(plain_work, lambda: check_size(modules[chosen], library.resolve))
+    is_flattened = False
     try:
         flattener.flatten(modules[chosen])
+        is_flattened = not wiring.has_abandoned
         if flattener.ignored:
             wiring.note(f"Ignored, as they do not change the logic: {', '.join(sorted(flattener.ignored))}.")
         return wiring.finish("Verilog")
     except InputError as error:
-        raise _with_specific_advice(error, chosen, benches) from None
+        refusal = _with_specific_advice(error, chosen, benches)
+        # What only an initial value drives, such as a ROM, seems undriven here.
+        if is_flattened and not any(module.body.initials for module in modules.values()):
+            raise refusal from None
+        unparsed = {problem.line for module in modules.values() for problem in module.problems}
+        raise _unread(refusal, is_parsed=unparsed.isdisjoint(each.line for each in error.problems)) from None
+
+
+def _unread(error: InputError, *, is_parsed: bool) -> InputError:
+    if isinstance(error, TooLargeError):
+        return error
+    unread = UnreadError.of(error.problems)
+    unread.is_parsed = is_parsed
+    return unread
 
 
 def _parse(tokens: Tokens, wiring: Wiring) -> dict[str, Module]:
@@ -94,8 +126,11 @@ def _parse(tokens: Tokens, wiring: Wiring) -> dict[str, Module]:
             "read and may define it; add the file, or assume include = unneeded."
         )
         wiring.choose("include", doubt, line)
-    if modules := parse_modules(tokens):
-        return modules
+    try:
+        if modules := parse_modules(tokens):
+            return modules
+    except InputError as error:
+        raise _unread(error, is_parsed=False) from None
     raise InputError("There is no module here, outside comments and `ifdef sections.", line=1)
 
 

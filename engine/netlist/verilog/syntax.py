@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from engine.circuit import Cover, Op
 from engine.errors import InputError, Problem
-from engine.netlist.advice import FROM_RTL
+from engine.netlist.advice import FROM_RTL, NOT_GATE_LEVEL
 
 MAX_WIDTH = 65_536
 PRIMITIVES = {op.lower(): op for op in Op if op not in (Op.MUX, Op.COVER)}
@@ -17,7 +17,7 @@ class NeedsSynthesisError(InputError):
     @classmethod
     def at(cls, construct: str, line: int) -> "NeedsSynthesisError":
         """The error that names the construct and the way out."""
-        message = f"{construct} is not gate-level. Synthesise it, then give us gates.v: {FROM_RTL}"
+        message = f"{construct} {NOT_GATE_LEVEL}. Synthesise it, then give us gates.v: {FROM_RTL}"
         return cls(message, line=line)
 
 

@@ -1,0 +1,149 @@
+"""A look at each `always` and `initial` block for what Yosys passes over in silence."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from engine.netlist.yosys.remarks import Remarks
+from engine.netlist.yosys.source import STRING
+from engine.wording import listed
+
+_WORD = re.compile(rf"{STRING}|\\\S++|'[sS]?[bodhBODH]\s*+[\w?]++|[`$]?[\w$]++|[=!<>]=++|\S")
+_CLOSERS = {"begin": "end", "case": "endcase", "casez": "endcase", "casex": "endcase", "(": ")", "[": "]"}
+_DECLARES = frozenset({"input", "output", "inout", "wire", "reg", "logic"})
+_ENDS_DECLARATION = frozenset({";", ")", "parameter", "localparam"})
+_MAX_DOUBTS = 3
+
+
+def review_blocks(code: str, remarks: Remarks) -> set[str]:
+    """Raise the doubts, and return the variables that some block writes before it reads them."""
+    temporaries: set[str] = set()
+    stored: set[str] = set()
+    doubts: list[tuple[str, int]] = []
+    for module in _modules(code):
+        signals = set(module.declared_signals())
+        for start, end in module.blocks():
+            written_first, others = module.written_variables(start, end)
+            temporaries |= written_first
+            stored |= others
+            doubts += (
+                (doubt, module.lines[start]) for doubt in _doubts(module, start, end, signals, remarks)
+            )
+        if module.has_delay(0, len(module.words)):
+            remarks.note("Ignored, as they do not change the logic: delays.")
+    for doubt, line in doubts[:_MAX_DOUBTS]:
+        remarks.doubt(doubt, line)
+    return temporaries - stored
+
+
+def _doubts(module: "_Module", start: int, end: int, signals: set[str], remarks: Remarks) -> Iterator[str]:
+    words, place = module.words, remarks.on(module.lines[start])
+    if words[start] == "initial":
+        if module.has_delay(start, end):
+            yield (
+                f"The delays in the initial block{place} were ignored, so each variable starts at the last value "
+                "that the block gives it; move stimuli to a test bench."
+            )
+    elif words[start + 1 : start + 3] == ["@", "("]:
+        body = module.after_group(start + 2)
+        events = set(words[start + 3 : body])
+        if events.isdisjoint({"*", "posedge", "negedge", "edge"}):
+            written = {words[at] for at in range(body, end) if module.assignment_at(at)}
+            read = dict.fromkeys(word for word in words[body:end] if word in signals)
+            if missing := [word for word in read if word not in events and word not in written]:
+                yield (
+                    f"The always block{place} reads {listed(missing)} but does not wait for that, and was read as "
+                    "always @*, which a simulator would not do; complete its sensitivity list."
+                )
+
+
+class _Module:
+    """A module's words. It need not be valid Verilog."""
+
+    def __init__(self) -> None:
+        self.words: list[str] = []
+        self.lines: list[int] = []
+
+    def after_group(self, at: int) -> int:
+        """The place after the word that closes the one at `at`."""
+        closer, depth = _CLOSERS[self.words[at]], 0
+        for end in range(at, len(self.words)):
+            depth += (_CLOSERS.get(self.words[end]) == closer) - (self.words[end] == closer)
+            if not depth:
+                return end + 1
+        return len(self.words)
+
+    def blocks(self) -> Iterator[tuple[int, int]]:
+        """Where each `always` or `initial` begins and ends."""
+        words, at = self.words, 0
+        while at < len(words):
+            start, at = at, at + 1
+            if words[start] in ("always", "initial"):
+                at = self._after_statement(at)
+                yield start, at
+
+    def _after_statement(self, at: int) -> int:
+        words = self.words
+        while at < len(words):
+            word = words[at]
+            at = self.after_group(at) if word in _CLOSERS else at + 1
+            if word not in "([" and (word == ";" or word in _CLOSERS) and words[at : at + 1] != ["else"]:
+                break
+        return at
+
+    def declared_signals(self) -> Iterator[str]:
+        """The ports, wires and registers."""
+        is_declaring, at = False, 0
+        while at < len(self.words):
+            word = self.words[at]
+            if word in _DECLARES or word in _ENDS_DECLARATION or word == "=":
+                is_declaring = word in _DECLARES and self.words[at - 1] not in _ENDS_DECLARATION - {";", ")"}
+            elif is_declaring and word.isidentifier() and word != "signed":
+                yield word
+            at = self.after_group(at) if word == "[" else at + 1
+
+    def assignment_at(self, at: int) -> str:
+        """The `=` or `<=` that assigns to the word at `at`, if one does."""
+        words, after = self.words, at + 1
+        if not words[at].isidentifier():
+            return ""
+        while words[after : after + 1] == ["["]:
+            after = self.after_group(after)
+        if words[at - 1] in ("{", ","):
+            rest = islice(words, after, after + 100)
+            closing = next((n for n, word in enumerate(rest, 1) if word in ("}", ";")), 0)
+            after += closing
+        sign = "".join(words[after : after + 1])
+        return sign if sign == "=" or (sign == "<=" and words[at - 1] not in "(&|=") else ""
+
+    def written_variables(self, start: int, end: int) -> tuple[set[str], set[str]]:
+        """Those that a block first writes with `=` and then uses, and the others that it writes."""
+        firsts: dict[str, str] = {}
+        used, written, target = set(), set(), ""
+        for at in range(start, end):
+            word, sign = self.words[at], self.assignment_at(at)
+            firsts.setdefault(word, sign)
+            if sign:
+                written.add(target := word)
+            elif word == ";":
+                target = ""
+            elif word != target:
+                used.add(word)
+        temporaries = {word for word in written & used if firsts[word] == "="}
+        return temporaries, written - temporaries if self.words[start] == "always" else set()
+
+    def has_delay(self, start: int, end: int) -> bool:
+        """Whether there is a `#5` between two places."""
+        pairs = zip(self.words[start:end], self.words[start + 1 : end], strict=False)
+        return any(word == "#" and following != "(" for word, following in pairs)
+
+
+def _modules(code: str) -> Iterator[_Module]:
+    module = _Module()
+    for number, line in enumerate(code.split("\n"), 1):
+        for word in _WORD.findall(line):
+            module.words.append(word)
+            module.lines.append(number)
+            if word == "endmodule":
+                yield module
+                module = _Module()
