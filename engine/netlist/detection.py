@@ -9,7 +9,11 @@ from engine.netlist.tables import is_truth_table
 # A search for a line break is much quicker than one for `^`.
 _LINE = r"\n[ \t]*+"
 _HASH_COMMENT = re.compile(_LINE + "#.*")
+IS_LOGISIM = re.compile(r"\A\s*+(?:<\?[^>]*+>\s*+)?(?:<!(?s:.{0,2000}?))?<project\s[^>]*?\bsource\s*+=")
 _SIGNS = (
+    ("logisim", IS_LOGISIM.pattern),
+    ("a circuit from Digital", r"\A\s*+(?:<\?[^>]*+>\s*+)?<circuit>(?s:.*?)<visualElements"),
+    ("a CircuitVerse project", r'\A\s*+\{(?s:.*?)"allNodes"\s*+:'),
     ("aiger", r"\A\s*+a[ai]g[ \t]++[0-9]"),
     ("yosys", r'\A\s*+\{\s*+"(?:faultlab_synthesis|modules|creator"\s*+:\s*+"Yosys[^"]*+)"'),
     ("verilog", _LINE + r"(?:macro)?module\s++(?:\\\S++|[\w$]++)\s*+(?:[(;#]|/[/*])"),
@@ -32,6 +36,8 @@ _PATTERNS = [(name, re.compile(pattern, re.MULTILINE)) for name, pattern in _SIG
 _MAY_BE_TABLES = (None, "bench", "plain", "equations")
 _EXPORT = "Have the tool that made it write structural Verilog or BLIF."
 _WAYS_OUT = {
+    "a circuit from Digital": "In Digital, choose File, Export, Export to Verilog, and give us that file.",
+    "a CircuitVerse project": "In CircuitVerse, choose Tools, Export Verilog, and give us that file.",
     "VHDL": f"Turn it into Verilog, naming the top entity after -e if there are several: {FROM_VHDL}",
     "EDIF": _EXPORT,
     "Liberty": "It defines cells: give it as the library, beside a netlist that uses them.",
@@ -40,7 +46,8 @@ _WAYS_OUT = {
     "XML or HTML": f"{_EXPORT} If it is a web page, download the raw file.",
 }
 _FORMATS = (
-    "equations such as y = a & b, truth tables, .bench, Verilog, BLIF, AIGER, PLA, .isc and plain gate lists"
+    "equations such as y = a & b, truth tables, .bench, Verilog, Logisim, BLIF, AIGER, PLA, .isc "
+    "and plain gate lists"
 )
 
 

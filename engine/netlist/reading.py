@@ -17,6 +17,7 @@ from engine.netlist.draft import Netlist
 from engine.netlist.equations import Products, read_equations
 from engine.netlist.isc import read_isc
 from engine.netlist.joined import JoinedText
+from engine.netlist.logisim import read_logisim
 from engine.netlist.pla import read_pla
 from engine.netlist.places import placed_doubt, placed_error
 from engine.netlist.plain import read_plain
@@ -124,6 +125,8 @@ def _read(
     else:
         text = netlist_text(content)
         format_key = format_of(text)
+        if format_key == "logisim":
+            return read_logisim(list(sources.projects.items()) or [(None, text)], top, assume)
         if format_key == "yosys":
             return read_json(text, top, Library(library, sources.libraries), assume, synthesiser)
         if format_key in ("verilog", "blif"):

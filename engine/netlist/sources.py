@@ -11,6 +11,7 @@ from engine.errors import InputError, Problem
 from engine.netlist.advice import ADD_THE_FILE
 from engine.netlist.aiger import IS_BINARY_AIGER
 from engine.netlist.cells.liberty import IS_GENLIB, IS_LIBERTY
+from engine.netlist.detection import IS_LOGISIM
 from engine.netlist.file_names import base_name, stem_and_extension
 from engine.netlist.joined import JoinedText
 from engine.netlist.places import placed_error
@@ -52,6 +53,8 @@ class Sources:
     libraries: Mapping[str, str] = field(default_factory=dict)
     unused: Sequence[str] = ()
     doubts: tuple[Doubt, ...] = ()
+    projects: Mapping[str, str] = field(default_factory=dict)
+    """Logisim files, where there are several: one may load another as a library."""
 
     def notes(self) -> list[str]:
         """What to tell the user about their files."""
@@ -77,6 +80,10 @@ def sort_files(files: Sequence[SourceFile], is_netlist: Callable[[str | bytes], 
     texts = {name: content for name, content in contents.items() if isinstance(content, str)}
     if len(contents) == 1 and not any("`include" in text for text in texts.values()):
         return Sources(files[0][1], files[0][0])
+    projects = {name: text for name, text in texts.items() if IS_LOGISIM.match(text) and not _is_aside(name)}
+    if len(projects) > 1:
+        unused = [name for name in contents if name not in projects]
+        return Sources(next(iter(projects.values())), unused=unused, projects=projects)
     relevant = [name for name in contents if not _is_aside(name)]
     if all(_only_serves_others(name, texts.get(name, "")) for name in relevant):
         relevant += [

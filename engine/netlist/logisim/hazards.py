@@ -1,0 +1,43 @@
+"""Whether a three-state wire really floats, or its drivers really clash, for some input."""
+
+import random
+from collections.abc import Sequence
+
+from engine.circuit import Cover, Gate, Op
+from engine.netlist.functions import all_ones, input_tables
+from engine.netlist.logisim.nodes import TRUE, Node, Role
+from engine.netlist.logisim.selection import cone
+from engine.netlist.wiring import Wiring
+
+_EXHAUSTIVE_INPUTS = 13
+_VECTORS = 1 << _EXHAUSTIVE_INPUTS
+
+
+def occurring(risks: Sequence[Node], wiring: Wiring) -> set[Node]:
+    """The `RISKY` nodes that are undefined on some vector: of all vectors, or of many where they are too many."""
+    nodes = cone((risk.sources[1] for risk in risks), _sources)
+    free = [node for node in nodes if node.function in (Role.INPUT, Role.STATE, Role.BROKEN)]
+    ones, generator = all_ones(_EXHAUSTIVE_INPUTS), random.Random(0)
+    is_exhaustive = len(free) <= _EXHAUSTIVE_INPUTS
+    columns = (
+        input_tables(_EXHAUSTIVE_INPUTS) if is_exhaustive else [generator.getrandbits(_VECTORS) for _ in free]
+    )
+    values = {TRUE: ones, **dict(zip(free, columns, strict=False))}
+    for node in nodes:
+        operands = [values.get(source, 0) for source in _sources(node)]
+        if isinstance(node.function, Cover):
+            values[node] = node.function.apply(operands, ones)
+        elif isinstance(node.function, Op):
+            values[node] = Gate("", node.function, ()).apply(operands, ones)
+        elif node.function is Role.RISKY:
+            values[node] = operands[0]
+    found = {risk for risk in risks if values.get(risk.sources[1])}
+    if len(found) < len(risks) and not is_exhaustive:
+        wiring.note(
+            f"Three-state wires were checked for floating and clashing on {_VECTORS:,} random vectors."
+        )
+    return found
+
+
+def _sources(node: Node) -> Sequence[Node]:
+    return node.sources[:1] if node.function is Role.RISKY else node.sources
