@@ -81,13 +81,15 @@ def _colour_ports(part: Part) -> Ports:
 
 def _matrix_ports(part: Part) -> Ports:
     columns, rows = part.width(5, "matrixcols"), part.width(7, "matrixrows")
-    match part.choice("inputtype", ("column", "row", "select")):
+    part.choice("selloc", ("bl",))
+    # The programs disagree on the select lines of a single row or column.
+    match part.choice(
+        "inputtype", ("column", "row", "select") if min(rows, columns) > 1 else ("column", "row")
+    ):
         case "column":
             return {f"column_{column}": input_at(GRID * column, 0, rows) for column in range(columns)}
         case "row":
             return {f"row_{row}": input_at(0, GRID * row, columns) for row in range(rows)}
-    if min(rows, columns) == 1:
-        return {"": input_at(0, 0, rows * columns)}
     return {"columns": input_at(0, 0, columns), "rows": input_at(0, GRID, rows)}
 
 
