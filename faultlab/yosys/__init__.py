@@ -24,7 +24,7 @@ def synthesise(design: Design, budget: Budget | None = None) -> str:
         InputError: If the design has a mistake or passes a limit.
     """
     with _sandbox(budget) as sandbox:
-        return synthesise_with(sandbox.run, design)
+        return synthesise_with(sandbox, design)
 
 
 def compile_yosys(budget: Budget | None = None) -> None:

@@ -12,7 +12,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+import psutil
+
 from engine import Budget, InputError
+from engine.circuit.builder import TooLargeError
 from engine.netlist import Run
 from faultlab.yosys.cache import compiled_path, package_folder, spare_path
 
@@ -33,7 +36,8 @@ class Sandbox:
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
         self._seconds = budget.remaining() if math.isfinite(budget.seconds) else MAX_SECONDS
-        self._started = 0.0
+        self._started = self._next_watch = 0.0
+        self._resident_at_first = _resident_bytes()
         self._stack = ExitStack()
         self._runner: _Child | None = None
         self._folder: Path | None = None
@@ -67,17 +71,28 @@ class Sandbox:
         memory = self._budget.memory_mb * 2**20
         runner.send(json.dumps({"folder": str(folder), "memory": memory, "shares": "techmap" in script}))
         while (reply := runner.reply()) is None:
-            self._watch(folder)
-        self._watch(folder)
+            self._watch_folder(folder)
+        self._watch_folder(folder)
         log, errors = _end_of(folder / "log"), _end_of(folder / "errors")
         if not reply or "bad_alloc" in errors or "out of memory" in errors.lower():
-            limit = f"{self._budget.memory_mb:,} MB of memory"
-            raise InputError(f"Synthesis needs more than the limit of {limit}. {_ADVICE}")
+            raise self._out_of_memory()
         if reply not in ("done", "trapped"):
             raise OSError(reply)
         output = folder / "out"
         is_done = reply == "done" and output.exists()
         return Run(log, output.read_text("utf-8", errors="replace") if is_done else None)
+
+    def watch(self) -> None:
+        """Report progress and hold the limits, which also bind the engine's own part of the work."""
+        if (now := time.monotonic()) < self._next_watch:
+            return
+        self._next_watch = now + _POLL_SECONDS / 2
+        self._budget.report(_likely_progress(self._started, _USUAL_SECONDS), "Synthesising")
+        if now - self._started > self._seconds:
+            self._budget.mark_clock_decided()
+            raise TooLargeError(f"Synthesis took longer than the limit of {self._seconds:.3g} s. {_ADVICE}")
+        if _resident_bytes() - self._resident_at_first > self._budget.memory_mb * 2**20:
+            raise self._out_of_memory()
 
     def _scratch(self) -> Path:
         if self._folder is None:
@@ -99,13 +114,14 @@ class Sandbox:
                 self._budget.report(fraction, COMPILING_STAGE)
         return reply or ""
 
-    def _watch(self, folder: Path) -> None:
-        self._budget.report(_likely_progress(self._started, _USUAL_SECONDS), "Synthesising")
-        if time.monotonic() - self._started > self._seconds:
-            self._budget.mark_clock_decided()
-            raise InputError(f"Synthesis took longer than the limit of {self._seconds:.3g} s. {_ADVICE}")
+    def _watch_folder(self, folder: Path) -> None:
+        self.watch()
         if sum(map(os.path.getsize, folder.iterdir())) > _MAX_SCRATCH_MB * 2**20:
-            raise InputError(f"Synthesis wrote more than the limit of {_MAX_SCRATCH_MB} MB. {_ADVICE}")
+            raise TooLargeError(f"Synthesis wrote more than the limit of {_MAX_SCRATCH_MB} MB. {_ADVICE}")
+
+    def _out_of_memory(self) -> InputError:
+        limit = f"{self._budget.memory_mb:,} MB of memory"
+        return TooLargeError(f"Synthesis needs more than the limit of {limit}. {_ADVICE}")
 
 
 class _Child:
@@ -159,6 +175,10 @@ def _child(script: str, *arguments: Path, own_session: bool = False) -> Iterator
 def _likely_progress(since: float, usual_seconds: float) -> float:
     """Yosys tells nothing of its progress, so the bar creeps toward its end."""
     return -math.expm1((since - time.monotonic()) / usual_seconds)
+
+
+def _resident_bytes() -> int:
+    return psutil.Process().memory_info().rss
 
 
 def _end_of(path: Path) -> str:

@@ -190,7 +190,13 @@ def _add_registers(cell: Cell) -> None:
             loads = [(cell.control("ALOAD"), cell.literal(cell.pins["AD"][bit]))]
         elif "CLR" in cell.pins:
             loads = [(cell.control("CLR", bit), FALSE), (cell.control("SET", bit), TRUE)]
-        cell.network.drive(state >> 1, Register(data, clock, cell.line, is_latch, loads))
+        register = Register(data, clock, cell.line, is_latch, loads)
+        # Yosys takes any branch that gives a latch a constant for a reset, though it may be plain data.
+        while is_latch and loads:
+            when, value = loads.pop()
+            register.data = cell.network.mux(when, register.data, value, cell.line)
+            register.clock = cell.gate("or", [register.clock or FALSE, when])
+        cell.network.drive(state >> 1, register)
 
 
 _LOGIC: dict[str, Callable[[Cell], list[int]]] = {
@@ -210,7 +216,7 @@ _LOGIC: dict[str, Callable[[Cell], list[int]]] = {
 }
 _REGISTERS = ("$dff", "$adff", "$aldff", "$dffsr", "$ff", "$dlatch", "$adlatch", "$dlatchsr", "$sr")
 _WHY_NOT = {
-    "$pow": "The operator '**' needs a constant exponent, or 2 as its base. Use a product or a shift."
+    "$pow": "The operator '**' needs a constant exponent up to 16, or 2 as its base. Use a product or a shift."
 }
 WORD_CELLS = (*_LOGIC, *_REGISTERS)
 """The kinds that Yosys need not map to gates."""

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 
 @dataclass(frozen=True)
@@ -41,5 +41,11 @@ class Run(NamedTuple):
     """The file `out`; None if Yosys failed."""
 
 
-Yosys = Callable[[str, Mapping[str, str]], Run]
-"""Runs a script in a folder that holds these files, and those of earlier runs."""
+class Yosys(Protocol):
+    """Yosys, confined and bounded."""
+
+    def run(self, script: str, files: Mapping[str, str]) -> Run:
+        """Run a script in a folder that holds these files, and those of earlier runs."""
+
+    def watch(self) -> None:
+        """Raise if the work on this design has passed a limit. It is called very often."""

@@ -9,8 +9,6 @@ from engine.netlist.yosys.remarks import Remarks
 from engine.netlist.yosys.tidying import fold_constants, join_gates
 from engine.wording import listed, quoted
 
-_READ_AS_0 = "and was read as 0; for 1, assume dont_care = one."
-
 
 def settle(network: Network, undeclared: Mapping[str, int], remarks: Remarks) -> list[int]:
     """Tidy the network, and return the open values that are left in it."""
@@ -67,20 +65,16 @@ def _doubt_open_values(
         line = network.open_values[nets[0]].line or _line_of_name(network, nets[0])
         if cause == "undriven":
             _refuse_undriven(network, nets, undeclared)
-            sentence = (
-                f"Nothing drives {listed([network.names[net][0].text for net in nets])}, which is used,"
-            )
+            sentence = f"Nothing drives {listed([network.names[net][0].text for net in nets])}, so that"
         elif cause == "z":
             _refuse_two_way_ports(network, line)
-            sentence = (
-                f"The z{remarks.on(line)} is tri-state, but nets here are only 0 or 1, so it is left open"
-            )
+            sentence = f"The z{remarks.on(line)} is tri-state, but nets here are only 0 or 1, so it"
         else:
             sentence = (
                 f"An x, an index past the end or a case with no value{remarks.on(line)} leaves a value open "
-                "that reaches an output or a flip-flop,"
+                "that reaches an output or a flip-flop, and"
             )
-        remarks.doubt(f"{sentence} {_READ_AS_0}", line, topic="dont_care")
+        remarks.doubt(f"{sentence} was read as 0; for 1, assume dont_care = one.", line, topic="dont_care")
 
 
 def _line_of_name(network: Network, net: int) -> int:

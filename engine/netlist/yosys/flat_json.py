@@ -19,14 +19,17 @@ _VARIABLE = re.compile(r"([^.\[\]]*+)(?:\[[^\]]*+\])*+$")
 
 
 def network_of(
-    module: _Fields, temporaries: Collection[str], line_of: Callable[[int], int | None]
+    module: _Fields,
+    temporaries: Collection[str],
+    line_of: Callable[[int], int | None],
+    watch: Callable[[], None],
 ) -> Network:
     """`temporaries` are variables that a block writes before it reads them."""
     wires: dict[str, _Fields] = module["netnames"]
     last_net = max(
         (bit for wire in wires.values() for bit in wire["bits"] if isinstance(bit, int)), default=1
     )
-    network = Network(last_net + 1, line_of)
+    network = Network(last_net + 1, line_of, watch)
     # Where a net has several names, a register's own is the deepest and is not a port's.
     for name in sorted(wires, key=lambda name: (name in module["ports"], -name.count("."), name)):
         _add_names(name, wires[name], network)

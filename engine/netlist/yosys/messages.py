@@ -12,7 +12,7 @@ from engine.netlist.yosys.remarks import Remarks
 from engine.netlist.yosys.scripts import SOURCE, TOP
 from engine.wording import quoted
 
-_MESSAGE = re.compile(r"^(?:\S*?:[0-9][-0-9.:]*+ )?(ERROR|Warning): (.*)", re.MULTILINE)
+_MESSAGE = re.compile(r"^(?:\S*?:[0-9][-0-9.:]*+ )?(ERROR|Warning): ?(.*)", re.MULTILINE)
 _PLACE = re.compile(rf"{re.escape(SOURCE)}:([0-9]++)")
 _PLACE_IN_WORDS = re.compile(rf"(?: at| in)? \(?{re.escape(SOURCE)}:[-0-9.]*[0-9]\)?|\s*+\[-W[\w-]++\]")
 _NAME = re.compile(r"`([^'\s]++)'")
@@ -30,8 +30,9 @@ _PLAIN_WORDS = {
         "An always block must wait either for levels, or for one clock edge and resets that it tests first"
     ),
     r"Can not open file": "A file that $readmem names was not given. Add it",
-    r"(?:2nd|3rd|Right hand side of \w+) expression of procedural for-loop|While loops are only|unroll limit": (
-        "A loop becomes gates only if constants decide how often it runs"
+    r"(?:2nd|3rd|Right hand side of \w+) expression of procedural for-loop|While loops are only|unroll limit"
+    r"|only be called with constant arguments": (
+        "A loop becomes gates only if constants decide how often it runs, and that is not too often"
     ),
 }
 _SQUARE_COST = re.compile(r"\$(?:mul|div|mod|divfloor|modfloor)_([0-9]+)")

@@ -83,9 +83,14 @@ class Name(NamedTuple):
 
 
 class Network:
-    """Ports, gates and registers. `line_of` turns a line into the one that the user knows."""
+    """Ports, gates and registers.
 
-    def __init__(self, first_free_net: int, line_of: Callable[[int], int | None]) -> None:
+    `line_of` turns a line into the one that the user knows. `watch` raises once a limit is passed.
+    """
+
+    def __init__(
+        self, first_free_net: int, line_of: Callable[[int], int | None], watch: Callable[[], None]
+    ) -> None:
         self.inputs: dict[int, str] = {}
         self.outputs: dict[str, int] = {}
         self.inouts: list[str] = []
@@ -97,7 +102,7 @@ class Network:
         self.initial: dict[int, bool] = {}
         self.temporaries: set[int] = set()
         """Registers that Yosys makes for variables such as a loop's index. They count only if they are read."""
-        self.line_of = line_of
+        self.line_of, self.watch = line_of, watch
         self._next_net = first_free_net
 
     def new_net(self) -> int:
@@ -125,6 +130,7 @@ class Network:
 
     def drive(self, net: int, driver: Gate | Register) -> None:
         """Give a net its one driver."""
+        self.watch()
         if self.is_driven(net):
             raise self._second_driver(net, driver)
         if isinstance(driver, Register):
@@ -163,6 +169,7 @@ class Network:
         gates = self.gates
         done: dict[int, None] = {}
         for root in roots:
+            self.watch()
             path = {root: iter(gates[root].operands)} if root in gates and root not in done else {}
             while path:
                 for literal in path[next(reversed(path))]:

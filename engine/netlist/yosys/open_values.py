@@ -14,11 +14,13 @@ from engine.netlist.yosys.network import FALSE, TRUE, Gate, Kind, Network
 
 _MAX_CONFLICTS = 20_000
 _MAX_QUERIES = 300
+_MAX_EXACT_GATES = 50_000
+"""Beyond this, what a multiplexer gives is taken as any value. That can only add to the x's that are seen."""
 
 
 def transparent_latches(network: Network) -> list[int]:
     """The latches that are always open, as when `if`s cover every case without an `else`."""
-    latches = {net: each.clock for net, each in network.registers.items() if each.is_latch and not each.loads}
+    latches = {net: each.clock for net, each in network.registers.items() if each.is_latch}
     if not latches:
         return []
     model = _Model(network)
@@ -65,8 +67,9 @@ class _Model:
         self._network = network
         read = [literal for gate in network.gates.values() for literal in gate.operands]
         leaves = sorted({literal >> 1 for literal in (*read, *network.observed())} - {0, *network.gates})
-        self._graph = Graph(2 * len(leaves))
-        variables = iter(self._graph.inputs)
+        self._is_exact = len(network.gates) <= _MAX_EXACT_GATES
+        self._graph = Graph(2 * len(leaves) + (0 if self._is_exact else len(network.gates)))
+        self._variables = variables = iter(self._graph.inputs)
         self._signals = {0: _Signal(FALSE, FALSE)}
         for net in leaves:
             self._signals[net] = _Signal(
@@ -74,6 +77,7 @@ class _Model:
             )
         self._and = partial(self._graph.node, AND)
         for net, gate in network.gates.items():
+            network.watch()
             self._signals[net] = self._output(gate)
 
     @cached_property
@@ -81,6 +85,7 @@ class _Model:
         return GraphSolver(self._graph, "glucose4")
 
     def may_hold(self, literals: list[int]) -> bool:
+        self._network.watch()
         return self.solver.satisfiable(literals, _MAX_CONFLICTS) is not False
 
     def signal(self, literal: int) -> _Signal:
@@ -102,18 +107,26 @@ class _Model:
     def _output(self, gate: Gate) -> _Signal:
         graph, operands = self._graph, list(map(self.signal, gate.operands))
         if gate.kind is Kind.MUX:
-            select, when_0, when_1 = operands
-            value, unknown = (
-                graph.any_of([self._and(select.value ^ 1, low), self._and(select.value, high)])
-                for low, high in zip(when_0, when_1, strict=True)
-            )
-            differ = graph.any_of(
-                [graph.node(XOR, when_0.value, when_1.value), when_0.unknown, when_1.unknown]
-            )
-            return _Signal(value, graph.any_of([unknown, self._and(select.unknown, differ)]))
+            return self._chosen(*operands)
         unknown = graph.any_of(each.unknown for each in operands)
         if gate.kind is Kind.AND and unknown != FALSE:
             unknown = reduce(self._and, map(graph.any_of, operands), unknown)
         join = partial(graph.node, XOR if gate.kind is Kind.XOR else AND)
         value = reduce(join, (each.value for each in operands))
         return _Signal(value ^ (gate.inverted or gate.kind is Kind.NOT), unknown)
+
+    def _chosen(self, select: _Signal, when_0: _Signal, when_1: _Signal) -> _Signal:
+        graph = self._graph
+
+        def mux(low: int, high: int) -> int:
+            if low == high:
+                return low
+            return graph.any_of([self._and(select.value ^ 1, low), self._and(select.value, high)])
+
+        unknown = mux(when_0.unknown, when_1.unknown)
+        if select.unknown != FALSE:
+            differ = graph.any_of(
+                [graph.node(XOR, when_0.value, when_1.value), when_0.unknown, when_1.unknown]
+            )
+            unknown = graph.any_of([unknown, self._and(select.unknown, differ)])
+        return _Signal(mux(when_0.value, when_1.value) if self._is_exact else next(self._variables), unknown)

@@ -49,7 +49,7 @@ def synthesise_with(yosys: Yosys, design: Design) -> str:
 def _from_json(yosys: Yosys, design: Design) -> str:
     remarks = Remarks(int)
     text, top = json_with_top(design.files[0][1], design.top, remarks)
-    run = yosys(scripts.elaborating(scripts.READ_JSON), {scripts.JSON_SOURCE: text})
+    run = _elaborated(yosys, scripts.READ_JSON, {scripts.JSON_SOURCE: text})
     outcome = _mapped(yosys, run, top, (), remarks, is_json=True)
     if isinstance(outcome, Failure):
         raise InputError(outcome.message)
@@ -68,7 +68,7 @@ def _from_verilog(yosys: Yosys, design: Design) -> str:
     for front_end, reading in scripts.FRONT_ENDS.items():
         if front_end == "Verilog-2005" and not failures.get("lenient", Failure("", 0)).is_syntax:
             break
-        run = yosys(scripts.elaborating(reading), {scripts.SOURCE: f"{code}\n", **data})
+        run = _elaborated(yosys, reading, {scripts.SOURCE: f"{code}\n", **data})
         try:
             outcome = _mapped(yosys, run, top, temporaries, remarks.branch(), is_json=False)
         except TooLargeError:
@@ -87,6 +87,13 @@ def _from_verilog(yosys: Yosys, design: Design) -> str:
     raise InputError(failure.message, line=remarks.line_of(min(failure.line, last_line)))
 
 
+def _elaborated(yosys: Yosys, reading: str, files: Mapping[str, str]) -> Run:
+    run = yosys.run(scripts.elaborating(reading), files)
+    if run.output is None and "is not part of the design" in run.log:
+        return yosys.run(scripts.elaborating(reading, black_boxes=True), {})
+    return run
+
+
 def _mapped(
     yosys: Yosys, elaborated: Run, top: str, temporaries: Collection[str], remarks: Remarks, *, is_json: bool
 ) -> str | Failure:
@@ -97,11 +104,15 @@ def _mapped(
     # Without parallel_case, the first item that matches wins, as it does in a simulator.
     rtlil = _PARALLEL_CASE.sub("", elaborated.output)
     rtlil = _CASE.sub(lambda _: f"attribute \\{CASE_NUMBER} {next(numbers)}\n", rtlil)
-    run = yosys(scripts.mapping(is_json), {scripts.ELABORATED: rtlil, scripts.RIPPLE: scripts.RIPPLE_CARRY})
+    run = yosys.run(
+        scripts.mapping(is_json), {scripts.ELABORATED: rtlil, scripts.ARITHMETIC: scripts.ARITHMETIC_RULES}
+    )
     if run.output is None:
         return failure_in(run.log, top)
     pass_on_warnings(f"{elaborated.log}\n{run.log}", top, remarks)
-    network = network_of(json.loads(run.output)["modules"][scripts.TOP], temporaries, remarks.line_of)
+    network = network_of(
+        json.loads(run.output)["modules"][scripts.TOP], temporaries, remarks.line_of, yosys.watch
+    )
     open_values = settle(network, undeclared_names(elaborated.log), remarks)
     version = version_in(elaborated.output)
     if network.gates or not is_json:

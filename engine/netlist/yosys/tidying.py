@@ -21,6 +21,7 @@ def fold_constants(network: Network, free: Collection[int] = ()) -> None:
         return FALSE if source(literal) >> 1 in free else source(literal)
 
     for net in _needed_gates(network):
+        network.watch()
         gate = network.gates[net]
         gate.operands = list(map(source, gate.operands))
         folded = _folded(gate, free)
