@@ -131,13 +131,16 @@ class _Text:
 
     def verdict(self, word: str) -> tuple[bool, bool]:
         """Whether the word is a product, and whether that is sure."""
-        look = self._looks[word]
         if all(factor in self._inputs for factor in self._spelled[word]):
             return True, True
+        is_product, is_sure = self._by_looks(word)
+        is_odd = is_product and word in self._set_apart and self._looks[word] is not _Look.PRODUCT
+        return is_product, is_sure and not is_odd
+
+    def _by_looks(self, word: str) -> tuple[bool, bool]:
+        look = self._looks[word]
         if is_misspelt_operator(word) or (word in self._calls and look is not _Look.PRODUCT):
             return self._stands_alone(word), True
-        if word in self._set_apart and look is not _Look.PRODUCT and self.juxtaposes:
-            return self._stands_alone(word), False
         if self.writes_and:
             return self._beside_written_and(word)
         if self._stands_alone(word):

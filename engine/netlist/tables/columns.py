@@ -17,6 +17,7 @@ _ABOUT_ROWS = re.compile(
     r"(?i:#|№|(?:row|line|index|idx|no|nr|num(?:ber)?|dec(?:imal)?|hex|digit|m(?:in|ax)[ -]?terms?|terms?|products?"
     r"|designation|symbol|notation|comments?|notes?|remarks?|description|meaning|explanation)\b.*)"
 )
+_ABOUT_ROWS_NOTE = "Columns that number or describe the rows were passed over"
 _TERM_NUMBER = re.compile(r"\$?[mM]?_?\{?([0-9]{1,6})\}?\$?")
 _BUS = re.compile(r"(.+?) ?[\[(]([0-9]{1,2}) ?(?:\.\.|:|downto) ?([0-9]{1,2})[\])]")
 _SIDE = re.compile(r"(?i:(in|out)puts?)")
@@ -64,7 +65,10 @@ def table_of(rows: list[Row], draft: Draft) -> Table:
     columns: list[Column] = []
     gaps: list[int] = []
     gap = 0
-    for heading, side, values in zip(headings, sides, cells, strict=True):
+    for at, (heading, side, values) in enumerate(zip(headings, sides, cells, strict=True)):
+        if _repeats_neighbours(at, cells):
+            draft.note(_ABOUT_ROWS_NOTE, heading or values[-1])
+            continue
         if not any(values) and not heading:
             gap += 1
             continue
@@ -87,6 +91,14 @@ def table_of(rows: list[Row], draft: Draft) -> Table:
 
 def _values(row: Row) -> list[str]:
     return [cell for cell in row.cells if is_value(cell)]
+
+
+def _repeats_neighbours(at: int, cells: list[tuple[str, ...]]) -> bool:
+    """Whether a column only gives the next few again, as one binary number."""
+    width = len(cells[at][0])
+    following = cells[at + 1 : at + 1 + width]
+    is_last = at + 1 + width >= len(cells)
+    return width > 1 and not is_last and tuple(map("".join, zip(*following, strict=True))) == cells[at]
 
 
 def _upright(rows: list[Row], draft: Draft) -> list[Row]:
@@ -190,7 +202,7 @@ def _signals(heading: str, values: tuple[str, ...], lines: list[int], draft: Dra
     numbers = [int(found[1]) for value in values if (found := _TERM_NUMBER.fullmatch(value))]
     is_index = len(set(numbers)) == len(values) and (len(values) > 3 or kinds.isdisjoint("01"))
     if is_about_rows or is_index:
-        draft.note("Columns that number or describe the rows were passed over", heading or values[-1])
+        draft.note(_ABOUT_ROWS_NOTE, heading or values[-1])
     elif any(map(is_value, kinds - {"-"})) or kinds == {""}:
         usual = Counter(len(value) for value in values if is_value(value)).most_common(1) or [(1, 0)]
         at, odd = next(

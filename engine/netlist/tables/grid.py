@@ -12,8 +12,8 @@ from engine.errors import InputError
 from engine.netlist.assumptions import MAX_TABLE_INPUTS
 
 BITS = {
-    **dict.fromkeys("0 f l false low off falso".split(), "0"),
-    **dict.fromkeys("1 t h v true high on vero".split(), "1"),
+    **dict.fromkeys("0 0.0 f l false low off falso".split(), "0"),
+    **dict.fromkeys("1 1.0 t h v true high on vero".split(), "1"),
     **dict.fromkeys("- x d dc * ? – — − × φ ϕ ø х".split(), "-"),
 }
 """What a cell in lower case means. V is true in the Romance languages."""
@@ -24,8 +24,10 @@ _MAX_LENGTH = 6_000_000
 _MAX_LINE_LENGTH = 5000
 _SAMPLED_LINES = 60
 _SAMPLED_LENGTH = 20_000
-_BARS = str.maketrans({**dict.fromkeys("│┃｜¦┆", "|"), "║": "||", "‖": "||"})
-_COMMENT = re.compile(r"^[ \t]*+(?:#|//|%).*+|/\*(?s:.*?)(?:\*/|\Z)", re.MULTILINE)
+_PLAIN = str.maketrans(
+    {**dict.fromkeys("│┃｜¦┆", "|"), "║": "||", "‖": "||", "０": "0", "１": "1", "，": ","}
+)
+_COMMENT = re.compile(r"^[ \t]*+(?:#|//|%|\"?sep=).*+|/\*(?s:.*?)(?:\*/|\Z)", re.MULTILINE)
 _RULE = re.compile(r"[-=~+|:_\s\u2500-\u257f]*+")
 _WORD_BREAK = re.compile(r"\\\\|\\[a-z]++|[\s|,;&:\"$*`{}]")
 _STATEMENT = re.compile(r"=|^\s*+(?i:n?and|x?n?or|not|buff?)\s")
@@ -55,14 +57,14 @@ def is_value(cell: str) -> bool:
 
 def is_truth_table(text: str) -> bool:
     """Whether the text begins with rows of bits, more than with equations or gates."""
-    sample = _COMMENT.sub("", text[:_SAMPLED_LENGTH]).translate(_BARS)
+    sample = _COMMENT.sub("", text[:_SAMPLED_LENGTH]).translate(_PLAIN)
     lines = [line for line in _LATEX_ROW_END.sub("\n", sample).split("\n") if not _RULE.fullmatch(line)]
     if len(lines) > 2 and lines[2].partition("#")[0].strip().isdigit():
         return False  # the count of a plain gate list
     rows = list(filter(_is_row, lines[:_SAMPLED_LINES]))
     others = [line for line in lines[:_SAMPLED_LINES] if line not in rows]
     # An equation may go on over lines that look like rows, above all if its names are letters such as f and x.
-    has_digits = any(re.search(r"(?<!\w)[01]++(?!\w)", row) for row in rows)
+    has_digits = 2 * sum(bool(re.search(r"\b[01]++\b", row)) for row in rows) > len(rows)
     if any(map((_UNFINISHED_EQUATION if has_digits else _EQUATION).match, others)):
         return False
     return len(rows) > max(sum(bool(_STATEMENT.search(line)) for line in others), 1)
@@ -74,7 +76,7 @@ def rows_of(text: str) -> list[Row]:
         limit = f"{2**MAX_TABLE_INPUTS:,} rows or {_MAX_LENGTH // 10**6} MB"
         raise InputError(f"The table has more than the limit of {limit}. Write it as a PLA.", line=1)
     # A heading may begin with #, for a column of row numbers.
-    text = re.sub(r"(?m)^ *+#(?=[\t,;]| *+\|)", "No", text.translate(_BARS))
+    text = re.sub(r"(?m)^ *+#(?=[\t,;]| *+\|)", "No", text.translate(_PLAIN))
     text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
     if "\\begin{" in text or re.search(r"&[^\n&]*+\\\\", text):
         return _latex_rows(text)

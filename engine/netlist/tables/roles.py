@@ -1,7 +1,6 @@
 """Which columns are inputs. The table's own marks decide, or else its rows; what they leave open is a doubt."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from engine.errors import InputError
 from engine.netlist.assumptions import MAX_TABLE_INPUTS
@@ -34,10 +33,9 @@ def _outputs_come_first(columns: list[Column], line: int, draft: Draft) -> bool:
     left, right = (columns[:count], columns[-count:]) if 0 < count < len(columns) else ([], [])
     if _counts(left) or (sounds_like_output(columns[-1].name) and not sounds_like_output(columns[0].name)):
         return False
-    names = [column.name for column in columns]
-    by_name = sounds_like_output(names[0]) and not any(
-        sounds_like_output(name) and not follows(name, before) for before, name in pairwise(names)
-    )
+    last, before_last = columns[-1].name, columns[-2].name
+    ends_in_output = sounds_like_output(last) and not follows(last, before_last)
+    by_name = sounds_like_output(columns[0].name) and not ends_in_output
     if not (by_name or _enumerates(right)):
         return False
     guess = "first" if by_name or (_counts(right) and count == len(columns) - 1) else "last"
@@ -125,7 +123,7 @@ def _guess(columns: list[Column], fitting: list[int], marks: list[int], most: in
     ):
         return fitting[-1]  # Only the rows of one value are listed.
     breaks = [at for at in range(1, most + 1) if not follows(names[at], names[at - 1])]
-    named = [at for at in breaks if sounds_like_output(names[at])]
+    named = [at for at in breaks if sounds_like_output(names[at]) and not sounds_like_output(names[0])]
     if fitting and not Values(columns[: fitting[0]], []).missing:
         goes_on_to_output = named and named[0] == breaks[0] and named[0] in fitting
         return named[0] if goes_on_to_output else fitting[0]

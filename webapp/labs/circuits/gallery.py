@@ -22,7 +22,8 @@ _EXAMPLE_8 = """\
 Z = ~A & (~B & C | B & ~C) | ~D & (A & B | ~C) | A & ~B & D
 """
 _TRUTH_TABLE = """\
-# Is a decimal digit prime? x is a don't-care.
+# Is a decimal digit prime?
+# An x is a don't-care.
 A B C D | Prime
 0 0 0 0 | 0
 0 0 0 1 | 0
