@@ -9,7 +9,9 @@ from engine.netlist.tables import is_truth_table
 # A search for a line break is much quicker than one for `^`.
 _LINE = r"\n[ \t]*+"
 _HASH_COMMENT = re.compile(_LINE + "#.*")
-IS_LOGISIM = re.compile(r"\A\s*+(?:<\?[^>]*+>\s*+)?(?:<!(?s:.{0,2000}?))?<project\s[^>]*?\bsource\s*+=")
+IS_LOGISIM = re.compile(
+    r"\A\s*+(?:<\?[^>]*+>\s*+)?(?:<!(?s:.{0,2000}?))?<project\s++(?:source|version=\"1.0\"(?:\s++source|>\s*+(?:This|<lib)))"
+)
 _SIGNS = (
     ("logisim", IS_LOGISIM.pattern),
     ("a circuit from Digital", r"\A\s*+(?:<\?[^>]*+>\s*+)?<circuit>(?s:.*?)<visualElements"),

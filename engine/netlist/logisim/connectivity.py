@@ -73,6 +73,11 @@ class _Runs:
             else:
                 runs.append(_Run(axis, start[1 - axis], start[axis], end[axis]))
 
+    def ends(self) -> Iterator[Point]:
+        for runs in self._by_line.values():
+            for axis, level, *ends in runs:
+                yield from (Point(level, end) if axis else Point(end, level) for end in ends)
+
     def through(self, point: Point) -> Iterator[_Run]:
         for axis in (0, 1):
             runs = self._by_line.get((axis, point[1 - axis]), ())
@@ -163,7 +168,10 @@ class Connections:
 
     def _join_points(self) -> _Groups:
         bundles = _Groups()
-        for point in {*self._parts_at, *(end for wire in self._wires for end in wire)}:
+        # Where two wires of one line meet, Logisim merges them, and a wire that passes there only crosses.
+        corners = {end for wire in self._wires if wire[0].x == wire[1].x for end in wire}
+        corners &= {end for wire in self._wires if wire[0].y == wire[1].y for end in wire}
+        for point in {*self._parts_at, *corners, *self._runs.ends()}:
             for run in self._runs.through(point):
                 bundles.join(point, run)
         for part in self.ports:

@@ -134,6 +134,13 @@ class Instance:
         """Whether a bus holds a number."""
         return self.node(Cover((cube_of(number, len(bits)),)), bits)
 
+    def encoded(self, cubes: Sequence[str], sources: Sequence[Node], width: int) -> list[Node]:
+        """The index of the one cube that matches, or 0 if none does."""
+        covers = (
+            Cover(tuple(cube for at, cube in enumerate(cubes) if at >> bit & 1)) for bit in range(width)
+        )
+        return [self.node(cover, sources) for cover in covers]
+
     def new_input(self, name: str) -> Node:
         """An input of the whole design."""
         self.design.inputs.append(self.node(Role.INPUT, name=name))

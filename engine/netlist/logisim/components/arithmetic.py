@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from engine.circuit import Cover, Op
+from engine.errors import InputError
 from engine.netlist.logisim.components.kind import Kind, input_at, output_at
 from engine.netlist.logisim.connectivity import Ports
 from engine.netlist.logisim.design import Instance
@@ -66,10 +67,17 @@ def _is_signed(part: Part, default: bool) -> bool:
     return part.choice("mode", modes, modes[default]) != "unsigned"
 
 
+def _has_signed_operands(part: Part) -> bool:
+    """For a multiplier or a divider."""
+    if part.dialect.family is Family.HOLY_CROSS:
+        return _is_signed(part, True)
+    # Before there was a mode, the factors were Java's 32-bit integers.
+    overflows = part.kind == "Multiplier" and part.width(8) == 32
+    return _is_signed(part, overflows and not part.dialect.since(Family.EVOLUTION, 3, 2))
+
+
 def _build_multiplier(block: Instance) -> None:
-    part, width = block.part, block.part.width(8)
-    # Before there was a mode, the operands were Java's 32-bit integers.
-    is_signed = _is_signed(part, width == 32 and not part.dialect.since(Family.EVOLUTION, 3, 2))
+    width, is_signed = block.part.width(8), _has_signed_operands(block.part)
     first, second, total = (
         bits + [bits[-1] if is_signed else FALSE] * width
         for bits in (*_operands(block), block.read_or("carry in", False))
@@ -84,8 +92,8 @@ def _build_multiplier(block: Instance) -> None:
 
 def _build_divider(block: Instance) -> None:
     """Restoring division of a double-width dividend. Logisim divides by 1 in place of 0."""
-    if _is_signed(block.part, False):
-        raise block.part.bad_setting("mode", "unsigned")
+    if _has_signed_operands(block.part):
+        raise InputError(f"The {block.part} is signed, and we read only unsigned ones.", line=block.part.line)
     lower, divisor = _operands(block)
     divisor = [block.any_of(divisor[0], block.equals(divisor, 0)), *divisor[1:]]
     upper = block.read_or("carry in", False) if block.is_touched("carry in") else []
@@ -154,6 +162,25 @@ def _build_shifter(block: Instance) -> None:
     block.drive("output", bits)
 
 
+def _finder_ports(part: Part) -> Ports:
+    width = part.width(8)
+    return {
+        "input": input_at(-40, 0, width),
+        "output": output_at(0, 0, max(1, (width - 1).bit_length())),
+        "present": output_at(-20, 20),
+    }
+
+
+def _build_finder(block: Instance) -> None:
+    """The index of the lowest or highest 1 or 0."""
+    mode, bits = block.part.choice("type", ("low1", "high1", "low0", "high0")), block.read("input")
+    wanted, other = mode[-1], "10"[int(mode[-1])]
+    before, after = (other, "-") if mode.startswith("low") else ("-", other)
+    found_at = [before * index + wanted + after * (len(bits) - 1 - index) for index in range(len(bits))]
+    block.drive("output", block.encoded(found_at, bits, len(block.nets["output"])))
+    block.drive("present", [block.node(Cover((other * len(bits),), value=False), bits)])
+
+
 KINDS = {
     "Adder": Kind(_carrying_ports, _build_adder, "a ripple-carry adder"),
     "Subtractor": Kind(_carrying_ports, _build_adder, "a ripple-borrow subtractor"),
@@ -161,5 +188,6 @@ KINDS = {
     "Divider": Kind(_carrying_ports, _build_divider, "a restoring array divider"),
     "Negator": Kind(_negator_ports, _build_negator, "a chain that inverts the bits above the lowest 1"),
     "Comparator": Kind(_comparator_ports, _build_comparator, "a ripple comparator"),
+    "BitFinder": Kind(_finder_ports, _build_finder),
     "Shifter": Kind(_shifter_ports, _build_shifter, "a barrel shifter"),
 }

@@ -42,7 +42,10 @@ def _gate_ports(part: Part, extra_length: int) -> Ports:
 def _input_rows(part: Part, size: int) -> list[int]:
     count = _input_count(part)
     if (count, size) == (4, 70):
-        is_centred = part.dialect.since(Family.EVOLUTION, 3, 2) or part.dialect.since(Family.ITA, 2, 11, 1, 2)
+        since = part.dialect.since
+        is_centred = (
+            since(Family.EVOLUTION, 3, 2) or since(Family.ITA, 2, 11, 1, 2) or since(Family.HOLY_CROSS)
+        )
         return [-30, -10, 10, 30] if is_centred else [-20, 0, 20, 40]
     pitch = GRID if count > 3 or size == 30 else 30 if (count, size) == (3, 70) else 20
     return [pitch * row for row in range(-(count // 2), count // 2 + 1) if row or count % 2]

@@ -44,7 +44,9 @@ def _trapezoid_ports(part: Part) -> Ports:
     is_narrow = gathers and part.choice("size", ("40", "30", "20")) == "20"
     back = 1 if gathers else -1
     length, select_depth = (20, 10) if is_narrow else (30 if count == 2 else 40, 20)
-    select_across = side * max(20, count // 2 * GRID) - GRID * (is_narrow and side < 0)
+    select_across = side * max(20, count // 2 * GRID)
+    if is_narrow and side < 0 and part.dialect.family is not Family.HOLY_CROSS:
+        select_across -= GRID
     one, many = ("output", "input") if gathers else ("input", "output")
     ports = {
         f"{many} {index}": Port(behind(part.facing, back * length, row), part.width(), is_output=not gathers)
@@ -145,12 +147,9 @@ def _build_encoder(encoder: Instance) -> None:
     count, enabled = 1 << width, "1" * len(enables)
     sources = [*(encoder.control(f"input {index}", False) for index in range(count)), *enables]
     highest = ["-" * index + "1" + "0" * (count - 1 - index) + enabled for index in range(count)]
-    covers = (
-        Cover(tuple(cube for index, cube in enumerate(highest) if index >> bit & 1)) for bit in range(width)
-    )
     found = encoder.node(Cover(tuple(highest)), sources)
     driven = _driven_unless_disabled(encoder, found, enables)
-    encoder.drive("output", [encoder.node(cover, sources) for cover in covers], driven)
+    encoder.drive("output", encoder.encoded(highest, sources, width), driven)
     encoder.drive("group signal", [found])
     encoder.drive("enable out", [encoder.node(Cover(("0" * count + enabled,)), sources)])
 

@@ -10,7 +10,7 @@ from engine.netlist.wiring import Wiring
 LIBRARIES = {
     "Wiring": "Pin,Tunnel,Splitter,Constant,Power,Ground,Clock,Probe,Pull Resistor,Bit Extender,Transistor",
     "Plexers": "Multiplexer,Demultiplexer,Decoder,Priority Encoder,BitSelector",
-    "Arithmetic": "Adder,Subtractor,Multiplier,Divider,Negator,Comparator,Shifter",
+    "Arithmetic": "Adder,Subtractor,Multiplier,Divider,Negator,Comparator,Shifter,BitFinder",
     "Memory": "D Flip-Flop,T Flip-Flop,J-K Flip-Flop,S-R Flip-Flop,Register,Counter,Shift Register,ROM,RAM",
     "I/O": "Button,LED,7-Segment Display,Hex Digit Display,DipSwitch",
     "Gates": "",

@@ -34,6 +34,7 @@ CHOICES = {
     "BitSelector": {"width": (3, 8), "group": (1, 2, 3)},
     "Comparator": WIDTH | {"mode": ("unsigned", "twosComplement")},
     "Shifter": {"width": (3, 4), "shift": ("ll", "lr", "ar", "rl", "rr")},
+    "BitFinder": WIDTH | {"type": ("low1", "high1", "low0", "high0")},
     "Counter": {"width": (3,), "max": ("0x2", "0x5", "0x7"), "ongoal": ("wrap", "stay", "load", "continue")},
     "Shift Register": {"length": (1, 3), "parallel": EITHER},
     "Bit Extender": {"in_width": (1, 3), "out_width": (2, 5), "type": ("zero", "one", "sign", "input")},

@@ -52,6 +52,15 @@ def test_wires_join_at_ends_and_at_ports_but_not_where_they_cross():
     assert_computes(circuit, crossed="a", midway="b", branch="a", overlap="b")
 
 
+def test_a_wire_in_two_pieces_still_crosses_and_four_ends_join():
+    across, down = (
+        wire((0, 50), (50, 50), (100, 50)),
+        (pin("a", 50, 0), output("y", 50, 100), output("z", 0, 50)),
+    )
+    assert output_names(circuit_of(project(across, wire((50, 0), (50, 100)), *down))) == ["y"]
+    assert_computes(circuit_of(project(across, wire((50, 0), (50, 50), (50, 100)), *down)), y="a", z="a")
+
+
 @pytest.mark.parametrize(
     ("source", "function"),
     [("2.7.1", "a & b & c"), ("2.6.1", "a & b & c"), ("2.13.8", "a & b"), ("3.8.0", "a & b")],
@@ -71,6 +80,8 @@ WIDE_GATE = {"size": 70, "inputs": 4}
     [
         ("2.15.0", "AND Gate", WIDE_GATE, "0,0 -70,-20 -70,0 -70,20 -70,40"),
         ("3.8.0", "AND Gate", WIDE_GATE, "0,0 -70,-30 -70,-10 -70,10 -70,30"),
+        ("4.0.4-HC", "AND Gate", WIDE_GATE, "0,0 -70,-30 -70,-10 -70,10 -70,30"),
+        ("4.0.4-HC", "Multiplexer", {"size": 20, "selloc": "tr"}, "-20,-10 -20,10 0,0 -10,-20 0,-20"),
         ("2.16.2.2", "AND Gate", {}, "0,0 -30,-10 -30,10"),
         ("2.16.2.2", "NOT Gate", {}, "0,0 -20,0"),
         ("2.6.1", "Splitter", {}, "0,0 20,-10 20,0"),
@@ -285,6 +296,10 @@ def test_a_library_is_found_among_the_files_and_nowhere_else(tmp_path):
     netlist = read_netlist([SourceFile("gates.circ", library.read_text()), SourceFile("top.circ", text)])
     assert (netlist.doubts, netlist.places["y"]) == ((), ("gates.circ", 4))
     assert_computes(netlist.circuit, y="~a")
+
+
+def test_a_file_too_old_to_state_its_version_is_refused():
+    assert_refused(project(AND, A, B, Y).replace('source="2.7.1" ', ""), 1, "which Logisim wrote it")
 
 
 def test_entities_are_never_expanded():
