@@ -126,7 +126,7 @@ def _read(
         text = netlist_text(content)
         format_key = format_of(text)
         if format_key == "logisim":
-            return read_logisim(list(sources.projects.items()) or [(None, text)], top, assume)
+            return read_logisim(sources.projects or {None: text}, top, assume)
         if format_key == "yosys":
             return read_json(text, top, Library(library, sources.libraries), assume, synthesiser)
         if format_key in ("verilog", "blif"):

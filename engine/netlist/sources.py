@@ -53,7 +53,7 @@ class Sources:
     libraries: Mapping[str, str] = field(default_factory=dict)
     unused: Sequence[str] = ()
     doubts: tuple[Doubt, ...] = ()
-    projects: Mapping[str, str] = field(default_factory=dict)
+    projects: Mapping[str | None, str] = field(default_factory=dict)
     """Logisim files, where there are several: one may load another as a library."""
 
     def notes(self) -> list[str]:
@@ -83,7 +83,7 @@ def sort_files(files: Sequence[SourceFile], is_netlist: Callable[[str | bytes], 
     projects = {name: text for name, text in texts.items() if IS_LOGISIM.match(text) and not _is_aside(name)}
     if len(projects) > 1:
         unused = [name for name in contents if name not in projects]
-        return Sources(next(iter(projects.values())), unused=unused, projects=projects)
+        return Sources(next(iter(projects.values())), unused=unused, projects=dict(projects.items()))
     relevant = [name for name in contents if not _is_aside(name)]
     if all(_only_serves_others(name, texts.get(name, "")) for name in relevant):
         relevant += [

@@ -1,11 +1,11 @@
 """Every circuit in the user's files, what each of their components is, and how they are connected."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from engine.errors import MAX_PROBLEMS, InputError, Problem
+from engine.netlist.file_names import base_name, find_file
 from engine.netlist.hierarchy import Outline
 from engine.netlist.logisim.appearance import port_offsets
 from engine.netlist.logisim.components import KINDS, gates
@@ -14,34 +14,39 @@ from engine.netlist.logisim.components.wires import split_bits
 from engine.netlist.logisim.connectivity import Connections, Port, Ports
 from engine.netlist.logisim.design import WORK_PER_NODE
 from engine.netlist.logisim.geometry import Point
-from engine.netlist.logisim.project import Part, Project, Sheet
+from engine.netlist.logisim.project import Part, Project, Sheet, parse_project
 from engine.netlist.wiring import Wiring
 from engine.wording import quoted
 
+_FILE = "file#"
 _DECORATIONS = frozenset({"Text", "Image", "Callout", "Hyperlink"})
 UNREAD_DISPLAYS = frozenset({"TTY", "Digital Oscilloscope", "Buzzer", "LedBar", "RGB Video"})
 """They drive nothing, so the rest of a circuit can be read without them."""
 
 
-def _file_name(path: str) -> str:
-    return re.split(r"[/\\#]", path)[-1].casefold()
-
-
 class Catalogue:
     """The sheets by name. Those of a library are `file:name` where the plain name is taken."""
 
-    def __init__(self, projects: Sequence[Project], wiring: Wiring) -> None:
+    def __init__(self, files: Mapping[str | None, str], wiring: Wiring) -> None:
         self._wiring = wiring
-        self._files = {_file_name(project.file or ""): project for project in projects}
-        loaded = {_file_name(library) for project in projects for library in project.libraries}
-        self.project = next((p for name, p in self._files.items() if name not in loaded), projects[0])
+        projects = {name: parse_project(text, name) for name, text in files.items()}
+        named = {name: text for name, text in files.items() if name}
+        self._loaded = {
+            (project.file, library): projects[found]
+            for project in projects.values()
+            for library in project.libraries
+            if library.startswith(_FILE)
+            and (found := find_file(library.removeprefix(_FILE), project.file, named))
+            if found != project.file
+        }
+        loaded = {project.file for project in self._loaded.values()}
+        self.project = min(projects.values(), key=lambda project: project.file in loaded)
         """The first file that is no other's library."""
-        libraries = (p for name, p in self._files.items() if name in loaded and p is not self.project)
-        self.libraries = {sheet for project in libraries for sheet in project.sheets.values()}
+        self.libraries = {sheet for file in loaded for sheet in projects[file].sheets.values()}
         """The sheets of the files that are loaded as libraries."""
         self.sheets: dict[str, Sheet] = {}
         self.project_of: dict[Sheet, Project] = {}
-        for project in sorted(projects, key=lambda project: project is not self.project):
+        for project in sorted(projects.values(), key=lambda project: project is not self.project):
             for name, sheet in project.sheets.items():
                 self.sheets[f"{project.file}:{name}" if name in self.sheets else name] = sheet
                 self.project_of[sheet] = project
@@ -49,9 +54,8 @@ class Catalogue:
 
     def subcircuit(self, sheet: Sheet, part: Part) -> Sheet | None:
         """The sheet that a part of `sheet` is a copy of, if we have it."""
-        if part.library and not part.library.startswith("file#"):
-            return None
-        project = self._files.get(_file_name(part.library)) if part.library else self.project_of[sheet]
+        own = self.project_of[sheet]
+        project = self._loaded.get((own.file, part.library)) if part.library else own
         return project.sheets.get(part.kind) if project else None
 
     def pins_of(self, sheet: Sheet) -> dict[str, Part]:
@@ -115,18 +119,18 @@ class Catalogue:
             return {}
         kind = KINDS.get(part.kind) if part.is_built_in else None
         if kind is None or part.dialect.family not in kind.families:
-            raise InputError(self._unknown(part), line=part.line)
+            raise InputError(self._unknown(sheet, part), line=part.line)
         return kind.ports(part)
 
-    def _unknown(self, part: Part) -> str:
+    def _unknown(self, sheet: Sheet, part: Part) -> str:
         if part.is_built_in:
             program = f" as {part.dialect.family} draws it" if part.kind in KINDS else ""
             return (
                 f"The {part} is a component that we do not read{program}. "
                 "Build it from gates and flip-flops, or put pins in its place."
             )
-        if part.library.startswith("file#") and _file_name(part.library) not in self._files:
-            file = re.split(r"[/\\#]", part.library)[-1]
+        if part.library.startswith(_FILE) and (self.project_of[sheet].file, part.library) not in self._loaded:
+            file = base_name(part.library.removeprefix(_FILE))
             return f"The {part} comes from the library {quoted(file)}. Add that file."
         if part.library.startswith("jar#"):
             return f"The {part} comes from a Java library, which we cannot read. Build it from gates."
@@ -141,6 +145,6 @@ def _stated_width(part: Part) -> int:
 def _is_a_design(parts: list[Part], has_subcircuits: bool) -> bool:
     """Whether there is logic, and something that shows its result."""
     kinds = {part.kind for part in parts}
-    has_output = any(p.settings.get("output") == "true" or p.settings.get("type") == "output" for p in parts)
+    has_output = any(part.is_output_pin for part in parts)
     has_logic = has_subcircuits or bool(kinds - {"Pin", "Tunnel", "Constant", "Clock", *DISPLAYS})
     return has_logic and (has_output or bool(kinds & DISPLAYS.keys()))

@@ -11,11 +11,14 @@ from engine.netlist.wiring import Wiring
 
 _EXHAUSTIVE_INPUTS = 13
 _VECTORS = 1 << _EXHAUSTIVE_INPUTS
+_WORK_PER_VALUE = 24
+"""Each node holds a kilobyte of values."""
 
 
 def occurring(risks: Sequence[Node], wiring: Wiring) -> set[Node]:
     """The `RISKY` nodes that are undefined on some vector: of all vectors, or of many where they are too many."""
     nodes = cone((risk.sources[1] for risk in risks), _sources)
+    wiring.spend(_WORK_PER_VALUE * len(nodes), None)
     free = [node for node in nodes if node.function in (Role.INPUT, Role.STATE, Role.BROKEN)]
     ones, generator = all_ones(_EXHAUSTIVE_INPUTS), random.Random(0)
     is_exhaustive = len(free) <= _EXHAUSTIVE_INPUTS

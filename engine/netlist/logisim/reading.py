@@ -1,6 +1,6 @@
 """A Logisim project as a netlist."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from engine.circuit.builder import TooLargeError
 from engine.doubts import Doubt, Override
@@ -12,7 +12,7 @@ from engine.netlist.logisim.catalogue import Catalogue
 from engine.netlist.logisim.connectivity import Connections
 from engine.netlist.logisim.emission import emit
 from engine.netlist.logisim.flattening import flatten
-from engine.netlist.logisim.project import Sheet, parse_project
+from engine.netlist.logisim.project import Sheet
 from engine.netlist.logisim.selection import select
 from engine.netlist.wiring import Wiring
 from engine.wording import listed, quoted
@@ -20,10 +20,10 @@ from engine.wording import listed, quoted
 _MAX_OFFERED = 3
 
 
-def read_logisim(files: Sequence[tuple[str | None, str]], top: str | None, assume: Assumptions) -> Netlist:
+def read_logisim(files: Mapping[str | None, str], top: str | None, assume: Assumptions) -> Netlist:
     """Read one circuit of a project. `files` has the name and text of the project, and of its libraries."""
     wiring = Wiring(assume)
-    catalogue = Catalogue([parse_project(text, name) for name, text in files], wiring)
+    catalogue = Catalogue(files, wiring)
     wiring.note(f"Saved by {catalogue.project.dialect}.")
     if top:
         return _read(catalogue, top, wiring)
@@ -55,14 +55,16 @@ def _read(catalogue: Catalogue, top: str, wiring: Wiring) -> Netlist:
 
 
 def _candidates(catalogue: Catalogue) -> list[str]:
-    """The project's main circuit unless it is empty, and then the designs that no other uses, largest first."""
+    """The project's main circuit unless it is unfinished, then the designs that no other uses, largest first."""
     outlines, main = catalogue.outlines, catalogue.project.main
     designs = [name for name, outline in outlines.items() if outline.could_be_top]
     used = {child for name in designs for child in outlines[name].mentions}
     loaded = catalogue.libraries
     roots = [name for name in designs if name not in used and catalogue.sheets[name] not in loaded]
     roots.sort(key=lambda name: outlines[name].rank, reverse=True)
-    return list(dict.fromkeys([main, *roots] if main in designs or not roots else roots))
+    if main in designs or not roots:
+        return list(dict.fromkeys([main, *roots]))
+    return [*roots, main] if any(outlines[main].rank) else roots
 
 
 def _doubt_top(catalogue: Catalogue, top: str, rivals: list[str]) -> Doubt:
@@ -70,7 +72,7 @@ def _doubt_top(catalogue: Catalogue, top: str, rivals: list[str]) -> Doubt:
     reason = (
         "is the project's main circuit"
         if top == main
-        else f"was taken, as {quoted(main)} has nothing to analyse"
+        else f"was taken, as {quoted(main)} has no logic or no outputs"
     )
     sentence = (
         f"{quoted(top)} {reason}, but there is also {listed(rivals)}; to analyse another, name it as top."

@@ -4,7 +4,6 @@ from itertools import pairwise
 from xml.sax.saxutils import quoteattr
 
 from engine.netlist.logisim.catalogue import Catalogue
-from engine.netlist.logisim.project import parse_project
 from engine.netlist.wiring import Wiring
 
 LIBRARIES = {
@@ -58,6 +57,6 @@ def project(*pieces, source="2.7.1", sheets=(), head=""):
 
 def ports_of(piece, **options):
     """Where we take the ports of one component to be."""
-    parsed = parse_project(project(piece, **options))
-    main = parsed.sheets["main"]
-    return Catalogue([parsed], Wiring()).connect([main])[main].ports[main.parts[0]]
+    catalogue = Catalogue({None: project(piece, **options)}, Wiring())
+    main = catalogue.sheets["main"]
+    return catalogue.connect([main])[main].ports[main.parts[0]]

@@ -272,6 +272,7 @@ def test_the_top_is_the_main_circuit_or_else_one_that_nothing_uses():
     outer = sheet("outer", pin("a", 70, 100), subcircuit("not", 100, 100), Y)
     only = read_netlist(project(sheets=[inner, outer]))
     assert (only.top, only.doubts) == ("outer", ())
+    assert "'outer' was taken, as 'main' has no" in doubts_of(project(AND, A, B, sheets=[inner, outer]))
     for main, top in (((), "outer"), ((AND, A, B, Y), "main")):
         text = project(*main, sheets=[inner, outer, sheet("other", AND, A, B, Y)])
         (doubt,) = read_netlist(text).doubts
@@ -296,6 +297,17 @@ def test_a_library_is_found_among_the_files_and_nowhere_else(tmp_path):
     netlist = read_netlist([SourceFile("gates.circ", library.read_text()), SourceFile("top.circ", text)])
     assert (netlist.doubts, netlist.places["y"]) == ((), ("gates.circ", 4))
     assert_computes(netlist.circuit, y="~a")
+
+
+def test_of_two_libraries_with_one_name_the_one_at_the_stated_path_is_used():
+    pieces = subcircuit("main", 100, 100, library="9"), pin("a", 70, 100), Y
+    files = {
+        "top.circ": project(*pieces, head='<lib desc="file#new/cell.circ" name="9"/>'),
+        "new/cell.circ": project(*INVERTER),
+        "old/cell.circ": project(AND, A, B, Y),
+    }
+    circuit = circuit_of([SourceFile(*file) for file in files.items()], top="top.circ:main")
+    assert_computes(circuit, y="~a")
 
 
 def test_a_file_too_old_to_state_its_version_is_refused():
