@@ -47,3 +47,7 @@ class Dialect(NamedTuple):
     def since(self, family: Family, *version: int) -> bool:
         """Whether this is that program, in that version or a later one."""
         return self.family is family and self.version >= version
+
+    def follows_build(self, *build: int) -> bool:
+        """Whether this is that development build of Logisim or later. A release comes after its builds."""
+        return self.version >= build or self.version == build[:3]

@@ -21,7 +21,7 @@ def _select_width(part: Part, default: int = 1) -> int:
 def _has_enable(part: Part) -> bool:
     dialect = part.dialect
     is_dropped = part.kind != "Decoder" and dialect.since(Family.EVOLUTION, 3, 6, 2)
-    return part.flag("enable", dialect.version > (2, 6, 3) and not is_dropped)
+    return part.flag("enable", dialect.follows_build(2, 6, 3, 220) and not is_dropped)
 
 
 def _floats_when_disabled(part: Part) -> bool:

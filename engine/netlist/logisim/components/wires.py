@@ -38,7 +38,7 @@ def _splitter_ports(part: Part) -> Ports:
     fanout, facing, bits = _fanout(part), part.facing, split_bits(part)
     pitch = GRID * part.number("spacing", 1, range(1, 10))
     styles = ("left", "right", "center", "legacy")
-    style = part.choice("appear", styles, "left" if part.dialect.version > (2, 6, 3) else "legacy")
+    style = part.choice("appear", styles, "left" if part.dialect.follows_build(2, 6, 3, 202) else "legacy")
     # The ends are numbered from the top, or from the right.
     if style in ("center", "legacy"):
         first = -pitch * (fanout // 2 if is_horizontal(facing) else (fanout - 1) // 2)
