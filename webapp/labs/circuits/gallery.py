@@ -37,6 +37,24 @@ A B C D | Prime
 1 0 1 x | x
 1 1 x x | x
 """
+_ALU = """\
+// A 4-bit ALU, as one would write it
+module alu(
+  input [3:0] a, b,
+  input [1:0] op,
+  output reg [3:0] y,
+  output zero
+);
+  always @(*)
+    case (op)
+      0: y = a + b;
+      1: y = a & b;
+      2: y = a ^ b;
+      3: y = a < b ? a : b;
+    endcase
+  assign zero = y == 0;
+endmodule
+"""
 
 GALLERY = {
     "c17": _example("c17", examples.c17()),
@@ -50,6 +68,7 @@ GALLERY = {
     "example-4": Example("Makarov's example 4", {"netlist": _EXAMPLE_4}),
     "example-8": Example("Makarov's example 8", {"netlist": _EXAMPLE_8}),
     "truth-table": Example("A truth table", {"netlist": _TRUTH_TABLE}),
+    "alu": Example("Verilog ALU", {"netlist": _ALU}),
 }
 
 
