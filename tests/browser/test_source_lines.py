@@ -9,7 +9,8 @@ EQUATIONS = "# masked\nt = a & (b | c)\ny = t & d\n" + "\n" * 3000 + "u = a ^ d\
 ROW_OF_BAND = """(band) => {
   const area = band.parentElement.nextElementSibling, style = getComputedStyle(area);
   const below = band.getBoundingClientRect().top - area.getBoundingClientRect().top;
-  return Math.round(10 * (1 + (below + area.scrollTop - parseFloat(style.paddingTop)) / parseFloat(style.lineHeight))) / 10;
+  const rows = (below + area.scrollTop - parseFloat(style.paddingTop)) / parseFloat(style.lineHeight);
+  return 1 + Math.round(10 * rows) / 10;
 }"""
 
 
