@@ -69,6 +69,8 @@ class Clocking:
     """Input ports that no gate reads, such as clocks and resets. They are not among the circuit's inputs."""
     doubts: tuple[Doubt, ...] = ()
     """Guesses that matter only over several cycles."""
+    cut_doubt: str | None = None
+    """The circuit's doubt about the cut, which does not."""
 
     def __getitem__(self, state: str) -> Register:
         return self.registers.get(state, PLAIN)

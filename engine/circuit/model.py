@@ -4,7 +4,7 @@ A *net* is an index into `Circuit.names`: nets 0 and 1 are the constants, then c
 net for each gate. A gate reads only nets before its own, so one pass in order evaluates the circuit.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -58,6 +58,11 @@ class Circuit(Summarised):
         return ("0", "1", *self.inputs, *(gate.name for gate in self.gates))
 
     @cached_property
+    def nets(self) -> Mapping[str, int]:
+        """The net of each input and gate, by name."""
+        return {name: net for net, name in enumerate(self.names) if net >= FIRST_INPUT}
+
+    @cached_property
     def tiers(self) -> tuple[int, ...]:
         """Every net's tier: 0 for an input, and for a gate one more than the highest it reads."""
         tiers = [0] * self.first_gate
@@ -87,10 +92,11 @@ class Circuit(Summarised):
 
     def gate_net(self, name: str, field: str = "gate") -> int:
         """The net of the gate called `name`. If there is none, the error is attributed to `field`."""
-        if name not in self._gate_nets:
-            what = "an input, not a gate" if name in self.inputs else "not a gate of this circuit"
-            raise InputError(f"{quoted(name)} is {what}.{did_you_mean(name, self._gate_nets)}", field)
-        return self._gate_nets[name]
+        if (net := self.nets.get(name, ZERO)) < self.first_gate:
+            what = "an input, not a gate" if net else "not a gate of this circuit"
+            hint = did_you_mean(name, self.names[self.first_gate :])
+            raise InputError(f"{quoted(name)} is {what}.{hint}", field)
+        return net
 
     def fan_in_cone(self, nets: Iterable[int]) -> list[int]:
         """The given nets and all that they depend on, in order."""
@@ -116,7 +122,3 @@ class Circuit(Summarised):
     def output_values(self, values: Sequence[Bits]) -> list[Bits]:
         """The outputs' values, given every net's."""
         return [values[out.net] ^ values[ONE] if out.inverted else values[out.net] for out in self.outputs]
-
-    @cached_property
-    def _gate_nets(self) -> dict[str, int]:
-        return {gate.name: net for net, gate in enumerate(self.gates, self.first_gate)}

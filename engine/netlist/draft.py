@@ -200,7 +200,8 @@ class Draft(CircuitBuilder):
             "(assume next_state)."
         )
         if self.choose("next_state", doubt) == "observed":
-            return replace(circuit, clocking=replace(circuit.clocking, doubts=tuple(self.clocking_doubts)))
+            clocking = replace(circuit.clocking, doubts=tuple(self.clocking_doubts), cut_doubt=doubt)
+            return replace(circuit, clocking=clocking)
         next_states = {flip_flop.output for flip_flop in circuit.flip_flops}
         outputs = tuple(output for output in circuit.outputs if output.name not in next_states)
         if not outputs:

@@ -89,9 +89,11 @@ def read_netlist(
         problems = map(sources.explained, placed_error(error, sources.file).problems)
         raise InputError.of(replace(p, field=p.field or "netlist") for p in problems) from None
     doubts = tuple(placed_doubt(doubt, sources.file) for doubt in (*sources.doubts, *netlist.doubts))
+    clocking = netlist.circuit.clocking
+    clocking = replace(clocking, doubts=tuple(placed_doubt(doubt, sources.file) for doubt in clocking.doubts))
     return replace(
         netlist,
-        circuit=replace(netlist.circuit, doubts=doubts),
+        circuit=replace(netlist.circuit, doubts=doubts, clocking=clocking),
         notes=(*netlist.notes, *sources.notes()),
         doubts=doubts,
         places=netlist.places.in_file(sources.file),

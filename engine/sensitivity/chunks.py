@@ -6,16 +6,16 @@ wherever they ran.
 
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
 from copy import deepcopy
-from itertools import islice
 from threading import Lock
 
 from engine.arrays import Floats, Indices
 from engine.logic.vectors import Vectors
 from engine.sensitivity.kernel.machine import Machine
 from engine.sensitivity.kernel.network import Network
+from engine.tasks import in_order
 
 Span = tuple[int, int]
 Results = Generator[tuple[Span, Floats] | None, None, None]
@@ -27,7 +27,6 @@ _SHORTEST_SECONDS = 0.0004
 _RANGES_WANTED = 32
 _TAPER = 4
 """A range takes at most one part in so many of what is left."""
-_POLL_SECONDS = 0.2
 _MAX_AHEAD = 256
 _MAX_BYTES_AHEAD = 2**28
 
@@ -100,7 +99,7 @@ def on_executor(machine: Machine, vectors: Vectors, spans: Iterable[Span], execu
     """Run the ranges as tasks that can be pickled, and repeated if a worker is lost."""
     task = (machine.network, machine.observe, machine.limits, vectors)
     ahead = max(4, min(_MAX_AHEAD, _MAX_BYTES_AHEAD // (100 * len(machine.network.nodes))))
-    return _in_order(lambda span: executor.submit(run_chunk, *task, *span), spans, ahead)
+    return in_order(lambda span: executor.submit(run_chunk, *task, *span), spans, ahead)
 
 
 def run_chunk(
@@ -110,22 +109,3 @@ def run_chunk(
     # Arrays may arrive read-only, which compiled code takes for another type and compiles again for.
     network, vectors = deepcopy((network, vectors))
     return Machine(network, observe=observe, limits=limits).run(vectors, first, stop)
-
-
-def _in_order(submit: Callable[[Span], Future[Floats]], spans: Iterable[Span], ahead: int) -> Results:
-    remaining = iter(spans)
-    pending: deque[tuple[Span, Future[Floats]]] = deque()
-    try:
-        while True:
-            pending.extend((span, submit(span)) for span in islice(remaining, ahead - len(pending)))
-            if not pending:
-                return
-            span, future = pending[0]
-            if wait([future], _POLL_SECONDS).done:
-                pending.popleft()
-                yield span, future.result()
-            else:
-                yield None
-    finally:
-        for _, future in pending:
-            future.cancel()
