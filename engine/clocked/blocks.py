@@ -65,6 +65,17 @@ def packed(flags: Flags) -> Words:
     )
 
 
+def start_rows(machine: Machine) -> Words:
+    """The first state, in every lane."""
+    return packed(np.repeat(np.array(machine.start, np.bool_)[:, None], BLOCK, axis=1))
+
+
+def random_feed(inputs: RandomInputs, seed: int, first_draw: int) -> Feed:
+    """Random inputs from cycle 0 on."""
+    vectors = sampled(inputs.probabilities, seed, _ENDLESS)
+    return Feed(np.zeros(BLOCK, np.int64), _NO_WORDS, vectors, first_draw, np.array(inputs.pulsed, np.int32))
+
+
 def fault_free_outputs(machine: Machine, network: Network, workload: Workload, cycles: int) -> Words:
     """The outputs in the first cycles of a workload, laid out as its inputs are."""
     outputs = np.zeros((len(machine.outputs), workload.values.shape[1]), np.uint64)
@@ -106,14 +117,10 @@ class Blocks:
 
     def _random(self, stimulus: RandomInputs) -> Iterator[Block]:
         warm_up, window, horizon = self._schedule
-        vectors, pulsed = (
-            sampled(stimulus.probabilities, self._seed, _ENDLESS),
-            np.array(stimulus.pulsed, np.int32),
-        )
-        start = packed(np.repeat(np.array(self._machine.start, np.bool_)[:, None], BLOCK, axis=1))
+        start = start_rows(self._machine)
         for number in count():
             first_draw = number * (warm_up + window + horizon)
-            lead_in = Feed(np.zeros(BLOCK, np.int64), _NO_WORDS, vectors, first_draw, pulsed)
+            lead_in = random_feed(stimulus, self._seed, first_draw)
             waits = warm_up + self._generator(number).integers(window, size=BLOCK)
             feed = lead_in._replace(cycles=waits, first_draw=first_draw + warm_up + window)
             state = self._struck(start, lead_in, waits, horizon if number == 0 else 0)

@@ -12,8 +12,11 @@ from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities
 from engine.clocked.campaign import Experiment, run_campaign
+from engine.clocked.exact import exact_outcomes
 from engine.clocked.machine import Machine, machine_of
+from engine.clocked.options import check_options, refusal_of_exact
 from engine.clocked.outcomes import OUTCOMES, Outcomes
+from engine.clocked.state_table import MAX_FLIP_FLOPS, Allowance, UnreachableError
 from engine.clocked.stimulus import Workload, random_inputs, schedule_of
 from engine.cores import available_cores
 from engine.doubts import Doubt
@@ -22,10 +25,10 @@ from engine.results import Summarised
 from engine.statistics import Interval, proportion_intervals
 from engine.wording import did_you_mean, listed, quantity, quoted
 
-METHODS = ("auto", "exact", "sample")
 SITES = ("flip_flops", "gates", "all")
-MAX_SAMPLES = 2**30
 DEFAULT_SAMPLES = 2**14
+_QUICK_SHARE = 0.1
+"""Of the budget, what `auto` first gives the exact method, before it has an estimate to show."""
 _MUCH = 0.25
 """The share of idle flip-flops, or of latent upsets, that is worth a warning."""
 
@@ -137,11 +140,12 @@ def analyse_upsets(
 
     >>> from engine.netlist import read_netlist
     >>> delay = read_netlist("INPUT(d)\\nINPUT(show)\\nOUTPUT(y)\\nq = DFF(d)\\ny = AND(q, show)").circuit
-    >>> round(analyse_upsets(delay).failure, 1)
-    0.5
+    >>> result = analyse_upsets(delay)
+    >>> result.exact, result.failure
+    (True, 0.5)
     """
     budget = budget or Budget()
-    _check_options(method, samples, threads)
+    check_options(method, samples, threads)
     machine = machine_of(circuit, clock)
     stimulus = workload or random_inputs(machine, input_probabilities)
     if workload and workload.inputs != machine.inputs:
@@ -154,21 +158,31 @@ def analyse_upsets(
     def offer(estimate: Outcomes) -> None:
         budget.offer(_analysis(experiment, estimate, fit))
 
-    runs = samples or (schedule.window if workload else DEFAULT_SAMPLES)
+    def exactly(share: float) -> Outcomes | None:
+        if method == "sample" or isinstance(stimulus, Workload):
+            return None
+        try:
+            return exact_outcomes(experiment, stimulus, Allowance(budget, share))
+        except UnreachableError as reason:
+            if method == "exact":
+                raise refusal_of_exact(reason) from None
+            return None
+
+    if found := exactly(1 if method == "exact" else _QUICK_SHARE):
+        return _analysis(experiment, found, fit)
+    runs = schedule.window if workload and (method == "exact" or not samples) else samples or DEFAULT_SAMPLES
     allowed = budget.part(0, 1) if samples is None else Budget(on_progress=budget.report)
     found = run_campaign(
         experiment, runs, seed, allowed, offer, threads=threads or available_cores(), executor=executor
     )
+    if method == "exact" and found.mean_intervals is not None:
+        raise refusal_of_exact(
+            UnreachableError("Its workload has too many cycles to strike in the time allowed.")
+        )
+    if method == "auto" and not workload and len(machine.flip_flops) <= MAX_FLIP_FLOPS:
+        offer(found)
+        found = exactly(1) or found
     return _analysis(experiment, found, fit)
-
-
-def _check_options(method: str, samples: int | None, threads: int | None) -> None:
-    if method not in METHODS:
-        raise InputError(f"There is no method {quoted(method)}. Choose from {', '.join(METHODS)}.", "method")
-    if samples is not None and not 1 <= samples <= MAX_SAMPLES:
-        raise InputError(f"The number of samples must be from 1 to {MAX_SAMPLES:,}.", "samples")
-    if threads is not None and threads < 1:
-        raise InputError("The number of threads must be at least 1.", "threads")
 
 
 def _sites(machine: Machine, kind: str | None) -> tuple[str, ...]:

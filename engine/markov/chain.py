@@ -31,7 +31,7 @@ class Chain:
     """The rates between states 0, 1, 2, ..., and the start distribution. States may be absorbing or unreachable.
 
     A discrete-time chain may give its transition matrix as `rates`. Its long-run shares, first-passage
-    probabilities and mean numbers of steps are those of this chain; its transient solution is not.
+    probabilities and mean numbers of steps are those of this chain; for its transient solution, use `after_steps`.
 
     Args:
         rates: A square matrix, dense or sparse: entry (i, j) leads from i to j. The diagonal is ignored.

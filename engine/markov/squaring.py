@@ -46,7 +46,7 @@ class ScalingAndSquaring:
             rows = has_digit(times, span)
             states[rows] = states[rows] @ self._squared(squarings)
             squarings, span = squarings + 1, 2 * span
-        return _stochastic(states)
+        return stochastic(states)
 
     def _within_step(self, fractions: Floats) -> Floats:
         weights = np.ones((len(fractions), len(self._after_jumps)))
@@ -67,7 +67,7 @@ class ScalingAndSquaring:
             self._squares.append(self._one_step())
         while len(self._squares) <= squarings and not self._converged:
             last = self._squares[-1]
-            self._squares.append(_stochastic(last @ last))
+            self._squares.append(stochastic(last @ last))
             self._converged = bool((np.abs(self._squares[-1] - last) <= 1e-14 * last).all())
         return self._squares[min(squarings, len(self._squares) - 1)]
 
@@ -80,9 +80,10 @@ class ScalingAndSquaring:
             matrix = identity + jumps @ matrix / term
         for _ in range(halvings):
             matrix = matrix @ matrix
-        return _stochastic(matrix)
+        return stochastic(matrix)
 
 
-def _stochastic(matrix: Floats) -> Floats:
+def stochastic(matrix: Floats) -> Floats:
+    """The matrix with its rows scaled to sum to 1."""
     scaled: Floats = matrix / matrix.sum(axis=1, keepdims=True)
     return scaled
