@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         Budget,
         InputError,
         circuit,
+        clocked,
         counter,
         hardening,
         makarov,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         sensitivity,
         systems,
     )
+    from engine.clocked import analyse_upset_rate, analyse_upsets
     from engine.counter import analyse_counter
     from engine.hardening import compare_circuits, error_curve, protect_circuit
     from engine.netlist import write_netlist
@@ -47,7 +49,10 @@ __all__ = [
     "analyse_circuit",
     "analyse_counter",
     "analyse_law",
+    "analyse_upset_rate",
+    "analyse_upsets",
     "circuit",
+    "clocked",
     "compare_circuits",
     "counter",
     "error_curve",
@@ -70,6 +75,7 @@ __all__ = [
 
 _NAMES_BY_MODULE = {
     "engine": ("Budget", "InputError"),
+    "engine.clocked": ("analyse_upset_rate", "analyse_upsets"),
     "engine.counter": ("analyse_counter",),
     "engine.hardening": ("compare_circuits", "error_curve", "protect_circuit"),
     "engine.netlist": ("write_netlist",),
