@@ -3,6 +3,7 @@
 This is also the gunicorn configuration that the Procfile names.
 """
 
+import gc
 import os
 import socket
 import sys
@@ -17,6 +18,17 @@ worker_class = "gthread"
 threads = 32
 keepalive = 5
 graceful_timeout = 5
+
+
+def post_fork(_server: object, _worker: object) -> None:
+    """Imports leave little garbage, and looking for it takes a quarter of their time."""
+    gc.disable()
+
+
+def post_worker_init(_worker: object) -> None:
+    """What is loaded by now stays for good, so no later collection need visit it."""
+    gc.freeze()
+    gc.enable()
 
 
 def worker_exit(_server: object, worker: Any) -> None:

@@ -2,8 +2,14 @@
 
 import gc
 
-import webapp.jobs.worker  # noqa: F401
-from webapp.analyses import ANALYSES
+# Imports leave little garbage, and looking for it takes a quarter of their time. Compiling leaves much.
+gc.disable()
+try:
+    import webapp.jobs.worker  # noqa: F401
+    from webapp.analyses import ANALYSES
+finally:
+    gc.freeze()
+    gc.enable()
 
 # Sliders and the main job must be quick on a new worker too. The rest is loaded when first needed, which
 # keeps the very first start, when everything has to be compiled, short.
