@@ -24,7 +24,7 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
+def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("data")) as running:
         yield running
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.needs import program
-from tests.support.servers import Server, free_port
+from tests.support.servers import free_port
 
 driver = pytest.importorskip("marionette_driver", reason="Marionette is installed on Linux only")
 
@@ -32,12 +32,6 @@ def firefox(tmp_path):
         browser.cleanup()
 
 
-@pytest.fixture
-def site(firefox, tmp_path):
-    with Server(tmp_path / "data") as server:
-        yield server.url
-
-
 def load_by(firefox, script):
     """Marionette's own reload is a forced one, which restores nothing."""
     firefox.execute_script(f"document.body.dataset.left = 'yes'; {script}")
@@ -56,8 +50,8 @@ def expect_page(firefox, answer, netlist, *, stale):
     wait.until(is_so, message=seen)
 
 
-def test_the_form_and_the_result_agree_or_the_result_is_marked(firefox, site):
-    firefox.navigate(f"{site}/circuits")
+def test_the_form_and_the_result_agree_or_the_result_is_marked(firefox, server):
+    firefox.navigate(f"{server.url}/circuits")
     editor = firefox.find_element(driver.By.ID, "field-netlist")
     example = editor.get_property("value")
     expect_page(firefox, "N16", example, stale=False)
@@ -68,7 +62,7 @@ def test_the_form_and_the_result_agree_or_the_result_is_marked(firefox, site):
     load_by(firefox, "location.reload()")
     expect_page(firefox, "N16", NETLIST, stale=True)
 
-    firefox.navigate(f"{site}/lessons")
+    firefox.navigate(f"{server.url}/lessons")
     firefox.go_back()
     expect_page(firefox, "N16", NETLIST, stale=True)
 

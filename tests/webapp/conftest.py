@@ -1,19 +1,27 @@
 import time
 
 import pytest
+from jinja2 import FileSystemBytecodeCache
 
 from tests.support.servers import eventually
 from webapp.settings import Settings
 from webapp.web.app import build_app
 
 
+@pytest.fixture(scope="session")
+def compiled_templates(tmp_path_factory):
+    """Compiling a page's templates takes a new application far longer than filling them."""
+    return FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
+
+
 @pytest.fixture
-def make_client(tmp_path):
+def make_client(tmp_path, compiled_templates):
     """Makes test clients, each of a new application. They share one fresh database."""
     apps = []
 
     def make(**settings):
         apps.append(app := build_app(Settings(**{"data": tmp_path, **settings})))
+        app.jinja_env.bytecode_cache = compiled_templates
         assert app.extensions["faultlab"].scheduler.ready.wait(300)
         return app.test_client()
 
