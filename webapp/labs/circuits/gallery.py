@@ -38,12 +38,9 @@ A B C D | Prime
 1 1 x x | x
 """
 _ALU = """\
-// A 4-bit ALU, as one would write it
 module alu(
-  input [3:0] a, b,
-  input [1:0] op,
-  output reg [3:0] y,
-  output zero
+  input [3:0] a, b, input [1:0] op,
+  output reg [3:0] y, output zero
 );
   always @(*)
     case (op)
