@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         sensitivity,
         systems,
     )
-    from engine.clocked import analyse_upset_rate, analyse_upsets
+    from engine.clocked import analyse_upset_rate, analyse_upsets, read_workload
     from engine.counter import analyse_counter
     from engine.hardening import compare_circuits, error_curve, protect_circuit
     from engine.netlist import write_netlist
@@ -68,6 +68,7 @@ __all__ = [
     "protect_circuit",
     "read_life_data",
     "read_netlist",
+    "read_workload",
     "sensitivity",
     "systems",
     "write_netlist",
@@ -75,7 +76,7 @@ __all__ = [
 
 _NAMES_BY_MODULE = {
     "engine": ("Budget", "InputError"),
-    "engine.clocked": ("analyse_upset_rate", "analyse_upsets"),
+    "engine.clocked": ("analyse_upset_rate", "analyse_upsets", "read_workload"),
     "engine.counter": ("analyse_counter",),
     "engine.hardening": ("compare_circuits", "error_curve", "protect_circuit"),
     "engine.netlist": ("write_netlist",),

@@ -1,15 +1,19 @@
 """Upsets in clocked circuits: which of them reach an output, and how soon."""
 
 from engine.clocked.rate import Survival, UpsetRateAnalysis, analyse_upset_rate
+from engine.clocked.stimulus import Workload
 from engine.clocked.upsets import Site, UpsetAnalysis, analyse_upsets
 from engine.clocked.warming import warm_up
+from engine.clocked.workloads import read_workload
 
 __all__ = [
     "Site",
     "Survival",
     "UpsetAnalysis",
     "UpsetRateAnalysis",
+    "Workload",
     "analyse_upset_rate",
     "analyse_upsets",
+    "read_workload",
     "warm_up",
 ]

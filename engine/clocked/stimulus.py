@@ -47,6 +47,18 @@ class Workload(Summarised):
     """A row for each input. Cycle t is bit t % 64 of word t // 64."""
     doubts: tuple[Doubt, ...] = ()
     notes: tuple[str, ...] = ()
+    summary: str = ""
+    """One line on how it was read."""
+    matched: Mapping[str, str] = field(default_factory=dict)
+    """For each input and output that it holds, the signal or column."""
+    start: Mapping[str, bool] = field(default_factory=dict)
+    """The flip-flops that it starts at another value than the design does."""
+
+    def started(self, machine: Machine) -> Machine:
+        """The machine in the state where this workload begins."""
+        if self.inputs != machine.inputs:
+            raise InputError("This workload was read for a circuit with other inputs.", "workload")
+        return replace(machine, start=tuple(map(self.start.get, machine.flip_flops, machine.start)))
 
 
 Stimulus = RandomInputs | Workload

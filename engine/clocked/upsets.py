@@ -18,6 +18,7 @@ from engine.clocked.options import check_options, refusal_of_exact
 from engine.clocked.outcomes import OUTCOMES, Outcomes
 from engine.clocked.state_table import MAX_FLIP_FLOPS, Allowance, UnreachableError
 from engine.clocked.stimulus import Workload, random_inputs, schedule_of
+from engine.clocked.workloads import read_workload
 from engine.cores import available_cores
 from engine.doubts import Doubt
 from engine.errors import InputError
@@ -100,7 +101,7 @@ def analyse_upsets(
     window: int | None = None,
     horizon: int | None = None,
     input_probabilities: InputProbabilities = 0.5,
-    workload: Workload | None = None,
+    workload: Workload | str | bytes | None = None,
     alarms: Iterable[str] = (),
     fit: float | None = None,
     clock: str | None = None,
@@ -123,7 +124,7 @@ def analyse_upsets(
         window: The strike is in one of so many cycles, each as likely: by default 100, or all of a workload.
         horizon: Cycles that an upset is watched for, its own included: by default 100, or half a short workload.
         input_probabilities: P(1) of the inputs, drawn afresh each cycle: one number for all, or a mapping by name.
-        workload: The inputs of every cycle, in place of random ones.
+        workload: The inputs of every cycle, in place of random ones: a table, a VCD, or what `read_workload` gave.
         alarms: The outputs that are error flags. A difference there is no failure, and makes one detected.
         fit: The upsets of each flip-flop in 10^9 hours, for the design's failure rate.
         clock: The input that is the clock, where the design leaves that unclear.
@@ -147,9 +148,10 @@ def analyse_upsets(
     budget = budget or Budget()
     check_options(method, samples, threads)
     machine = machine_of(circuit, clock)
+    if isinstance(workload, str | bytes):
+        workload = read_workload(workload, circuit, clock=clock)
+    machine = workload.started(machine) if workload else machine
     stimulus = workload or random_inputs(machine, input_probabilities)
-    if workload and workload.inputs != machine.inputs:
-        raise InputError("This workload was read for a circuit with other inputs.", "workload")
     schedule = schedule_of(machine, stimulus, warm_up, window, horizon)
     experiment = Experiment(machine, stimulus, schedule, _sites(machine, sites), _alarms(machine, alarms))
     if fit is not None and not (0 <= fit < math.inf and experiment.sites == machine.flip_flops):
