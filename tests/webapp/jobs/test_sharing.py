@@ -1,5 +1,6 @@
 """Many viewers and few workers."""
 
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -77,9 +78,11 @@ def test_cancel_leaves_no_partial_result_in_a_lesson(client):
 
 def test_a_job_refused_by_a_full_queue_after_its_link_is_out_says_so(make_client):
     client = make_client(long_jobs=1, max_long_queue=0)
-    client.application.extensions["faultlab"].scheduler._lanes[1].cpu_seconds = 1.5
+    middle = client.application.extensions["faultlab"].scheduler._lanes[1]
+    middle.cpu_seconds = math.inf  # until both links are out
     links, orders = permalinks(client), [CheckedRequest.of(endless(seed)) for seed in range(2)]
     assert all(links.submit(checked, "ann").pending for checked in orders)
+    middle.cpu_seconds = 0
     eventually(lambda: sorted(links.follow(checked, "ann").http_code for checked in orders) == [202, 503])
 
 
