@@ -80,9 +80,12 @@ def test_a_button_answers_a_doubt_and_undo_brings_it_back(analyse, open_page):
 @pytest.mark.parametrize(
     "row", [row for row in ANALYSES.values() if row.kind in CIRCUIT_KINDS], ids=lambda row: row.kind
 )
-def test_no_gallery_example_is_doubted(row):
+def test_a_gallery_example_is_doubted_only_where_we_chose_its_gates(row):
+    choices = {"truth-table": ["minimal sum of products"], "alu": ["one possible synthesis"]}
     for name in row.page.examples:
-        assert CheckedRequest.of_example(row, name).request.read(Budget()).doubts == (), name
+        doubts = CheckedRequest.of_example(row, name).request.read(Budget()).doubts
+        assert len(doubts) == len(choices.get(name, [])), name
+        assert all(map(str.__contains__, doubts, choices.get(name, []))), name
 
 
 @pytest.mark.parametrize("fields", [{"input_probabilities": {"SB": 0.25}}, {"protected": ["𝑌.1"]}])
