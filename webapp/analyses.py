@@ -15,12 +15,14 @@ from webapp.labs.circuits import (
     schematic,
     sensitivity,
     two_level,
+    upset,
 )
 from webapp.labs.counter import readings
 from webapp.labs.lifetimes import availability, fit, formulas, synthesis
 
 _ROWS: tuple[Analysis[Any, Any], ...] = (
     sensitivity.ANALYSIS,
+    upset.ANALYSIS,
     schematic.ANALYSIS,
     gate_level.ANALYSIS,
     derivation.ANALYSIS,

@@ -71,6 +71,8 @@ class Clocking:
     """Guesses that matter only over several cycles."""
     cut_doubt: str | None = None
     """The circuit's doubt about the cut, which does not."""
+    cut_note: str | None = None
+    """The netlist's note on the cut."""
 
     def __getitem__(self, state: str) -> Register:
         return self.registers.get(state, PLAIN)

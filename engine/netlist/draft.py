@@ -190,17 +190,20 @@ class Draft(CircuitBuilder):
         if not circuit.flip_flops:
             return circuit
         states = [flip_flop.input for flip_flop in circuit.flip_flops]
-        self.note(
+        note = (
             f"{quantity(len(states), 'flip-flop')} cut: each state is an input, and its next value an output "
             "such as 'q.next'. Clocks are ignored."
         )
+        self.note(note)
         doubt = (
             f"Flip-flops were cut ({listed(states)}), so the answer is for one clock cycle from a random state, "
             "and can be far from that over many cycles; it counts a wrong next state as an error "
             "(assume next_state)."
         )
         if self.choose("next_state", doubt) == "observed":
-            clocking = replace(circuit.clocking, doubts=tuple(self.clocking_doubts), cut_doubt=doubt)
+            clocking = replace(
+                circuit.clocking, doubts=tuple(self.clocking_doubts), cut_doubt=doubt, cut_note=note
+            )
             return replace(circuit, clocking=clocking)
         next_states = {flip_flop.output for flip_flop in circuit.flip_flops}
         outputs = tuple(output for output in circuit.outputs if output.name not in next_states)

@@ -33,6 +33,7 @@ EXAMPLES = [
 ADDED = {
     "circuit": ("netlist", "places"),
     **dict.fromkeys(["derivation", "fault", "race"], ("netlist",)),
+    "upset": ("netlist", "workload", "outputs"),
     "polynomial": ("netlist", "ageing"),
     "protect": ("netlist", "triplicated.names_kept"),
     "two_level": ("netlist", "before", "after", "circuit.names_kept"),

@@ -58,8 +58,8 @@ def reading_of(netlist: Netlist) -> NetlistReading:
         gates=len(circuit.gates),
         depth=circuit.depth,
         flip_flops=len(circuit.flip_flops),
-        input_names=_if_few(circuit.inputs),
-        output_names=_if_few([output.name for output in circuit.outputs]),
+        input_names=if_few(circuit.inputs),
+        output_names=if_few([output.name for output in circuit.outputs]),
         output_gates=tuple(
             circuit.names[out.net] for out in circuit.outputs if out.net >= circuit.first_gate
         ),
@@ -78,8 +78,8 @@ def shown_reading(reading: NetlistReading, field: str = "netlist", lead: str = "
     top = f", module {reading.top}" if reading.top else ""
     parts = [
         f"{quantity(reading.gates, 'gate')} in {quantity(reading.depth, 'tier')}",
-        _ports(reading.inputs, "input", reading.input_names),
-        _ports(reading.outputs, "output", reading.output_names),
+        ports_in_words(reading.inputs, "input", reading.input_names),
+        ports_in_words(reading.outputs, "output", reading.output_names),
     ]
     if reading.flip_flops:
         parts.append(f"{quantity(reading.flip_flops, 'flip-flop')} cut, each into an input and an output")
@@ -95,11 +95,13 @@ def shown_reading(reading: NetlistReading, field: str = "netlist", lead: str = "
     )
 
 
-def _if_few(names: Sequence[str]) -> tuple[str, ...] | None:
+def if_few(names: Sequence[str]) -> tuple[str, ...] | None:
+    """The names, or None if they are too many to show."""
     return (
         tuple(names) if len(names) <= _MAX_NAMED_PORTS and sum(map(len, names)) <= _MAX_NAMED_LENGTH else None
     )
 
 
-def _ports(count: int, noun: str, names: Sequence[str] | None) -> str:
+def ports_in_words(count: int, noun: str, names: Sequence[str] | None) -> str:
+    """Such as "2 inputs (a, b)"."""
     return quantity(count, noun) + (f" ({', '.join(names)})" if names else "")
