@@ -12,6 +12,7 @@ NAMES = (
     "scale",
     "exact",
     "reading",
+    "synthesis",
     "counter",
     "fitting",
     "fit_coverage",

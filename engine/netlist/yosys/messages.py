@@ -17,7 +17,7 @@ _PLACE = re.compile(rf"{re.escape(SOURCE)}:([0-9]++)")
 _PLACE_IN_WORDS = re.compile(rf"(?: at| in)? \(?{re.escape(SOURCE)}:[-0-9.]*[0-9]\)?|\s*+\[-W[\w-]++\]")
 _NAME = re.compile(r"`([^'\s]++)'")
 _IMPLICIT = re.compile(r"Identifier `\\(\S+)' is implicitly declared")
-_UNKNOWN_MODULE = re.compile(r"unknown module '([^']++)'|Module '([^']++)' referenced in")
+_UNKNOWN_MODULE = re.compile(r"unknown (?:module|interface|package|class or package) '([^']++)'")
 _CHANGES_THE_ANSWER = re.compile(
     r"out of bounds|out-of-range|cannot refer to|cannot select|(?i:readmem)|truncat"
 )
@@ -62,8 +62,8 @@ def failure_in(log: str, top: str) -> Failure:
     line = _line(found[0]) or (_line(about) if "process" in about else 0)
     message = _in_our_words(found[2], top)
     if unknown := _UNKNOWN_MODULE.search(message):
-        module = unknown[1] or unknown[2]
-        return Failure(f"{quoted(module)} is not defined. {add_the_file(module)}.", line)
+        module = unknown[1]
+        return Failure(f"{quoted(module)} is not defined. {add_the_file(module, 'sv')}.", line)
     plain = next((words for sign, words in _PLAIN_WORDS.items() if re.search(sign, message)), None)
     if message.startswith("expected"):
         plain = f"Syntax error: {message}"

@@ -34,7 +34,7 @@ def read_or_synthesise(
         text = synthesiser(Design(source.files, top, assume.get("translate_off") == "read"))
         netlist = read_stored(text, library, assume, has_source=True)
     except InputError as theirs:
-        if is_gate_level or (not is_behavioural and _at_one_place(ours, theirs)):
+        if is_gate_level or (not is_behavioural and _is_same_slip(ours, theirs)):
             raise ours from None
         raise
     # Yosys lets pass much that is rightly refused in a netlist, such as a bit that a bus does not have.
@@ -60,7 +60,13 @@ def _says(error: InputError, words: str) -> bool:
     return any(words in problem.message for problem in error.problems)
 
 
-def _at_one_place(ours: InputError, theirs: InputError) -> bool:
-    """Then ours is about the true mistake, and not about Verilog that we do not know."""
+def _is_same_slip(ours: InputError, theirs: InputError) -> bool:
+    """If Yosys cannot parse the same place either, ours is about a true mistake."""
     mine, other = (placed_error(error, None).problems[0] for error in (ours, theirs))
-    return other.line is not None and mine.file == other.file and abs((mine.line or 0) - other.line) <= 1
+    is_syntax = "syntax error" in other.message.lower()
+    return (
+        is_syntax
+        and other.line is not None
+        and mine.file == other.file
+        and abs((mine.line or 0) - other.line) <= 1
+    )

@@ -6,12 +6,12 @@ from itertools import islice
 
 from engine.netlist.yosys.remarks import Remarks
 from engine.netlist.yosys.source import STRING
-from engine.wording import listed
+from engine.wording import listed, quoted
 
 _WORD = re.compile(rf"{STRING}|\\\S++|'[sS]?[bodhBODH]\s*+[\w?]++|[`$]?[\w$]++|[=!<>]=++|\S")
 _CLOSERS = {"begin": "end", "case": "endcase", "casez": "endcase", "casex": "endcase", "(": ")", "[": "]"}
 _DECLARES = frozenset({"input", "output", "inout", "wire", "reg", "logic"})
-_ENDS_DECLARATION = frozenset({";", ")", "parameter", "localparam"})
+_ENDS_DECLARATION = frozenset({";", ")", "=", "parameter", "localparam"})
 _MAX_DOUBTS = 3
 
 
@@ -21,7 +21,7 @@ def review_blocks(code: str, remarks: Remarks) -> set[str]:
     stored: set[str] = set()
     doubts: list[tuple[str, int]] = []
     for module in _modules(code):
-        signals = set(module.declared_signals())
+        signals = dict(reversed([*module.declared_signals()]))
         for start, end in module.blocks():
             written_first, others = module.written_variables(start, end)
             temporaries |= written_first
@@ -36,13 +36,21 @@ def review_blocks(code: str, remarks: Remarks) -> set[str]:
     return temporaries - stored
 
 
-def _doubts(module: "_Module", start: int, end: int, signals: set[str], remarks: Remarks) -> Iterator[str]:
+def _doubts(
+    module: "_Module", start: int, end: int, signals: dict[str, str], remarks: Remarks
+) -> Iterator[str]:
     words, place = module.words, remarks.on(module.lines[start])
     if words[start] == "initial":
+        inputs = {name for name, declared_as in signals.items() if declared_as == "input"}
         if module.has_delay(start, end):
             yield (
                 f"The delays in the initial block{place} were ignored, so each variable starts at the last value "
                 "that the block gives it; move stimuli to a test bench."
+            )
+        if read := [word for word in words[start:end] if word in inputs]:
+            yield (
+                f"The initial block{place} reads the input {quoted(read[0])}, and was read as always @*, though a "
+                "simulator runs it only once; write always @* if that is meant."
             )
     elif words[start + 1 : start + 3] == ["@", "("]:
         body = module.after_group(start + 2)
@@ -91,15 +99,17 @@ class _Module:
                 break
         return at
 
-    def declared_signals(self) -> Iterator[str]:
-        """The ports, wires and registers."""
-        is_declaring, at = False, 0
+    def declared_signals(self) -> Iterator[tuple[str, str]]:
+        """The ports, wires and registers, each with the word that begins its declaration."""
+        keyword, at = "", 0
         while at < len(self.words):
-            word = self.words[at]
-            if word in _DECLARES or word in _ENDS_DECLARATION or word == "=":
-                is_declaring = word in _DECLARES and self.words[at - 1] not in _ENDS_DECLARATION - {";", ")"}
-            elif is_declaring and word.isidentifier() and word != "signed":
-                yield word
+            word, previous = self.words[at], self.words[at - 1]
+            if word in _ENDS_DECLARATION:
+                keyword = ""
+            elif word in _DECLARES:
+                keyword = keyword if previous in (*_DECLARES, "parameter", "localparam") else word
+            elif keyword and word.isidentifier() and word != "signed":
+                yield word, keyword
             at = self.after_group(at) if word == "[" else at + 1
 
     def assignment_at(self, at: int) -> str:

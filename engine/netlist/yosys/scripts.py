@@ -56,10 +56,11 @@ module _80_power (A, B, Y);
       assign Y = B_SIGNED && B[B_WIDTH-1] ? 0 : 1'b1 << B;
     else if (&_TECHMAP_CONSTMSK_B_ && _TECHMAP_CONSTVAL_B_ <= 16
         && !(B_SIGNED && _TECHMAP_CONSTVAL_B_[B_WIDTH-1])) begin
-      wire [Y_WIDTH-1:0] power [0:_TECHMAP_CONSTVAL_B_];
-      assign power[0] = 1;
-      for (i = 0; i < _TECHMAP_CONSTVAL_B_; i = i + 1) assign power[i+1] = power[i] * base;
-      assign Y = power[_TECHMAP_CONSTVAL_B_];
+      wire [17*Y_WIDTH-1:0] powers;
+      assign powers[0 +: Y_WIDTH] = 1;
+      for (i = 0; i < _TECHMAP_CONSTVAL_B_; i = i + 1)
+        assign powers[(i+1)*Y_WIDTH +: Y_WIDTH] = powers[i*Y_WIDTH +: Y_WIDTH] * base;
+      assign Y = powers[_TECHMAP_CONSTVAL_B_*Y_WIDTH +: Y_WIDTH];
     end else
       wire _TECHMAP_FAIL_ = 1;
   endgenerate

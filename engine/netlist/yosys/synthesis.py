@@ -28,6 +28,7 @@ from engine.netlist.yosys.remarks import Remarks
 from engine.netlist.yosys.review import review_blocks
 from engine.netlist.yosys.source import for_synthesis, visible_code, with_data_files
 from engine.netlist.yosys.writing import stored_text
+from engine.wording import quoted
 
 _CASE = re.compile(r"^(?= *+switch )", re.MULTILINE)
 _PARALLEL_CASE = re.compile(r"^ *+attribute \\parallel_case .*+\n", re.MULTILINE)
@@ -117,7 +118,7 @@ def _mapped(
     version = version_in(elaborated.output)
     if network.gates or not is_json:
         remarks.doubt(
-            f"The gates are one possible synthesis of {top!r}, made by {version} with nothing merged or recoded, "
+            f"The gates are one possible synthesis of {quoted(top)}, made by {version} with nothing merged or recoded, "
             "and other tools would make others; give your own tool's netlist, or assume synthesis = accepted.",
             topic="synthesis",
         )
