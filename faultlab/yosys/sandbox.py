@@ -73,14 +73,13 @@ class Sandbox:
         while (reply := runner.reply()) is None:
             self._watch_folder(folder)
         self._watch_folder(folder)
-        log, errors = _end_of(folder / "log"), _end_of(folder / "errors")
-        if not reply or "bad_alloc" in errors or "out of memory" in errors.lower():
+        if reply in ("exhausted", ""):  # With no reply, the system or a memory watch has killed it.
             raise self._out_of_memory()
         if reply not in ("done", "trapped"):
             raise OSError(reply)
         output = folder / "out"
         is_done = reply == "done" and output.exists()
-        return Run(log, output.read_text("utf-8", errors="replace") if is_done else None)
+        return Run(_end_of(folder / "log"), output.read_text("utf-8", errors="replace") if is_done else None)
 
     def watch(self) -> None:
         """Report progress and hold the limits, which also bind the engine's own part of the work."""

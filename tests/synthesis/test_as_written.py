@@ -123,7 +123,8 @@ def test_it_computes_what_icarus_simulates(extra, tmp_path):
 
 def test_packages_and_interfaces_in_several_files():
     files = {
-        "top.sv": "module t import p::*; (input w_t a, output logic y);\nbus b(); assign b.v = ^a; s u(b, y); endmodule : t",
+        "top.sv": "module t import p::*; (input w_t a, output logic y);\n"
+        "bus b(); assign b.v = ^a; s u(b, y); endmodule : t",
         "s.sv": "module s(bus.sink b, output logic y);\n\nalways_comb y = ~b.v; endmodule",
         "p.sv": "package p; typedef logic [1:0] w_t; endpackage",
         "bus.sv": "interface bus; logic v; modport sink(input v); endinterface",
@@ -133,13 +134,11 @@ def test_packages_and_interfaces_in_several_files():
 
 
 def test_library_cells_stand_in_behavioural_code():
-    body = (
-        "wire w, v; NAND2_X1 u(.A1(a[0]), .A2(a[1]), .ZN(w));\nLUT2 #(.INIT(4'h2)) l(.I0(w), .I1(en), .O(v));"
-    )
+    body = "wire w, v; NAND2_X1 u(.A1(a[0]), .A2(a[1]), .ZN(w)); NOR2_X1 n(.A1(~w), .A2(en), .ZN(v));"
     circuit = faultlab.read_netlist(
         module(body + "always @* y = v;", "input [1:0] a, input en, output reg y")
     ).circuit
-    assert [gate.name for gate in circuit.gates] == ["w", "v"]
+    assert [gate.name for gate in circuit.gates] == ["w", "n.A1", "v"]
     assert circuit.output_values(circuit.evaluate([0xAA, 0xCC, 0xF0], 0xFF)) == [0x07]
 
 

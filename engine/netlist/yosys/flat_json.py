@@ -43,9 +43,13 @@ def network_of(
     network.temporaries = {
         net
         for net in network.registers
-        if net not in network.names or network.names[net][0].variable in temporaries
+        if net not in network.names or _is_among(network.names[net][0], temporaries)
     }
     return network
+
+
+def _is_among(name: Name, variables: Collection[str]) -> bool:
+    return name.variable in variables or any(f"{scope}." in variables for scope in name.text.split(".")[:-1])
 
 
 def _lines(fields: _Fields) -> list[int]:

@@ -16,7 +16,10 @@ _MAX_DOUBTS = 3
 
 
 def review_blocks(code: str, remarks: Remarks) -> set[str]:
-    """Raise the doubts, and return the variables that some block writes before it reads them."""
+    """Raise the doubts, and return the variables that a block writes before it reads them.
+
+    All those of a function or task `f` are given as "f.".
+    """
     temporaries: set[str] = set()
     stored: set[str] = set()
     doubts: list[tuple[str, int]] = []
@@ -29,6 +32,7 @@ def review_blocks(code: str, remarks: Remarks) -> set[str]:
             doubts += (
                 (doubt, module.lines[start]) for doubt in _doubts(module, start, end, signals, remarks)
             )
+        temporaries.update(f"{name}." for name in module.subroutines())
         if module.has_delay(0, len(module.words)):
             remarks.note("Ignored, as they do not change the logic: delays.")
     for doubt, line in doubts[:_MAX_DOUBTS]:
@@ -98,6 +102,14 @@ class _Module:
             if word not in "([" and (word == ";" or word in _CLOSERS) and words[at : at + 1] != ["else"]:
                 break
         return at
+
+    def subroutines(self) -> Iterator[str]:
+        """The names of its functions and tasks."""
+        words = self.words
+        for at in (at for at, word in enumerate(words) if word in ("function", "task")):
+            while at < len(words) and words[at] not in ("(", ";"):
+                at = self.after_group(at) if words[at] == "[" else at + 1
+            yield words[at - 1]
 
     def declared_signals(self) -> Iterator[tuple[str, str]]:
         """The ports, wires and registers, each with the word that begins its declaration."""

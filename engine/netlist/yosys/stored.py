@@ -79,7 +79,6 @@ class _Reader:
             self._add_doubt(*doubt)
         for name in stored["inputs"]:
             wiring.add_input(self._net(name))
-        self._add_cells(library)
         for name in stored["open"]:
             wiring.add_constant(self._net(name), wiring.open_value)
         for name, function, sources, place in stored["gates"]:
@@ -93,6 +92,7 @@ class _Reader:
             wiring.add_output(_text(name), source=self._net(net))
         for register in stored["registers"]:
             self._add_register(register)
+        self._add_cells(library)
         self._reserve_names()
         return wiring.finish(_text(stored["format"]))
 
