@@ -44,6 +44,18 @@ def test_a_mistake_is_one_error_with_its_file_and_line(body, line, words):
     assert words in problem.message
 
 
+def test_blocks_may_share_the_index_of_a_loop_but_not_a_result():
+    body = """integer i; reg [1:0] q, t;
+        always @(posedge clk) if (en) for (i = 0; i < 2; i = i + 1) q[i] <= a[1-i];
+        always @* begin t = b; for (i = 0; i < 2; i = i + 1) y[i] = q[i] ^ t[i]; end"""
+    netlist = faultlab.read_netlist(module(body))
+    assert (states_of(netlist), doubts_of(netlist)) == ({"q[0]", "q[1]"}, [])
+    clash = (
+        "reg t, u, v; always @* begin t = en; u = t; end always @* begin t = rst; v = t; end always @* y = t;"
+    )
+    assert "'t' has more than one driver" in refusal(module(clash))[0].message
+
+
 def test_a_two_way_port_is_refused():
     source = module("assign p = en ? d : 1'bz; always @* y = p;", "input en, d, inout p, output reg y")
     assert "'p' is both driven and read" in refusal(source)[0].message

@@ -21,6 +21,9 @@ def settle(network: Network, undeclared: Mapping[str, int], remarks: Remarks) ->
         fold_constants(network)
     _drop_temporaries(network, remarks)
     visible = visible_open_values(network)
+    for net in visible:
+        if net in network.conflicts:
+            raise network.conflicts[net]
     _doubt_open_values(network, visible, undeclared, remarks)
     fold_constants(network, network.open_values.keys() - visible)
     join_gates(network)

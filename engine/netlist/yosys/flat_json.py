@@ -33,6 +33,7 @@ def network_of(
     # Where a net has several names, a register's own is the deepest and is not a port's.
     for name in sorted(wires, key=lambda name: (name in module["ports"], -name.count("."), name)):
         _add_names(name, wires[name], network)
+    network.temporaries = {net for net, names in network.names.items() if _is_among(names[0], temporaries)}
     ports = sorted(module["ports"].items(), key=lambda port: _position(wires[port[0]]))
     bits = [(port["direction"], *pair) for name, port in ports for pair in _named_bits(name, wires[name])]
     network.inputs = {bit: name for way, name, bit in bits if way == "input" and isinstance(bit, int)}
@@ -41,9 +42,7 @@ def network_of(
         _add_port(way, name, bit, network)
     _settle_undriven(last_net, network)
     network.temporaries = {
-        net
-        for net in network.registers
-        if net not in network.names or _is_among(network.names[net][0], temporaries)
+        net for net in network.registers if net in network.temporaries or net not in network.names
     }
     return network
 

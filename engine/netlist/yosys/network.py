@@ -101,7 +101,9 @@ class Network:
         self.names: dict[int, list[Name]] = {}
         self.initial: dict[int, bool] = {}
         self.temporaries: set[int] = set()
-        """Registers that Yosys makes for variables such as a loop's index. They count only if they are read."""
+        """Nets of variables such as a loop's index. Their registers count only if they are read."""
+        self.conflicts: dict[int, InputError] = {}
+        """Nets with two drivers. Blocks may share a loop's index, so that is an error only if it is seen."""
         self.line_of, self.watch = line_of, watch
         self._next_net = first_free_net
 
@@ -132,8 +134,8 @@ class Network:
         """Give a net its one driver."""
         self.watch()
         if self.is_driven(net):
-            raise self._second_driver(net, driver)
-        if isinstance(driver, Register):
+            self._add_conflict(net, driver)
+        elif isinstance(driver, Register):
             self.registers[net] = driver
         else:
             self.gates[net] = driver
@@ -142,7 +144,13 @@ class Network:
 
     def is_driven(self, net: int) -> bool:
         """Whether a net is a constant or an input, or has a gate or a register."""
-        return net == 0 or net in self.gates or net in self.registers or net in self.inputs
+        return (
+            net == 0
+            or net in self.gates
+            or net in self.registers
+            or net in self.inputs
+            or net in self.conflicts
+        )
 
     def observed(self) -> Iterator[int]:
         """The literals that the outputs, the black boxes and the registers that surely count read."""
@@ -190,6 +198,15 @@ class Network:
             "Break the loop, or assign the signal in a clocked block.",
             line=self.line_of(max(lines, default=0)),
         )
+
+    def _add_conflict(self, net: int, driver: Gate | Register) -> None:
+        error = self._second_driver(net, driver)
+        if net not in self.temporaries or net in self.inputs:
+            raise error
+        self.gates.pop(net, None)
+        self.registers.pop(net, None)
+        self.conflicts.setdefault(net, error)
+        self.open_values[net] = OpenValue("x", driver.line)
 
     def _second_driver(self, net: int, driver: Gate | Register) -> InputError:
         name = next(iter(self.names.get(net, ())), Name("", "", 0))

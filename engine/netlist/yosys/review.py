@@ -51,9 +51,9 @@ def _doubts(
                 f"The delays in the initial block{place} were ignored, so each variable starts at the last value "
                 "that the block gives it; move stimuli to a test bench."
             )
-        if read := [word for word in words[start:end] if word in inputs]:
+        if used := [word for word in words[start:end] if word in inputs]:
             yield (
-                f"The initial block{place} reads the input {quoted(read[0])}, and was read as always @*, though a "
+                f"The initial block{place} reads the input {quoted(used[0])}, and was read as always @*, though a "
                 "simulator runs it only once; write always @* if that is meant."
             )
     elif words[start + 1 : start + 3] == ["@", "("]:

@@ -25,7 +25,8 @@ _PIECE = re.compile(
 _MARKS_TOP = re.compile(r"[*,]\s*+top\s*+(?:=\s*+(?:1\b|[0-9]+'[bd]0*1\b)|[,*])")
 _FULL_CASE = re.compile(r"(?:synopsys|synthesis)\s[\w\s]{0,40}?\bfull_case")
 _ONLY_SIMULATED = re.compile(
-    r"\$(?:f?(?:display|write|monitor|strobe)[bho]?|dump\w++|finish|stop|fclose|timeformat|writemem[bh])\b"
+    r"\$(?:f?(?:display|write|monitor|strobe)[bho]?"
+    r"|dump\w++|finish|stop|info|warning|error|fclose|timeformat|writemem[bh])\b"
 )
 _READS_DATA = re.compile(r'\$readmem[bh](?=\s*+\(\s*+"([^"\n]*+)")')
 _BRACKET = re.compile(rf"{STRING}|[()]")
@@ -142,6 +143,8 @@ def _without_calls(code: str, calls: Iterator[re.Match[str]]) -> tuple[str, int]
     for call in calls:
         if call.start() >= copied:
             end = closing_bracket(code, call.end())
-            kept.append(code[copied : call.start()] + blank(code[call.start() : end]))
+            # In a macro, a line's end must stay escaped.
+            line_ends = "".join(re.findall(r"\\?\n", code[call.start() : end]))
+            kept.append(f"{code[copied : call.start()]} {line_ends}")
             copied = end
     return "".join([*kept, code[copied:]]), len(kept)
