@@ -50,6 +50,8 @@ class Page:
     """What the form should remember of the values that it is served with. It posts that back as `stamp`."""
     settle: Callable[[FormValues], FormValues] | None = None
     """Turns a posted form into the values to analyse and to show, where some are commands or out of date."""
+    panel: str = ""
+    """The template that answers `view=panel`: a piece of the result that the page fetches when it is wanted."""
 
     @property
     def lab(self) -> str:

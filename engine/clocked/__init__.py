@@ -1,5 +1,6 @@
 """Upsets in clocked circuits: which of them reach an output, and how soon."""
 
+from engine.clocked.ranking import Ranked, in_rank_order, rank_sites
 from engine.clocked.rate import Survival, UpsetRateAnalysis, analyse_upset_rate
 from engine.clocked.stimulus import Workload
 from engine.clocked.upsets import Site, UpsetAnalysis, analyse_upsets
@@ -7,6 +8,7 @@ from engine.clocked.warming import warm_up
 from engine.clocked.workloads import read_workload
 
 __all__ = [
+    "Ranked",
     "Site",
     "Survival",
     "UpsetAnalysis",
@@ -14,6 +16,8 @@ __all__ = [
     "Workload",
     "analyse_upset_rate",
     "analyse_upsets",
+    "in_rank_order",
+    "rank_sites",
     "read_workload",
     "warm_up",
 ]

@@ -25,6 +25,9 @@ PASSING_ARGUMENTS = (
     "table_search",
     "table_page",
     "table_find",
+    "panel_at",
+    "panel_from",
+    "panel_depth",
 )
 """Query fields that ask for one part or form of a page."""
 _NOT_FORM_FIELDS = {*KEPT_ARGUMENTS, *PASSING_ARGUMENTS, "from", "example", "switch"}

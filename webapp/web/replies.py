@@ -29,6 +29,8 @@ def reply(visit: Visit) -> Response:
         return download(visit, name)
     if view == "table" and is_htmx() and visit.view:
         return _render("lab/table.html", visit, name=_table_name(visit))
+    if view == "panel" and is_htmx() and visit.view:
+        return _render(visit.analysis.page.panel or abort(404), visit)
     if (
         view == "progress"
         and visit.status

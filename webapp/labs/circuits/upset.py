@@ -6,10 +6,11 @@ from pydantic import Field
 
 from engine import Budget
 from engine.clocked import UpsetAnalysis, analyse_upsets, warm_up
-from webapp.analysis import Analysis, Example, Page
+from webapp.analysis import Analysis, Page
 from webapp.cluster import cluster_executor
 from webapp.encoding import fields_of
 from webapp.fields import Count, Number
+from webapp.labs.circuits.clocked_gallery import CLOCKED_GALLERY
 from webapp.labs.circuits.clocked_reading import (
     clocked_reading_of,
     own_outputs,
@@ -20,17 +21,6 @@ from webapp.labs.circuits.clocked_requests import CLOCKED_FIELDS, StrikeRequest,
 from webapp.labs.circuits.netlists import analysis_code, changed_options
 from webapp.labs.circuits.upset_result import UpsetResult
 from webapp.labs.circuits.upset_view import view
-
-_COUNTER = """\
-INPUT(en)
-OUTPUT(carry)
-q0 = DFF(d0)
-q1 = DFF(d1)
-d0 = XOR(q0, en)
-c0 = AND(q0, en)
-d1 = XOR(q1, c0)
-carry = AND(q1, c0)
-"""
 
 
 class UpsetRequest(StrikeRequest):
@@ -86,7 +76,9 @@ ANALYSIS = Analysis(
         path="/circuits/upset",
         title="Upsets",
         question="Which flip-flop's upset reaches an output?",
-        examples={"counter": Example("Counter", {"netlist": _COUNTER})},
+        examples=CLOCKED_GALLERY,
         inherits=CLOCKED_FIELDS,
+        scripts=("circuits/upset.css", "circuits/upset-ranking.js", "circuits/alarms.js"),
+        panel="circuits/upset_panel.html",
     ),
 )

@@ -1,8 +1,9 @@
 """The result of the kind `upset`: the engine's own, and what the web app adds to it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from engine.clocked import UpsetAnalysis
+from engine.clocked import Ranked, UpsetAnalysis, in_rank_order, rank_sites
 from webapp.labs.circuits.clocked_reading import ClockedReading, WorkloadReading
 
 
@@ -14,3 +15,26 @@ class UpsetResult(UpsetAnalysis):
     workload: WorkloadReading | None
     outputs: tuple[str, ...]
     """Every output port: those that could be alarms."""
+
+    @property
+    def ranks_undetected(self) -> bool:
+        """Where alarms miss some failures, those are the ones to act on."""
+        return self.diagnostic_coverage is not None and self.undetected > 0
+
+    @cached_property
+    def ranking(self) -> Ranked:
+        """The design's modules and registers. A decoded result is shared, so page views work this out once."""
+        return rank_sites(self.sites, undetected=self.ranks_undetected)
+
+    @cached_property
+    def registers(self) -> tuple[Ranked, ...]:
+        """The registers and lone sites of all modules, ranked together."""
+        return in_rank_order(self.ranking.registers())
+
+    @cached_property
+    def most_harmful(self) -> str:
+        """The site that the page shows while none is selected: the worst of the worst register."""
+        worst = self.registers[0]
+        while worst.members:
+            worst = worst.members[0]
+        return worst.name
