@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from itertools import groupby
 
-from engine.netlist.cells.listed_gates import LISTED_GATES
+from engine.netlist.cells.listed_gates import LISTED_ARITHMETIC, LISTED_GATES, majority
 
 Formulas = dict[str, str]
 Rule = Callable[[re.Match[str], list[str]], Formulas | None]
@@ -15,7 +15,6 @@ Rule = Callable[[re.Match[str], list[str]], Formulas | None]
 _OUTPUTS = {"Y", "Z", "ZN", "X", "Q", "QN", "O", "OUT"}
 _DATA_PIN = re.compile(r"(?:(?P<group>[A-H])[0-9]?(?P<low>_?N)?|(?:I|IN|INP|DIN)[0-9]?)")
 _SELECT_PIN = re.compile(r"S[0-2]?|SEL|[TU]")
-_MAJORITY = "({0} {1} | {0} {2} | {1} {2})"
 _FAMILIES = {"AN": "AND", "ND": "NAND", "NR": "NOR", "EO": "XOR", "EN": "XNOR", "XNR": "XNOR"}
 _SUMS = {"S": "", "SO": "", "SUM": "", "SUMOUT": "", "YS": "", "SN": "!"}
 _CARRIES = {"CO": "", "COUT": "", "C1": "", "YC": "", "CON": "!", "COUT_N": "!"}
@@ -94,7 +93,7 @@ def _and_or_chain(name: re.Match[str], inputs: list[str]) -> str | None:
 @_one_output
 def _majority(name: re.Match[str], inputs: list[str]) -> str | None:
     fits = len(inputs) == 3 and _literals(inputs, 0)
-    return "!" * bool(name["inverting"]) + _MAJORITY.format(*inputs) if fits else None
+    return "!" * bool(name["inverting"]) + majority(*inputs) if fits else None
 
 
 @_one_output
@@ -124,7 +123,7 @@ def _adder(name: re.Match[str], pins: list[str]) -> Formulas | None:
     if name["full"] == "FAHCIN":
         inputs[2] = f"!{inputs[2]}"
     total = f"({' ^ '.join(inputs)})"
-    carry = _MAJORITY.format(*inputs) if name["full"] else f"({' & '.join(inputs)})"
+    carry = majority(*inputs) if name["full"] else f"({' & '.join(inputs)})"
     sums = {pin: _SUMS[pin] + total for pin in pins if pin in _SUMS}
     return sums | {pin: _CARRIES[pin] + carry for pin in pins if pin in _CARRIES}
 
@@ -151,8 +150,17 @@ def _fixed(inputs: str, formula: str) -> Rule:
     return _one_output(lambda _, found: formula if found == inputs.split() else None)
 
 
+def _fixed_outputs(inputs: str, formulas: Formulas) -> Rule:
+    def rule(_: re.Match[str], pins: list[str]) -> Formulas | None:
+        fits = [pin for pin in pins if pin not in formulas] == inputs.split()
+        return {pin: formulas[pin] for pin in pins if pin in formulas} if fits else None
+
+    return rule
+
+
 GATE_RULES: dict[str, Rule] = {
-    r"(?P<inverter>(?:CLK|CK|AO|BUF)?INV(?:DC|LP|[1-4]X?)?|NOT|IBUFF|CKN|IVA?[PI]?|B[45]IP?)"
+    r"(?P<inverter>(?:CLK|CK|AO|BUF)?INV(?:DC|LP|[1-4]X?)?|NOT|IBUFF|CKN|IVA?[PI]?|B[45]IP?"
+    r"|LPFLOW_CLKINVKAPWR)|LPFLOW_(?:CLKBUFKAPWR|LSBUF_LH_(?:HL_)?ISOWELL(?:_TAP)?)"
     r"|(?:CLK|CK|N|AO|BUF)?BUF(?:F|FER|[1-4])?|CLKDLYBUF4S[0-9]+|DLY[A-D1-4]?|DLY(?:GATE|METAL)[0-9SD]+"
     r"|DEL(?:LN)?[0-9]+|CKB|HB[1-4]|PROBEC?_P": _buffer,
     r"(?:CL?K)?(?P<family>N?AND|N?OR|XN?OR|(?:AN|ND|NR|EO|EN|XNR)(?=[2-9]))"
@@ -162,12 +170,13 @@ GATE_RULES: dict[str, Rule] = {
     r"(?P<first>[AO])(?P<shape>[1-4](?:B{0,2}[1-4]){1,3}B?)(?!(?P=first))[OA](?P<inverting>I)?": _and_or,
     r"(?P<steps>(?:[AO][1-3]){3,4})I": _and_or_chain,
     r"MAJ(?P<inverting>I)?(?:3|23)?": _majority,
-    r"(?:CL?K)?(?P<before>N)?MU?X(?P<middle>I)?(?:(?P<count>[2348])1?)?(?P<after>[IN])?": _multiplexer,
+    r"(?:CL?K)?(?P<before>N)?MU?X(?P<middle>I)?(?:(?P<count>[2348])1?)?(?P<after>[IN])?(?:(?<=I2)D)?": _multiplexer,
     r"(?P<full>FA|FA1A?|FAH|FAHCIN|FAHCON|FADD|ADDFH?|ADD_ABC|ADDER|CMPR32|ACHCON)"
     r"|HA1?|HADD|ADDH|ADD_AB|CMPR22": _adder,
-    r"(?P<both>CONB|MACRO_SPARECELL)|(?P<high>TIEHI?|TIE1|LOGIC_?1|_?CONST1_?|ONE|VCC)"
-    r"|TIELO?|TIE0|LOGIC_?0|_?CONST0_?|ZERO|GND": _tie,
+    r"(?P<both>CONB|MACRO_SPARECELL)|(?P<high>TIEHI?(?:M|M?T[SRF]|BWP\w*)?|TIE1|LOGIC_?1|_?CONST1_?|ONE|VCC)"
+    r"|TIELO?(?:M|M?T[SRF]|BWP\w*)?|TIE0|LOGIC_?0|_?CONST0_?|ZERO|GND": _tie,
     r"ANTENNA(?:NP)?|DIODE|CLOAD1": _filler,
     r"CLKGATE(?:TST)?|S?DLCLKP|S?LGCP|ICG(?:TP)?|TLATNT?S?CA|CGLPPRS?|CKGTPLT?|CKLNQ": _clock_gate,
     **{name: _fixed(inputs, formula) for name, (inputs, formula) in LISTED_GATES.items()},
+    **{name: _fixed_outputs(inputs, formulas) for name, (inputs, formulas) in LISTED_ARITHMETIC.items()},
 }

@@ -3,6 +3,12 @@
 _SAED14 = "(?<=14_)"
 _LSI_DRIVE = "[PI]?"
 
+
+def majority(*inputs: str) -> str:
+    """The carry of three bits."""
+    return "({0} {1} | {0} {2} | {1} {2})".format(*inputs)
+
+
 LISTED_GATES = {
     # Yosys and ABC
     "XOR2[AB]": ("A B", "A ^ B"),
@@ -16,6 +22,13 @@ LISTED_GATES = {
     # SAED32 and SAED90, whose isolation cells synthesis also uses as plain logic
     "ISOLAND(?:AO)?": ("D ISO", "D & !ISO"),
     "ISOLOR(?:AO)?": ("D ISO", "D | ISO"),
+    # sky130's isolation cells: the digit is the output while asleep, and N marks an active-low SLEEP
+    "(?:LPFLOW_)?(?:INPUT)?ISO0N": ("A SLEEP_B", "A & SLEEP_B"),
+    "(?:LPFLOW_)?(?:(?:INPUT)?ISO0P|ISOBUFSRC(?:KAPWR)?)": ("A SLEEP", "A & !SLEEP"),
+    "(?:LPFLOW_)?(?:INPUT)?ISO1N": ("A SLEEP_B", "A | !SLEEP_B"),
+    "(?:LPFLOW_)?(?:INPUT)?ISO1P": ("A SLEEP", "A | SLEEP"),
+    # gf180's clock gate for falling edges
+    "ICGTN": ("CLKN E TE", "CLKN | !(E | TE)"),
     # SAED14, whose pin names do not show which input a B inverts
     f"{_SAED14}AN2B": ("A B", "!A & B"),
     f"{_SAED14}ND2B": ("A B", "!(!A & B)"),
@@ -52,4 +65,32 @@ LISTED_GATES = {
     "IOA21": ("A1 A2 B", "!(!(A1 & A2) & B)"),
     "MAOI22": ("A1 A2 B1 B2", "!(A1 & A2 | !B1 & !B2)"),
     "MOAI22": ("A1 A2 B1 B2", "!((A1 | A2) & !(B1 & B2))"),
+}
+
+_CARRIES = {"CO0": majority("A", "B", "!CI0N"), "CO1": majority("A", "B", "!CI1N")}
+_LOW_CARRIES = {"CO0N": "!" + majority("A", "B", "CI0"), "CO1N": "!" + majority("A", "B", "CI1")}
+_FIRST_CARRIES = {"CO0N": "!(A & B)", "CO1N": "!(A | B)"}
+_BOOTH_PRODUCT = "(X2 & (M0 & A | !M0 & S) | !X2 & (M1 & A | !M1 & S))"
+
+# The Artisan libraries and Cadence's, which follow them
+LISTED_ARITHMETIC = {
+    "CMPR42": (
+        "A B C D ICI",
+        {"S": "A ^ B ^ C ^ D ^ ICI", "CO": majority("(A ^ B ^ C)", "D", "ICI"), "ICO": majority(*"ABC")},
+    ),
+    "A[FC]HCIN": ("A B CIN", {"S": "A ^ B ^ !CIN", "CO": majority("A", "B", "!CIN")}),
+    "AFHCON": ("A B CI", {"S": "A ^ B ^ CI", "CON": "!" + majority("A", "B", "CI")}),
+    "AHHCIN": ("A CIN", {"S": "A ^ !CIN", "CO": "A & !CIN"}),
+    "AHHCON": ("A CI", {"S": "A ^ CI", "CON": "!(A & CI)"}),
+    "AHCSHCIN": ("A CIN CS", {"S": "A ^ (CS & !CIN)", "CO": "A & !CIN"}),
+    "AHCSHCON": ("A CI CS", {"S": "A ^ (CS & CI)", "CON": "!(A & CI)"}),
+    "ACCSHCIN": ("A B CI0N CI1N", _CARRIES),
+    "ACCSHCON": ("A B CI0 CI1", _LOW_CARRIES),
+    "ACCSIHCON": ("A B", _FIRST_CARRIES),
+    "AFCSHCIN": ("A B CI0N CI1N CS", {"S": "A ^ B ^ !(CS & CI1N | !CS & CI0N)", **_CARRIES}),
+    "AFCSHCON": ("A B CI0 CI1 CS", {"S": "A ^ B ^ (CS & CI1 | !CS & CI0)", **_LOW_CARRIES}),
+    "AFCSIHCON": ("A B CS", {"S": "A ^ B ^ CS", **_FIRST_CARRIES}),
+    "BENC": ("M0 M1 M2", {"S": "!M2 | M1 & M0", "A": "M2 | !M1 & !M0", "X2": "!(M1 ^ M0)"}),
+    "BMX": ("A M0 M1 S X2", {"PP": "!" + _BOOTH_PRODUCT}),
+    "BMXI": ("A M0 M1 S X2", {"PPN": _BOOTH_PRODUCT}),
 }

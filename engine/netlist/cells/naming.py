@@ -11,9 +11,9 @@ from engine.netlist.cells.storage_rules import FLIP_FLOP, LATCH, STATE_OUTPUTS, 
 from engine.netlist.functions import MAX_TABLE_INPUTS
 
 _LIBRARY = r"(?P<library>\$_?|SKY130_\w+?__|GF180MCU_\w+?__|SG13G2_|SAED[A-Z]{3,4}14_|GTECH_)?"
-# Drive strength and threshold voltage: X1, _X2, XL, xp33, x12f, _4, _MM_0P5, XD1, _RVT, _ASAP7_75t_R.
+# Drive strength and threshold voltage: X1, _X2, XLM, X2TS, _X1B_A9TR, xp33, x12f, _4, _MM_0P5, XD1, _RVT, _ASAP7_75t_R.
 _DRIVE = (
-    r"(?P<drive>_?X(?:L|[0-9]*P?[0-9]+[A-Z]?)"
+    r"(?P<drive>_?X(?:L|[0-9]*P?[0-9]+)[A-Z]{0,4}(?:_A[0-9]{1,2}T[A-Z0-9_]*)?"
     r"|(?:_(?:P?MM|U|S|V[0-9][A-Z]{0,3}|CDC|P?S?ECO|PS))*_[0-9]+(?:P[0-9]+)?"
     r"|X?D[0-9]+(?:P[0-9]+)?(?:BWP\w*)?|_)?(?:_?[RHL]VT|_ASAP7_\w+)?"
 )
@@ -40,7 +40,8 @@ def cell_by_name(name: str, connected: Collection[str]) -> Cell | None:
         if (match := _match(family, name)) and (
             storage := library_storage(match, pins, is_latch=family == LATCH)
         ):
-            outputs = {pins[pin]: parse_logic(STATE_OUTPUTS[pin]) for pin in pins if pin in STATE_OUTPUTS}
+            shown = (pin for pin in pins if pin in STATE_OUTPUTS and pins[pin] not in storage.next_state.pins)
+            outputs = {pins[pin]: parse_logic(STATE_OUTPUTS[pin]) for pin in shown}
             return Cell(name, outputs, storage)
     for family, rule in GATE_RULES.items():
         if (match := _match(family, name)) and (formulas := rule(match, list(pins))) is not None:

@@ -7,7 +7,7 @@ from engine.netlist.cells.cell import SCAN_ENABLE_PINS, STATE, Storage, with_set
 from engine.netlist.cells.logic import parse_logic
 
 _FLIP_FLOPS = (
-    r"(?:AO)?S?E?DFF(?:POS|NEG|N)?(?:A?(?:SR|RS|R|S)S?|SSR|TR|RN|SN|RSN)?[HL]?(?:QN?)?|FF",
+    r"(?:AO)?S?[EM]?DFF(?:POS|NEG|N)?(?:A?(?:SR|RS|R|S)S?|SSR|TR|RN|SN|RSN)?[HL]?(?:QN?)?|FF",
     r"S?E?DF[XRSB][TB][PN]Q?",  # sky130 and IHP
     r"SDF[HL]|ASYNC_DFFH",  # ASAP7
     r"FS?D[PN](?:RB)?(?:SB)?(?:QB?)?",  # SAED14
@@ -31,6 +31,8 @@ _ROLES = {
     "scan enable": " ".join(SCAN_ENABLE_PINS),
     "scan data": "SI SCD TI",
     "data": "D DATA",
+    "data on 0": "D0",
+    "data on 1": "D1",
     "J": "J",
     "K": "K",
 }
@@ -55,7 +57,9 @@ def library_storage(name: re.Match[str], pins: Mapping[str, str], *, is_latch: b
     by_role = {_ROLE_OF.get(pin): pins[pin] for pin in others}
     if len(clocks) > 1 or None in by_role or len(by_role) < len(others):
         return None
-    if by_role.keys() & {"data", "J", "K"} not in ({"data"}, {"J", "K"}):
+    if by_role.keys() >= {"data on 0", "data on 1"} and "S0" in pins and "data" not in by_role:
+        by_role["data"] = _mux(pins["S0"], by_role.pop("data on 1"), by_role.pop("data on 0"))
+    if by_role.keys() & {"data", "data on 0", "data on 1", "J", "K"} not in ({"data"}, {"J", "K"}):
         return None
     # The OSU libraries' R and S are active low; those of Yosys's sample library, clocked by C, are not.
     high = ("RESET", "SET", "R", "S") if clocks == ["C"] else ("RESET", "SET")

@@ -75,6 +75,19 @@ GATES = [
     ("MUX2ND0BWP", "I0 I1 S", {"ZN": "~(I1 if S else I0)"}),
     ("MOAI22D1", "A1 A2 B1 B2", {"ZN": "~A1 & ~A2 | B1 & B2"}),
     ("INR2XD0", "A1 B1", {"ZN": "A1 & ~B1"}),
+    ("AND3XLM", "A B C", {"Y": "A & B & C"}),
+    ("OAI2B1X2TS", "A0 A1N B0", {"Y": "~((A0 | ~A1N) & B0)"}),
+    ("NAND2_X1B_A9TR", "A B", {"Y": "~(A & B)"}),
+    ("sky130_fd_sc_hdll__inputiso1p_1", "A SLEEP", {"X": "1 if SLEEP else A"}),
+    ("sky130_fd_sc_hd__lpflow_inputiso0n_1", "A SLEEP_B", {"X": "A if SLEEP_B else 0"}),
+    ("sky130_fd_sc_hd__lpflow_isobufsrc_2", "A SLEEP", {"X": "0 if SLEEP else A"}),
+    (
+        "CMPR42X1",
+        "A B C D ICI",
+        {"S": "A + B + C + D + ICI", "ICO": "(A + B + C) // 2", "CO": "((A + B + C) % 2 + D + ICI) // 2"},
+    ),
+    ("AFHCINX2", "A B CIN", {"S": "A + B + 1 - CIN", "CO": "(A + B + 1 - CIN) // 2"}),
+    ("AHHCONX2", "A CI", {"S": "A + CI", "CON": "A + CI < 2"}),
     ("aoi22", "a b c d", {"O": "~(a & b | c & d)"}),
 ]
 
@@ -132,6 +145,7 @@ FLIP_FLOPS = [
     ("sky130_fd_sc_hd__edfxbp_1", "D CLK DE", {"Q_N": "Q_N", "Q_N_next": "~D if DE else Q_N"}, ["Q_N.next"]),
     ("FD2S", "D CP CD TI TE", {"Q": "Q", "Q_next": "D"}, []),
     ("GTECH_FJK1", "J K CP", {"Q": "Q", "Q_next": "~K if Q else J"}, ["Q.next"]),
+    ("MDFFHQX1M", "D0 D1 S0 CK", {"Q": "Q", "Q_next": "D1 if S0 else D0"}, ["Q.next"]),
     ("DFCNQD1", "D CP CDN", {"Q": "Q", "Q_next": "D"}, []),
     ("DFKCNQD1", "D CP CN", {"Q": "Q", "Q_next": "D & CN"}, ["Q.next"]),
     ("$_SDFFCE_PN1P_", "D C R E", {"Q": "Q", "Q_next": "(D | ~R) if E else Q"}, ["Q.next"]),
