@@ -1,4 +1,4 @@
-"""The original ISCAS-85 `.isc` format: a line for each node, then the addresses of its inputs."""
+"""The original ISCAS-85 `.isc` format: each node, then the addresses of its inputs on that line or the next."""
 
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ def _nodes(text: str, draft: Draft) -> list[_Node]:
         if nodes and all(word.isdigit() for word in words):
             nodes[-1].sources.extend(words)
         elif len(words) >= 4 and words[0].isdigit():
-            nodes.append(_Node(words[0], words[1], words[2].lower(), words[3:], number, []))
+            nodes.append(_Node(words[0], words[1], words[2].lower(), words[3:5], number, words[5:]))
         elif words:
             draft.report(f"{quoted(line.strip())} is not a node such as: 10 10gat nand 1 2", number)
     return nodes

@@ -38,6 +38,17 @@ def test_isc_branches_are_not_gates():
     assert netlist.circuit == same
 
 
+def test_isc_inputs_may_follow_the_faults_on_the_gates_own_line():
+    inputs = "3 3gat inpt 1 0 >sa1\n5 5gat inpt 1 0\n"
+    circuit = circuit_of(inputs + "7 7gat nand 0 2 >sa1 3 5")
+    assert (
+        circuit
+        == circuit_of(inputs + "7 7gat nand 0 2 >sa1\n3 5")
+        == circuit_of(inputs + "7 7gat nand 0 2 3\n5")
+    )
+    assert_refused(inputs + "7 7gat nand 0 2 >sa1 3", 3, "1 input")
+
+
 def test_a_plain_gate_list():
     netlist = read_netlist(PLAIN)
     assert netlist.format == "plain gate list"
