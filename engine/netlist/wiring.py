@@ -55,6 +55,8 @@ class Wiring(Draft):
         self._abandoned = 0
         self._primary_inputs: set[str] = set()
         self._origins: dict[str, tuple[str, bool]] = {}
+        self._inversions: set[str] = set()
+        self._floating: set[str] = set()
         self.open_value = self._assume.get("dont_care") == "one"
         """What a value that the source leaves open is read as."""
         self._left_open: dict[str, tuple[str, int]] = {}
@@ -159,6 +161,43 @@ class Wiring(Draft):
         """Whether a gate, an alias or a flip-flop drives `net`."""
         return net in self or net in self._state_nets
 
+    def add_inversion(self, net: str, source: str, line: int) -> None:
+        """Invert `source` as a pin does. That is a gate only if something reads it which cannot invert."""
+        self._inversions.add(net)
+        self.add_gate(net, Op.NOT, [source], line)
+
+    def mark_floating(self, net: str) -> None:
+        """Record that the buffer on `net` is never enabled."""
+        self._floating.add(net)
+
+    def add_inout(self, net: str, line: int) -> None:
+        """Declare a port as an output if something drives it, and else as an input."""
+        pad, _ = self.wired_to(net)
+        if pad != net and pad in self._floating and not self.drives(pad):
+            del self._drivers[net]
+            self.add_alias(pad, net, line)
+        (self.add_output if self.drives(net) else self.add_input)(net, line)
+
+    def wired_to(self, net: str) -> tuple[str, bool]:
+        """The net that `net` so far repeats with no gate between, and whether inverted."""
+        passed: set[str] = set()
+        while (driver := self._drivers.get(net)) and driver.sources and net not in passed:
+            if driver.op and net not in self._inversions:
+                break
+            self.spend(1, driver.line)
+            passed.add(net)
+            net = driver.sources[0]
+        return net, len(passed & self._inversions) % 2 == 1
+
+    def level_of(self, net: str) -> bool | None:
+        """The value that `net` itself is tied to, if the source says so."""
+        return self._constants[net] == ONE if net in self._constants and net not in self._left_open else None
+
+    def nets_read(self) -> set[str]:
+        """Every net that a gate, an alias, a flip-flop or an output reads so far."""
+        sources = {net for driver in self._drivers.values() for net in driver.sources}
+        return sources.union(self._observed_nets(), *(placed.nets.values() for placed in self._storages))
+
     def finish(self, format_name: str) -> Netlist:
         """Cut the flip-flops, tie off what no output depends on, and build."""
         if self._abandoned:
@@ -174,6 +213,8 @@ class Wiring(Draft):
             self.note(
                 f"Flip-flops' scan enables and asynchronous sets and resets are held off: {listed(held)}."
             )
+        self._drop_floating_outputs()
+        self._absorb_inversions()
         self._drop_unused_controls({*controls, *held})
         self._tie_unobservable()
         self._doubt_open_values()
@@ -245,6 +286,23 @@ class Wiring(Draft):
             scan,
         )
 
+    def _drop_floating_outputs(self) -> None:
+        for name, port in list(self._outputs.items()) if self._floating else ():
+            if (pad := self.wired_to(port.source)[0]) in self._floating and not self.drives(pad):
+                del self._outputs[name]
+                self.note("Left out, being outputs whose buffers are never enabled", name)
+
+    def _absorb_inversions(self) -> None:
+        if not self._inversions:
+            return
+        for name, port in self._outputs.items():
+            source, inverted = self.wired_to(port.source)
+            self._outputs[name] = port._replace(source=source, inverted=port.inverted != inverted)
+        gates = [name for name, driver in self._drivers.items() if driver.op and name not in self._inversions]
+        for net in sorted(self._inversions - self._fan_in_cone([*gates, *self._observed_nets()])):
+            del self._drivers[net]
+            self.add_constant(net, False)
+
     def _drop_unused_controls(self, controls: set[str]) -> None:
         """Leave out inputs that only clock, reset or power the circuit, and that no gate reads."""
         idle = [
@@ -292,7 +350,7 @@ class Wiring(Draft):
             unobservable = [name for name in undriven if name not in observable]
             for name in unobservable:
                 self.add_constant(name, False)
-            if unobservable:
+            if unobservable := [name for name in unobservable if name not in self._floating]:
                 self.note(
                     f"Read as 0, since nothing drives them and no output depends on them: {listed(unobservable)}."
                 )

@@ -28,6 +28,12 @@ class Storage(NamedTuple):
     """Whether a flip-flop loads as its clock rises, or a latch is open while its clock is 1."""
     initial: bool | None = None
 
+    @property
+    def description(self) -> str:
+        """The next state in working mode, as a formula."""
+        controls = f" with {', '.join(self.idle)} inactive" if self.idle else ""
+        return f"{self.kind}: next state = {self.next_state.given(tuple(self.idle.items()))}{controls}"
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -56,9 +62,7 @@ class Cell:
         """The function in words and formulas."""
         parts = [f"{pin} = {logic}" for pin, logic in self.outputs.items()]
         if self.storage:
-            working = self.storage.next_state.given(tuple(self.storage.idle.items()))
-            controls = f" with {', '.join(self.storage.idle)} inactive" if self.storage.idle else ""
-            parts.insert(0, f"{self.storage.kind}: next state = {working}{controls}")
+            parts.insert(0, self.storage.description)
         return "; ".join(parts) or "ignored: it has no outputs"
 
 

@@ -9,7 +9,7 @@ from engine.netlist.verilog.syntax import Assignment, Block, Declaration, Initia
 from engine.wording import quoted
 
 DIRECTIONS = ("input", "output", "inout")
-_NETS = ("wire", "tri", "uwire", "supply0", "supply1")
+_NETS = ("wire", "tri", "tri0", "tri1", "uwire", "supply0", "supply1")
 _VARIABLES = ("reg", "logic", "bit", "var", "integer", "int")
 DECLARATIONS = (*DIRECTIONS, *_NETS, *_VARIABLES)
 _QUALIFIERS = frozenset({*_NETS, *_VARIABLES, "signed", "unsigned", "scalared", "vectored"})
@@ -98,6 +98,8 @@ class DeclarationParser(StatementParser):
         known.array_rank = max(known.array_rank, len(shape) - len(kind.shape))
         if kind.words & {"supply0", "supply1"}:
             known.supply = "supply1" in kind.words
+        if kind.words & {"tri0", "tri1"}:
+            known.pull = "tri1" in kind.words
         if self.accept("="):
             value = self.expression()
             is_variable = kind.words.isdisjoint(_NETS) and not kind.words.isdisjoint(_VARIABLES)

@@ -20,7 +20,7 @@ from engine.netlist.verilog.syntax import (
     Select,
     Unary,
 )
-from engine.netlist.verilog.tokens import Tokens
+from engine.netlist.verilog.tokens import ENCRYPTED, Tokens
 from engine.wording import quoted
 
 _LEVELS = (
@@ -102,7 +102,9 @@ class ExpressionParser:
             and place_of(previous_line).file != place_of(self.line).file
         ):
             return InputError(f"Expected {wanted}, but found the end of the file.", line=previous_line)
-        if self.next.startswith("`"):
+        if self.next == ENCRYPTED:
+            message = "The code from here on is encrypted by its vendor, so its gates cannot be read."
+        elif self.next.startswith("`"):
             message = (
                 f"The macro {quoted(self.next)} is not defined here. {ADD_THE_FILE} that has its `define."
             )

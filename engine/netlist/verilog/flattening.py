@@ -9,6 +9,7 @@ from engine.circuit.builder import TooLargeError
 from engine.errors import InputError
 from engine.netlist.cells import POWER_PIN, Cell, UnknownCellError
 from engine.netlist.draft import MAX_NESTING
+from engine.netlist.fpga import Fabric, PrimitiveType
 from engine.netlist.hierarchy import too_deep
 from engine.netlist.verilog.bits import CONSTANTS, from_number
 from engine.netlist.verilog.connections import (
@@ -20,6 +21,7 @@ from engine.netlist.verilog.connections import (
     port_nets,
 )
 from engine.netlist.verilog.evaluation import Evaluator
+from engine.netlist.verilog.fpga_instances import add_fpga_cells
 from engine.netlist.verilog.operators import Value
 from engine.netlist.verilog.registers import add_registers, set_initial_values
 from engine.netlist.verilog.scope import Bounds, Scope, Signal, check_width, size_of
@@ -40,16 +42,20 @@ from engine.netlist.wiring import Wiring, check_work
 from engine.wording import listed, quoted
 
 MAX_ITERATIONS = 65_536
+Definition = Module | Cell | PrimitiveType
+Resolver = Callable[[Instance], Definition]
 
 
 class Flattener:
     """Works through the hierarchy breadth first. `resolve` finds what an instance is of, or raises."""
 
-    def __init__(self, wiring: Wiring, resolve: Callable[[Instance], Module | Cell]) -> None:
+    def __init__(self, wiring: Wiring, resolve: Resolver) -> None:
         self._wiring = wiring
         self._resolve = resolve
         self._waiting: deque[tuple[Block, Scope]] = deque()
         self._initials: list[tuple[Initial, Evaluator]] = []
+        self._fabric = Fabric(wiring)
+        self._pulled: dict[str, bool] = {}
         self._failed: set[str | int] = set()
         """Unknown cells and faulty statements, which are tried only once."""
         self.ignored: set[str] = set()
@@ -64,8 +70,16 @@ class Flattener:
             self._add_block(*self._waiting.popleft())
         for initial in self._initials:
             set_initial_values(*initial)
+        self._close(inouts)
+
+    def _close(self, inouts: list[tuple[str, int]]) -> None:
+        """Settle what had to wait until every driver was known."""
+        self._fabric.connect(net for net, _ in inouts)
         for net, line in inouts:
-            (self._wiring.add_output if self._wiring.drives(net) else self._wiring.add_input)(net, line)
+            self._wiring.add_inout(net, line)
+        for net, level in self._pulled.items():
+            if not self._wiring.drives(net):
+                self._wiring.add_constant(net, level)
         if nets := [net for net, _ in inouts if not POWER_PIN.fullmatch(net)]:
             self._wiring.note(
                 f"An inout port is an output if it is driven, and else an input: {listed(nets)}."
@@ -121,6 +135,8 @@ class Flattener:
             if declaration.supply is not None:
                 for net in evaluator.target(name):
                     self._wiring.add_constant(net, declaration.supply, declaration.line)
+            elif declaration.pull is not None:
+                self._pulled |= dict.fromkeys(evaluator.target(name), declaration.pull)
 
     def _dimensions(self, block: Block, evaluator: Evaluator) -> dict[str, tuple[Bounds, ...]]:
         """The dimensions of a block's buses, checked against the limits before any net is made."""
@@ -164,6 +180,8 @@ class Flattener:
                 definition = self._resolve(item)
                 if isinstance(definition, Cell):
                     add_cells(item, definition, evaluator)
+                elif isinstance(definition, PrimitiveType):
+                    add_fpga_cells(item, definition, self._fabric, evaluator)
                 else:
                     self._add_modules(item, definition, evaluator)
             case Assignment():

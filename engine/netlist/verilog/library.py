@@ -10,10 +10,11 @@ from engine.netlist.advice import add_the_file
 from engine.netlist.cells import POWER_PIN, Catalogue, Cell, Logic, UnknownCellError
 from engine.netlist.cells.catalogue import unmapped
 from engine.netlist.cells.liberty import IS_GENLIB, IS_LIBERTY, Group, genlib_cells, liberty_cells
+from engine.netlist.fpga import PrimitiveType, primitive_type, unsupported_block
 from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, input_tables, table_of
 from engine.netlist.joined import JoinedText
 from engine.netlist.places import LIBRARY
-from engine.netlist.verilog.flattening import Flattener
+from engine.netlist.verilog.flattening import Definition, Flattener
 from engine.netlist.verilog.parser import SWITCH_LEVEL, parse_modules
 from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
 from engine.netlist.verilog.tokens import tokenise
@@ -33,6 +34,8 @@ class Library:
         self.modules: dict[str, Module] = {}
         self._cells: dict[str, Cell | None] = {}
         self._work = 0
+        self._has_vendor_models = False
+        """Whether FPGA primitives come with their simulation models, which are behavioural and not needed."""
         for file, text in (files or {}).items():
             self._load(JoinedText.of(text, file))
         with in_field("library"):
@@ -44,6 +47,12 @@ class Library:
         joined = copy(self)
         own = {name: m for name, m in modules.items() if not is_stub(m) or name not in self.modules}
         joined.modules, joined._cells = self.modules | own, {}
+        joined._has_vendor_models = any(
+            module.is_cell
+            and (module.problems or module.body.initials)
+            and (primitive_type(name) or unsupported_block(name))
+            for name, module in joined.modules.items()
+        )
         return joined
 
     def cell(self, kind: str, pins: Collection[str]) -> Cell | None:
@@ -51,9 +60,11 @@ class Library:
         module = self.modules.get(kind)
         return self._as_cell(module) if module else self.catalogue.find(kind, pins)
 
-    def resolve(self, instance: Instance) -> Module | Cell:
+    def resolve(self, instance: Instance) -> Definition:
         """What to put in an instance's place."""
         kind, given, line = instance.kind, instance.connections, instance.line
+        if primitive := self._fpga_primitive(instance):
+            return primitive
         if module := self.modules.get(kind):
             changed = (instance.parameters or instance.defparams) and module.body.parameters
             if cell := None if changed else self._as_cell(module):
@@ -70,6 +81,17 @@ class Library:
         if cell := self.catalogue.find(kind, pins):
             return cell
         raise self.catalogue.unknown(kind, pins, self.modules, line)
+
+    def _fpga_primitive(self, instance: Instance) -> PrimitiveType | None:
+        """The FPGA primitive of this name, unless the user defines the name. A block is refused."""
+        kind, module = instance.kind, self.modules.get(instance.kind)
+        if module and not is_stub(module) and not (module.is_cell and self._has_vendor_models):
+            return None
+        if self.catalogue.defines(kind):
+            return None
+        if refusal := unsupported_block(kind):
+            raise UnknownCellError(refusal, line=instance.line)
+        return primitive_type(kind) if isinstance(instance.connections, dict) else None
 
     def _load(self, source: JoinedText) -> None:
         text = source.text
@@ -132,7 +154,7 @@ class Library:
         }
         return Cell(module.name, outputs, order=_port_names(module))
 
-    def _resolve_inside_cell(self, instance: Instance) -> Module | Cell:
+    def _resolve_inside_cell(self, instance: Instance) -> Definition:
         """Inner models are flattened, not collapsed in turn, so that nothing here recurses."""
         module = self.modules.get(instance.kind)
         return module if module and module.table is None and not is_stub(module) else self.resolve(instance)

@@ -27,7 +27,7 @@ from engine.netlist.verilog.tokens import Tokens
 from engine.wording import did_you_mean, quoted
 
 _SWITCHES = "nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran rtranif0 rtranif1 trireg"
-_TRI_STATE = "bufif0 bufif1 notif0 notif1 pullup pulldown tri0 tri1 wand wor triand trior"
+_TRI_STATE = "bufif0 bufif1 notif0 notif1 pullup pulldown wand wor triand trior"
 SWITCH_LEVEL = frozenset(f"{_SWITCHES} {_TRI_STATE}".split())
 _BEHAVIOURAL = "function task case typedef enum struct real realtime time event import alias assert"
 _NEEDS_SYNTHESIS = frozenset(_BEHAVIOURAL.split())

@@ -5,7 +5,7 @@ parameters, an array of instances, and the iterations of a long generate loop, o
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from engine.circuit import Cover, Op
 from engine.circuit.builder import TooLargeError
@@ -14,7 +14,7 @@ from engine.netlist.cells import Cell
 from engine.netlist.verilog.arithmetic import ORDERINGS
 from engine.netlist.verilog.connections import copy_names
 from engine.netlist.verilog.evaluation import Evaluator
-from engine.netlist.verilog.flattening import MAX_ITERATIONS, Flattener, too_many_iterations
+from engine.netlist.verilog.flattening import MAX_ITERATIONS, Flattener, Resolver, too_many_iterations
 from engine.netlist.verilog.scope import Scope
 from engine.netlist.verilog.syntax import PRIMITIVES, Block, Branch, Chain, Instance, Item, Loop, Module
 from engine.netlist.wiring import Wiring
@@ -23,7 +23,7 @@ from engine.netlist.wiring import Wiring
 _SAMPLED_AT = (0.17, 0.41, 0.59, 0.83)
 
 
-def check_size(top: Module, resolve: Callable[[Instance], Module | Cell]) -> None:
+def check_size(top: Module, resolve: Resolver) -> None:
     """Raise `TooLargeError` if flattening `top` would pass a limit. Other faults are left to flattening."""
     _SizeEstimator(_CountingWiring(), resolve).flatten(top)
 
@@ -56,7 +56,7 @@ class _CountingWiring(Wiring):
 
 
 class _SizeEstimator(Flattener):
-    def __init__(self, counter: _CountingWiring, resolve: Callable[[Instance], Module | Cell]) -> None:
+    def __init__(self, counter: _CountingWiring, resolve: Resolver) -> None:
         super().__init__(counter, resolve)
         self._counter = counter
         self._copies: dict[object, int] = {}
@@ -71,6 +71,9 @@ class _SizeEstimator(Flattener):
     def _add_block(self, block: Block, scope: Scope) -> None:
         self._counter.copies = self._copies.pop(_equivalence_key(scope))
         super()._add_block(block, scope)
+
+    def _close(self, inouts: list[tuple[str, int]]) -> None:
+        """The work of FPGA cells is counted already, and their gates cannot be told from a sample."""
 
     def _add(self, item: Item, evaluator: Evaluator) -> None:
         copies = self._counter.copies
@@ -92,7 +95,7 @@ class _SizeEstimator(Flattener):
             self._counter.count_gates(self._counter.copies, array.line)
         elif isinstance(definition := self._resolve(array), Module):
             self._add_modules(array._replace(array=None, connections=[]), definition, evaluator)
-        elif not definition.storage and definition.inputs:
+        elif isinstance(definition, Cell) and not definition.storage and definition.inputs:
             self._counter.count_gates(self._counter.copies, array.line)
 
     def _sample(self, loop: Loop, iterations: range, evaluator: Evaluator) -> None:

@@ -148,9 +148,9 @@ class StatementParser(ExpressionParser):
 
     def parameter_value(self) -> Expression:
         """A fractional delay or a text has no bits. It reads as z, which is an error only if it is used."""
+        self.at += self.next == "-" and bool(_DELAY_OR_TEXT.match(self.words[self.at + 1]))
         if _DELAY_OR_TEXT.match(self.next):
-            self.take()
-            return Number("z", signed=False)
+            return Number("z", signed=False, text=self.take().strip('"'))
         return self.expression()
 
     def _connections(self, value: Callable[[], Expression]) -> tuple[Connections, bool]:

@@ -27,6 +27,8 @@ class Number(NamedTuple):
     digits: str
     signed: bool
     fills: bool = False
+    text: str | None = None
+    """A parameter's value that was written as a text, and so has no bits."""
 
 
 class Index(NamedTuple):
@@ -87,6 +89,8 @@ class Declaration:
     supply: bool | None = None
     array_rank: int = 0
     """How many of the dimensions were written after the name."""
+    pull: bool | None = None
+    """The value of a `tri0` or `tri1` net that nothing drives."""
 
 
 class Parameter(NamedTuple):

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from engine.errors import InputError
 from engine.netlist.advice import ADD_THE_FILE
+from engine.netlist.fpga import primitive_type
 from engine.netlist.joined import JoinedText
 from engine.netlist.verilog.conditions import BRANCHES, Conditions
 from engine.wording import quoted
@@ -34,6 +36,8 @@ TRANSLATE_ON = re.compile(
 )
 ONE_GATE = "/* one gate */"
 """After the = of an `assign`, this makes the whole expression one gate."""
+ENCRYPTED = "`protected"
+"""The word that stands where encrypted code begins."""
 _DEFINITION = re.compile(r"`define\s++(\w++)(?:\(([^)]*+)\))?(.*)", re.DOTALL)
 _MARKS_TOP = re.compile(r"[*,]\s*+top\s*+(?:=\s*+(?:1\b|[0-9]+'[bd]0*1\b)|[,*])")
 _HARMLESS = """
@@ -113,13 +117,17 @@ class _Preprocessor:
         pieces = _PIECE.findall(text)
         if not self._skips or not TRANSLATE_OFF.search(text):
             return pieces
-        self._tokens.notes.append("Code between translate_off and translate_on is ignored.")
         kept: list[str] = []
         line, hidden_from, hid_code = 1, 0, False
-        for piece in pieces:
+        settings = _settings_of_primitives(pieces)
+        note = "Code between translate_off and translate_on is ignored"
+        self._tokens.notes.append(
+            f"{note}, but for the parameters of FPGA cells." if settings else f"{note}."
+        )
+        for at, piece in enumerate(pieces):
             if not hidden_from and TRANSLATE_OFF.match(piece):
                 hidden_from, hid_code = line, False
-            kept += "\n" * piece.count("\n") if hidden_from else [piece]
+            kept += "\n" * piece.count("\n") if hidden_from and at not in settings else [piece]
             line += piece.count("\n")
             if _is_code(piece):
                 hid_code = True
@@ -164,6 +172,9 @@ class _Preprocessor:
         elif keyword in ("celldefine", "endcelldefine"):
             if len(tokens.cell_marks) % 2 == (keyword == "endcelldefine"):
                 tokens.cell_marks.append(len(tokens.words))
+        elif keyword == "pragma" and "begin_protected" in piece:
+            tokens.words.append(ENCRYPTED)
+            tokens.lines.append(line)
         elif keyword not in _HARMLESS_DIRECTIVES:
             for word in self._expansion(piece, line):
                 tokens.words.append(word)
@@ -208,6 +219,21 @@ class _Preprocessor:
             else:
                 arguments[-1].append(word)
         return []
+
+
+def _settings_of_primitives(pieces: list[str]) -> set[int]:
+    """The places of each `defparam cell.name = value;` of an FPGA cell. The tools hide these from synthesis."""
+    kinds = set(filter(primitive_type, set(pieces))) if "defparam" in pieces else set()
+    code = [at for at, piece in enumerate(pieces) if _is_code(piece)] if kinds else []
+    cells = {pieces[name] for kind, name in pairwise(code) if pieces[kind] in kinds}
+    places: set[int] = set()
+    keeping = False
+    for at, following in pairwise(code):
+        keeping = keeping or (pieces[at] == "defparam" and pieces[following] in cells)
+        if keeping:
+            places.add(at)
+            keeping = pieces[at] != ";"
+    return places
 
 
 def _is_code(piece: str) -> bool:
