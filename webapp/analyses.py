@@ -16,6 +16,7 @@ from webapp.labs.circuits import (
     sensitivity,
     two_level,
     upset,
+    upset_rate,
 )
 from webapp.labs.counter import readings
 from webapp.labs.lifetimes import availability, fit, formulas, synthesis
@@ -23,6 +24,7 @@ from webapp.labs.lifetimes import availability, fit, formulas, synthesis
 _ROWS: tuple[Analysis[Any, Any], ...] = (
     sensitivity.ANALYSIS,
     upset.ANALYSIS,
+    upset_rate.ANALYSIS,
     schematic.ANALYSIS,
     gate_level.ANALYSIS,
     derivation.ANALYSIS,

@@ -1,7 +1,9 @@
 """Upsets in clocked circuits: which of them reach an output, and how soon."""
 
 from engine.clocked.ranking import Ranked, in_rank_order, rank_sites
-from engine.clocked.rate import Survival, UpsetRateAnalysis, analyse_upset_rate
+from engine.clocked.rate import Reliability, UpsetRateAnalysis, analyse_upset_rate
+from engine.clocked.rate_life import Survival
+from engine.clocked.rate_rare import SingleUpsets
 from engine.clocked.stimulus import Workload
 from engine.clocked.upsets import Site, UpsetAnalysis, analyse_upsets
 from engine.clocked.warming import warm_up
@@ -9,6 +11,8 @@ from engine.clocked.workloads import read_workload
 
 __all__ = [
     "Ranked",
+    "Reliability",
+    "SingleUpsets",
     "Site",
     "Survival",
     "UpsetAnalysis",

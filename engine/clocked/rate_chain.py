@@ -12,6 +12,7 @@ from engine.clocked.stimulus import RandomInputs
 FAILED, START = 0, 1
 MAX_PAIRS = 1500
 _ENTRIES_PER_STEP = 10
+_PRODUCTS_PER_STEP = 4000
 
 
 def rate_transitions(machine: Machine, inputs: RandomInputs, rate: float, allowance: Allowance) -> Floats:
@@ -45,6 +46,11 @@ def rate_transitions(machine: Machine, inputs: RandomInputs, rate: float, allowa
         following = chances[np.bitwise_count(codes ^ table.code(row))] @ by_upsets[good]
         transitions[pair, : len(following)] = following
     return transitions
+
+
+def spend_on_squaring(allowance: Allowance, transitions: Floats, cycles: float) -> None:
+    """Count the work of raising the matrix to so high a power."""
+    allowance.spend(len(transitions) ** 3 * math.log2(cycles + 2) / _PRODUCTS_PER_STEP)
 
 
 def _none_of(count: int, rate: float) -> float:

@@ -1,5 +1,6 @@
 """Upsets that arrive all the time, simulated: each lane runs until its first wrong output."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from engine.clocked.blocks import packed, random_feed, slices, start_rows
 from engine.clocked.fault_free import Feed, clock, simulate_cycle
 from engine.clocked.machine import Machine
 from engine.clocked.network import Network, network_of
+from engine.clocked.state_table import planned_seconds
 from engine.clocked.stimulus import RandomInputs
 from engine.compiled import lean
 from engine.logic.rows import any_set, count_ones, store
@@ -30,14 +32,22 @@ class Lifetimes(NamedTuple):
     runs: int
 
 
+def planned_cycles(machine: Machine, runs: int, budget: Budget) -> int:
+    """How many cycles of so many runs suit the budget."""
+    nodes = planned_seconds(budget) * _NODES_PER_SECOND / math.ceil(runs / BLOCK)
+    return max(min(int(nodes / _cost(machine, network_of(machine)[0])), _MAX_CYCLES), 2)
+
+
+def _cost(machine: Machine, network: Network) -> int:
+    return len(network.nodes) + _NODES_PER_RANDOM_ROW * (len(machine.flip_flops) + len(machine.inputs))
+
+
 def simulate_lifetimes(
-    machine: Machine, inputs: RandomInputs, rate: float, runs: int, seed: int, seconds: float, budget: Budget
+    machine: Machine, inputs: RandomInputs, rate: float, runs: int, seed: int, cycles: int, budget: Budget
 ) -> Lifetimes:
-    """Run until all have failed, or for as many cycles as suit `seconds`. Fewer runs are made if the budget ends."""
+    """Run until all have failed, or for so many cycles. Fewer runs are made if the budget ends."""
     network, _ = network_of(machine)
     flip_flops, blocks = len(machine.flip_flops), range(0, runs, BLOCK)
-    cost = len(network.nodes) + _NODES_PER_RANDOM_ROW * (flip_flops + len(machine.inputs))
-    cycles = max(min(int(seconds * _NODES_PER_SECOND / cost / len(blocks)), _MAX_CYCLES), 2)
     # The seeds of the inputs and of the upsets must differ.
     upsets = sampled([Fraction(rate)] * flip_flops, ~seed, 2**62)
     found = Lifetimes(np.zeros(cycles, np.int64), 0)
@@ -46,7 +56,7 @@ def simulate_lifetimes(
         rows, spare = new_rows(2, len(network.nodes)), new_rows(flip_flops + 2)
         rows[:, network.first_state : network.first_state + flip_flops] = start_rows(machine)
         alive = packed(np.arange(BLOCK)[None, :] < runs - first)
-        for steps in slices(cycles, 2 * cost):
+        for steps in slices(cycles, 2 * _cost(machine, network)):
             _run(network, feed, upsets, steps, rows[0], rows[1], spare, alive, failures)
             if not alive.any():
                 break

@@ -32,7 +32,7 @@ EXAMPLES = [
 # The fields of a result that the web app adds, and that its Python therefore lacks.
 ADDED = {
     "circuit": ("netlist", "places"),
-    **dict.fromkeys(["derivation", "fault", "race"], ("netlist",)),
+    **dict.fromkeys(["derivation", "fault", "race", "upset_rate"], ("netlist",)),
     "upset": ("netlist", "workload", "outputs"),
     "polynomial": ("netlist", "ageing"),
     "protect": ("netlist", "triplicated.names_kept"),
