@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -145,9 +144,11 @@ def analyse_upset_rate(
     def result_of(*found: tuple[Reliability, Life]) -> UpsetRateAnalysis:
         asked = cycles or _usual_cycles([summary for summary, _ in found], per_hour)
         own, *others = (_with_points(*each, asked, per_hour) for each in found)
+        voted, unvoted = others or (None, None)
         return UpsetRateAnalysis(
             **vars(own),
-            **dict(zip(("voted", "unvoted"), others, strict=False)),
+            voted=voted,
+            unvoted=unvoted,
             rate=rate,
             cycles_per_hour=per_hour,
             clock=machine.clock.name if machine.clock else None,
@@ -165,9 +166,9 @@ def analyse_upset_rate(
 
 
 def _checked_cycles(cycles: Iterable[int]) -> tuple[int, ...]:
-    counts: list[Any] = list(cycles)
+    counts = list(cycles)
     if len(counts) > MAX_LISTED_CYCLES or not all(
-        isinstance(count, Integral | float) and 0 <= count <= MAX_CYCLES and count % 1 == 0
+        isinstance(count, int | float | np.integer) and 0 <= count <= MAX_CYCLES and count % 1 == 0
         for count in counts
     ):
         raise InputError(

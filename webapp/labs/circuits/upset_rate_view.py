@@ -78,7 +78,10 @@ def _life(found: Reliability, per_hour: float | None) -> str:
     low, high = found.mttf_interval
     if not (high and found.mttf):
         return f"at least {words(low)}"
-    return f"between {words(low)} and {words(high)}" if high > _WIDE * low else f"about {words(found.mttf)}"
+    if high <= _WIDE * low:
+        return f"about {words(found.mttf)}"
+    shared_unit = " " + words(high).rpartition(" ")[2]
+    return f"between {words(low).removesuffix(shared_unit)} and {words(high)}"
 
 
 def _duration(hours: float) -> str:
