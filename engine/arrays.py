@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
 Integers = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Words = NDArray[np.uint64]

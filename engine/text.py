@@ -30,15 +30,15 @@ _CLEAN_BYTES = b"\t\n" + bytes(range(ord(" "), ord("~") + 1))
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 
 
-def unpack(data: bytes) -> bytes:
-    """The bytes themselves, or their content if they are gzipped. Refuses more than `MAX_BYTES`."""
+def unpack(data: bytes, limit: int = MAX_BYTES) -> bytes:
+    """The bytes themselves, or their content if they are gzipped. Refuses more than `limit`."""
     if data.startswith(_GZIP_MAGIC):
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-                data = stream.read(MAX_BYTES + 1)
+                data = stream.read(limit + 1)
         except (OSError, EOFError, zlib.error):
             raise InputError("The gzip file is damaged or cut short. Compress it again.") from None
-    _check_size(len(data))
+    _check_size(len(data), limit)
     return data
 
 
@@ -49,7 +49,7 @@ def as_text(source: str | bytes) -> str:
     'вход a\n'
     """
     text = source if isinstance(source, str) else _decode(unpack(source))
-    _check_size(len(text))
+    _check_size(len(text), MAX_BYTES)
     if text.isascii() and not text.encode().translate(None, _CLEAN_BYTES):
         return text
     if _NOT_TEXT.search(text):
@@ -59,11 +59,9 @@ def as_text(source: str | bytes) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(
-            f"The input is larger than the limit of {MAX_BYTES // 2**20} MB after decompression."
-        )
+def _check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"The input is larger than the limit of {limit // 2**20} MB after decompression.")
 
 
 def _decode(data: bytes) -> str:

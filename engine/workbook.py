@@ -64,6 +64,29 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP_MAGIC, _OLD_OFFICE_MAGIC))
 
 
+def sheet_texts(data: bytes, field: str, max_cells: int) -> dict[str, str]:
+    """Each visible sheet by name, as if its cells were pasted: a line a row, with tabs between them."""
+    texts, cells_left = {}, max_cells
+    with reading_cells(field):
+        for sheet in Book(data, field).visible:
+            sheet.reset_dimensions()  # some programs record them wrongly
+            lines = []
+            for row in sheet.iter_rows(values_only=True):
+                if (cells_left := cells_left - max(len(row), 1)) < 0:
+                    raise InputError(
+                        f"The workbook has more than {max_cells:,} cells. Save the table as CSV."
+                    )
+                lines.append("\t".join(map(_cell_text, row)))
+            texts[sheet.title] = "\n".join(lines)
+    return texts
+
+
+def _cell_text(value: Any) -> str:
+    return (
+        "" if value is None else f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split())
+    )
+
+
 @contextmanager
 def reading_cells(field: str) -> Iterator[None]:
     """Turn any failure inside the block into a problem of `field`."""

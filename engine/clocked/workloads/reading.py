@@ -1,14 +1,25 @@
 """A workload from text or bytes, whose content decides the format."""
 
-import numpy as np
+from collections.abc import Iterator
+from dataclasses import replace
 
 from engine.circuit import Circuit
-from engine.clocked.blocks import packed
 from engine.clocked.machine import machine_of
 from engine.clocked.stimulus import Workload
+from engine.clocked.workloads.dump import Dump
+from engine.clocked.workloads.formats import is_dump, not_text, refuse_other_formats
+from engine.clocked.workloads.options import RADIXES, Options
+from engine.clocked.workloads.ports import Ports
+from engine.clocked.workloads.replay import Replay
+from engine.clocked.workloads.table import CycleTable, no_heading
+from engine.doubts import Doubt, Override
 from engine.errors import InputError
-from engine.text import as_text
-from engine.wording import listed, quantity
+from engine.text import MAX_BYTES, as_text, unpack
+from engine.wording import listed, quoted
+from engine.workbook import is_workbook, sheet_texts
+
+MAX_DUMP_BYTES = 256 * 2**20
+_MAX_CELLS = 1_000_000
 
 
 def read_workload(
@@ -28,20 +39,96 @@ def read_workload(
         source: The text, or a file's bytes, gzipped or not. A table may be an Excel workbook.
         circuit: The design that it drives.
         clock: The design's clock, as for `analyse_upsets`.
-        scope: Where in a VCD the design's ports are, such as "tb.dut".
-        sampling: What ends a cycle: "posedge clk" or "negedge clk", with any signal or column; or "all", for a
-            cycle at every row or change.
+        scope: Where in a VCD the design's ports are, such as "tb.dut". By default the scope that has most.
+        sampling: What ends a cycle: "posedge clk" or "negedge clk", with any signal or column; "after posedge clk",
+            if the edge sees inputs that change with it; or "all", for a cycle at every row or change.
         radix: How a table's buses are written: "binary", "decimal" or "hex".
         unknown_level: What an input that is x or z counts as: 0 or 1.
         start: Where the flip-flops start: as the "design" says, or at their values in the "workload".
 
     Raises:
         InputError: If it cannot be read, or lacks an input.
+
+    >>> from engine.netlist import read_netlist
+    >>> delay = read_netlist("INPUT(d)\\nOUTPUT(q)\\nq = DFF(d)").circuit
+    >>> read_workload("d q\\n1 0\\n0 1\\n0 0", delay).summary
+    'A table of 3 cycles: 1 of 1 input matched, and its 1 output agrees with the fault-free run.'
     """
-    machine = machine_of(circuit, clock)
-    names, *rows = (line.replace(",", " ").split() for line in as_text(source).strip().split("\n"))
-    if missing := [name for name in machine.inputs if name not in names]:
-        raise InputError(f"The workload lacks {listed(missing)}.", "workload")
-    bits = np.array([[row[names.index(name)] == "1" for row in rows] for name in machine.inputs])
-    summary = f"A table of {quantity(len(rows), 'cycle')}."
-    return Workload(machine.inputs, len(rows), packed(bits), summary=summary)
+    options = Options(scope or None, sampling or None, radix, unknown_level, start)
+    ports = Ports(circuit, machine_of(circuit, clock))
+    try:
+        return _workload(*_opened(source, ports, options), ports, options)
+    except InputError as error:
+        raise InputError.of(
+            replace(each, field=each.field or "workload") for each in error.problems
+        ) from None
+
+
+def _opened(source: str | bytes, ports: Ports, options: Options) -> tuple[Dump | CycleTable, list[Doubt]]:
+    data = unpack(source.encode(errors="replace") if isinstance(source, str) else source, MAX_DUMP_BYTES)
+    refuse_other_formats(data)
+    if is_workbook(data):
+        return _sheet(data, ports)
+    if is_dump(data):
+        return Dump(data, ports, options.scope), []
+    try:
+        text = as_text(source if isinstance(source, str) else data)
+    except InputError:
+        if len(data) > MAX_BYTES and b"\0" not in data[:1000]:
+            raise
+        raise not_text() from None
+    if is_dump(data := text.encode()):
+        return Dump(data, ports, options.scope), []
+    if table := CycleTable.find(text, ports):
+        return table, []
+    raise no_heading(ports, text)
+
+
+def _sheet(data: bytes, ports: Ports) -> tuple[CycleTable, list[Doubt]]:
+    """The first sheet that holds a table of cycles."""
+    tables, refusals = {}, []
+    for name, text in sheet_texts(data, "workload", _MAX_CELLS).items():
+        try:
+            if table := CycleTable.find(as_text(text), ports):
+                tables[name] = table
+        except InputError as error:
+            refusals.append(error)
+    if not tables:
+        raise refusals[0] if refusals else no_heading(ports, "")
+    name, *others = tables
+    doubt = Doubt(f"Only the sheet {quoted(name)} was read, not {listed(others)}; paste the one you mean.")
+    return tables[name], [doubt] if others else []
+
+
+def _workload(opened: Dump | CycleTable, doubts: list[Doubt], ports: Ports, options: Options) -> Workload:
+    def replay(options: Options) -> Replay:
+        return Replay(opened.record(options), ports, options)
+
+    def agrees(remedy: Override) -> bool:
+        try:
+            return replay(replace(options, **remedy.fields)).check.agrees
+        except InputError:
+            return False
+
+    first = replay(options)
+    first.recording.remarks.doubts += doubts
+    return first.workload(
+        next(filter(agrees, _remedies(first, ports)), None) if first.check.wrong.any() else None
+    )
+
+
+def _remedies(replay: Replay, ports: Ports) -> Iterator[Override]:
+    """Other readings to try, when the recorded outputs are not ours."""
+    if edge := replay.recording.edge:
+        if not edge.after:
+            label = "Let each edge see the inputs that change with it"
+            yield Override(label, {"sampling": str(edge._replace(after=True))})
+        if not ports.clock:
+            other = edge._replace(falling=not edge.falling)
+            yield Override(f"Sample at {other.direction} edges", {"sampling": str(other)})
+    if replay.start:
+        yield Override("Start the flip-flops as the design does", {"start": "design"})
+    if replay.has_unknown_inputs and replay.options.unknown_level is None:
+        yield Override("Take unknown inputs as 1", {"unknown_level": 1})
+    if replay.recording.kind == "table" and replay.options.radix is None:
+        yield from (Override(f"Read the buses as {radix}", {"radix": radix}) for radix in RADIXES)

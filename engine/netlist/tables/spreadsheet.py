@@ -1,7 +1,5 @@
 """A truth table in an Excel workbook."""
 
-from typing import Any
-
 from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Draft, Netlist
@@ -9,7 +7,7 @@ from engine.netlist.tables.grid import is_truth_table
 from engine.netlist.tables.reading import read_table
 from engine.text import as_text
 from engine.wording import listed, quoted
-from engine.workbook import Book, is_workbook, reading_cells
+from engine.workbook import is_workbook, sheet_texts
 
 _MAX_CELLS = 200_000
 
@@ -21,18 +19,7 @@ def is_spreadsheet(content: bytes) -> bool:
 
 def read_spreadsheet(content: bytes, assume: Assumptions) -> Netlist:
     """Read the first sheet that holds a truth table, as if its cells were pasted. A line is then a row."""
-    texts, cells_left = {}, _MAX_CELLS
-    with reading_cells("netlist"):
-        for sheet in Book(content, "netlist").visible:
-            sheet.reset_dimensions()  # some programs record them wrongly
-            lines = []
-            for row in sheet.iter_rows(values_only=True):
-                if (cells_left := cells_left - max(len(row), 1)) < 0:
-                    raise InputError(
-                        f"The workbook has more than {_MAX_CELLS:,} cells. Save the table as CSV."
-                    )
-                lines.append("\t".join(map(_cell_text, row)))
-            texts[sheet.title] = as_text("\n".join(lines))
+    texts = {name: as_text(text) for name, text in sheet_texts(content, "netlist", _MAX_CELLS).items()}
     tables = [name for name, text in texts.items() if is_truth_table(text)]
     if not tables:
         raise InputError(
@@ -46,7 +33,3 @@ def read_spreadsheet(content: bytes, assume: Assumptions) -> Netlist:
             "table", f"Only the sheet {quoted(name)} was read, not {listed(others)}; paste the one you mean."
         )
     return read_table(texts[name], draft)
-
-
-def _cell_text(value: Any) -> str:
-    return "" if value is None else f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
