@@ -142,6 +142,14 @@ def test_library_cells_stand_in_behavioural_code():
     assert circuit.output_values(circuit.evaluate([0xAA, 0xCC, 0xF0], 0xFF)) == [0x07]
 
 
+def test_fpga_primitives_stand_in_behavioural_code():
+    body = """wire v, w; LUT2 #(.INIT(4'h2)) l(.I0(a), .I1(b), .O(v));
+        cycloneiv_lcell_comb #(.lut_mask(16'hF0F0), .sum_lutc_input("datac")) c(.datac(v), .combout(w));
+        always @* y = w;"""
+    circuit = faultlab.read_netlist(module(body, "input a, b, output reg y")).circuit
+    assert circuit.output_values(circuit.evaluate([0b1010, 0b1100], 0b1111)) == [0b0010]
+
+
 def test_yosys_json_keeps_its_gates_and_maps_its_words():
     widths = {"A_WIDTH": 1, "B_WIDTH": 1, "Y_WIDTH": 2, "A_SIGNED": 0, "B_SIGNED": 0}
     cells = {

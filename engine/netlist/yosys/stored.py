@@ -161,7 +161,7 @@ def _parameter(value: str) -> Expression:
     """Yosys writes a number as its digits, and a string that could be taken for digits with a space after it."""
     if value and not value.strip("01xz"):
         return Number(value[::-1], False)
-    return Number("".join(f"{byte:08b}" for byte in value.removesuffix(" ").encode())[::-1] or "0", False)
+    return Number("z", False, text=value.removesuffix(" "))
 
 
 def _connections(by_name: dict[str, Expression | None]) -> Connections:
