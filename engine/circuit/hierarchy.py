@@ -22,13 +22,6 @@ class Group(NamedTuple):
     """"module", "register", or "name"."""
     members: tuple["Group", ...] = ()
 
-    def names(self) -> Iterator[str]:
-        """All the names in it, however deep."""
-        if self.kind == "name":
-            yield self.name
-        for member in self.members:
-            yield from member.names()
-
 
 _Level = tuple[str, str]
 """A group's name and kind."""

@@ -33,6 +33,13 @@ class Ranked(NamedTuple):
     """Its place among its neighbours, from 1. Those that tie share a place, and one that does no harm has none."""
     is_tied: bool = False
 
+    def sites(self) -> Iterator["Ranked"]:
+        """The flip-flops and gates in it, however deep."""
+        if not self.members:
+            yield self
+        for member in self.members:
+            yield from member.sites()
+
     def registers(self) -> Iterator["Ranked"]:
         """The registers and the lone sites in it, through all modules."""
         if self.kind != "module":

@@ -43,7 +43,9 @@ def _sentence(result: UpsetResult, has_alarms: bool) -> str:
         )
     elif has_alarms:
         clauses.append(f", and every failure {'raises' if result.exact else 'seen raised'} an alarm")
-    return f"{''.join(clauses)}{_leaders(result)}."
+    leaders = _leaders(result)
+    among = "among the sites struck, " if len(result.sites) < result.site_count else ""
+    return "".join(clauses) + (f"; {among}{leaders}." if leaders else ".")
 
 
 def _leaders(result: UpsetResult) -> str:
@@ -59,14 +61,14 @@ def _leaders(result: UpsetResult) -> str:
         (first,) = leaders
         name = f"the register {first.name}" if first.members and not first.gates else first.name
         if first.harm == result.ranking.harm:
-            return f"; {name} causes all {failures}{'' if result.exact else ' seen'}"
-        return f"; {name} causes the most {failures} ({_share(first.harm / result.ranking.harm)})"
+            return f"{name} causes all {failures}{'' if result.exact else ' seen'}"
+        return f"{name} causes the most {failures} ({_share(first.harm / result.ranking.harm)})"
     if len(leaders) == len(groups):
         everyone = f"{'both' if len(groups) == 2 else f'all {len(groups):,}'} {_noun(groups)}"
-        return f"; {everyone} {'matter equally' if result.exact else 'are too close to rank'}"
+        return f"{everyone} {'matter equally' if result.exact else 'are too close to rank'}"
     others = leaders[1].name if len(leaders) == 2 else quantity(len(leaders) - 1, "other")
     closeness = "" if result.exact else ", within the sampling error"
-    return f"; {leaders[0].name} and {others} tie for the most {failures}{closeness}"
+    return f"{leaders[0].name} and {others} tie for the most {failures}{closeness}"
 
 
 def _noun(groups: Sequence[Ranked]) -> str:

@@ -6,6 +6,8 @@ from functools import cached_property
 from engine.clocked import Ranked, UpsetAnalysis, in_rank_order, rank_sites
 from webapp.labs.circuits.clocked_reading import ClockedReading, WorkloadReading
 
+_TIE_DIGITS = 12
+
 
 @dataclass(frozen=True, kw_only=True)
 class UpsetResult(UpsetAnalysis):
@@ -33,8 +35,8 @@ class UpsetResult(UpsetAnalysis):
 
     @cached_property
     def most_harmful(self) -> str:
-        """The site that the page shows while none is selected: the worst of the worst register."""
-        worst = self.registers[0]
-        while worst.members:
-            worst = worst.members[0]
-        return worst.name
+        """The site that the page shows while none is selected: of several alike, one in the worst register."""
+        sites = (site for register in self.registers for site in register.sites())
+        return max(
+            sites, key=lambda site: (round(site.harm, _TIE_DIGITS), round(site.failure, _TIE_DIGITS))
+        ).name

@@ -13,12 +13,13 @@ from webapp.labs.circuits.upset_result import UpsetResult
 from webapp.labs.names import names_text
 from webapp.views import Chart, Column, Table, View
 from webapp.views.charts import axis, bars, colour, line
-from webapp.views.formatting import interval, number, summed_probability
+from webapp.views.formatting import number, probability, summed_probability
 
 _MAX_POINTS = 200
 _FEWEST_CYCLES_SHOWN = 10
 _NEARLY_ALL = 0.999
 _FAILURE_SERIES = 3
+_SMALL = 0.01
 _MAX_ALARM_CHOICES = 400
 _LIKE_AN_ALARM = re.compile("alarm|alert|err|fault|fail|mismatch|detect", re.IGNORECASE)
 
@@ -90,15 +91,15 @@ def _site_table(result: UpsetResult, has_alarms: bool) -> Table[Site]:
             show,
             "the share of its upsets that reach an output",
         ),
-        Column("failure_interval", "95% interval", lambda site: site.failure_interval, interval),
+        Column("failure_interval", "95% interval", lambda site: site.failure_interval, _ends),
         Column(
             "undetected", "Undetected", lambda site: site.undetected, show, "that fail and raise no alarm"
         ),
-        Column("undetected_interval", "95% interval", lambda site: site.undetected_interval, interval),
+        Column("undetected_interval", "95% interval", lambda site: site.undetected_interval, _ends),
         Column("latent", "Latent", lambda site: site.latent, show, "that are unseen, but still in the state"),
-        Column("latent_interval", "95% interval", lambda site: site.latent_interval, interval),
+        Column("latent_interval", "95% interval", lambda site: site.latent_interval, _ends),
         Column("masked", "Masked", lambda site: site.masked, show, "that vanish unseen"),
-        Column("masked_interval", "95% interval", lambda site: site.masked_interval, interval),
+        Column("masked_interval", "95% interval", lambda site: site.masked_interval, _ends),
         Column(
             "cycles_to_failure",
             "Cycles",
@@ -110,14 +111,22 @@ def _site_table(result: UpsetResult, has_alarms: bool) -> Table[Site]:
     if result.ranking.flip_flops and result.ranking.gates:
         columns.insert(1, Column("kind", "Kind", lambda site: site.kind.replace("_", "-"), str))
     unused = ("undetected",) * (not has_alarms) + ("latent", "cycles") * (not result.netlist.flip_flops)
-    table = Table(
+    return Table(
         f"All {site_noun(result.ranking, plural=True)}",
-        [column for column in columns if not column.key.startswith(unused)],
+        [
+            each
+            for each in columns
+            if not (each.key.startswith(unused) or (result.exact and each.show is _ends))
+        ],
         result.sites,
         "-undetected" if result.ranks_undetected else "-failure",
         selects="site",
     )
-    return table.drop_intervals_if(result.exact)
+
+
+def _ends(bounds: Sequence[float]) -> str:
+    """An interval that is narrow on the page, since a row has four."""
+    return "–".join(probability(end, 3 if end > _SMALL else 2) for end in bounds)
 
 
 def _method(result: UpsetResult, has_alarms: bool) -> Iterator[str]:
