@@ -37,6 +37,11 @@ class Machine:
     doubts: tuple[Doubt, ...]
     notes: tuple[str, ...]
 
+    @property
+    def doubts_of_flip_flops(self) -> tuple[Doubt, ...]:
+        """Those that remain when no gate is struck: it then does not matter which gates a synthesiser chose."""
+        return tuple(doubt for doubt in self.doubts if not doubt.endswith("assume synthesis = accepted."))
+
     def step(self, inputs: list[int], state: list[int], one: int = 1) -> tuple[list[int], list[int]]:
         """The outputs and the next state, on bits or on integers of many bits, whose all-true value is `one`."""
         values = self.logic.output_values(self.logic.evaluate([*inputs, *state], one))

@@ -153,7 +153,7 @@ def analyse_upset_rate(
             cycles_per_hour=per_hour,
             clock=machine.clock.name if machine.clock else None,
             notes=(*machine.notes, *inputs.notes),
-            doubts=(*machine.doubts, *inputs.doubts),
+            doubts=(*machine.doubts_of_flip_flops, *inputs.doubts),
         )
 
     plain = solver(machine)

@@ -222,6 +222,7 @@ def _analysis(experiment: Experiment, found: Outcomes, fit: float | None) -> Ups
     upsets = None if fit is None else fit * len(experiment.sites)
     idle = tuple(machine.flip_flops[index] for index in found.idle)
     low, high = intervals["failure"]
+    strikes_gates = experiment.sites != machine.flip_flops
     return UpsetAnalysis(
         method=found.method,
         exact=found.mean_intervals is None,
@@ -248,7 +249,7 @@ def _analysis(experiment: Experiment, found: Outcomes, fit: float | None) -> Ups
         idle_flip_flops=idle,
         warnings=tuple(_warnings(experiment, found, idle, latent)),
         notes=(*machine.notes, *stimulus.notes),
-        doubts=(*machine.doubts, *stimulus.doubts),
+        doubts=(*(machine.doubts if strikes_gates else machine.doubts_of_flip_flops), *stimulus.doubts),
     )
 
 

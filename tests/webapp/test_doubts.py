@@ -13,10 +13,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Budget
+from engine.clocked.machine import machine_of
 from tests.support.requests import C17
 from tests.support.servers import ROOT
 from webapp.analyses import ANALYSES
 from webapp.checked_request import CheckedRequest
+from webapp.labs.circuits.clocked_requests import ClockedRequest
 from webapp.labs.circuits.netlists import NetlistRequest
 
 CIRCUIT_KINDS = [
@@ -83,7 +85,10 @@ def test_a_button_answers_a_doubt_and_undo_brings_it_back(analyse, open_page):
 def test_a_gallery_example_is_doubted_only_where_we_chose_its_gates(row):
     choices = {"truth-table": ["minimal sum of products"], "alu": ["one possible synthesis"]}
     for name in row.page.examples:
-        doubts = CheckedRequest.of_example(row, name).request.read(Budget()).doubts
+        request = CheckedRequest.of_example(row, name).request
+        netlist = request.read(Budget())
+        is_clocked = isinstance(request, ClockedRequest)
+        doubts = machine_of(netlist.circuit).doubts_of_flip_flops if is_clocked else netlist.doubts
         assert len(doubts) == len(choices.get(name, [])), name
         assert all(map(str.__contains__, doubts, choices.get(name, []))), name
 

@@ -133,16 +133,14 @@ set_key send d[1] d[0]
 0       0    0    0
 0       1    1    0
 """
-_ANY_GATES = {"assume": "synthesis = accepted"}
-"""What a flip-flop's upset comes to does not depend on which gates Yosys chooses."""
 
 CLOCKED_GALLERY = {
     "counter": Example("Counter", {"netlist": _COUNTER, "input_probabilities": "clear=0.1"}),
-    "state-machine": Example("State machine", {"netlist": _STATE_MACHINE, **_ANY_GATES}),
+    "state-machine": Example("State machine", {"netlist": _STATE_MACHINE}),
     "parity-register": Example("Parity-guarded register", {"netlist": _PARITY_REGISTER, "alarms": "alarm"}),
     "plain-counter": Example("2-bit counter", {"netlist": _PLAIN_COUNTER}),
-    "tmr-voted": Example("Triplicated, voted feedback", {"netlist": _TMR_VOTED, **_ANY_GATES}),
-    "tmr-unvoted": Example("Triplicated, no voted feedback", {"netlist": _TMR_UNVOTED, **_ANY_GATES}),
+    "tmr-voted": Example("Triplicated, voted feedback", {"netlist": _TMR_VOTED}),
+    "tmr-unvoted": Example("Triplicated, no voted feedback", {"netlist": _TMR_UNVOTED}),
     "workload": Example("With a workload", {"netlist": _SCRAMBLER, "workload": _SCRAMBLER_WORKLOAD}),
 }
 
