@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.support.requests import C17, QUICK
+from webapp.analyses import ANALYSES
 from webapp.cli import main
 
 
@@ -86,3 +87,22 @@ def test_what_is_not_a_backup_or_a_database_is_refused(faultlab, tmp_path):
     (tmp_path / "notes.txt").write_text("not a database")
     assert "not a faultlab backup" in faultlab("links", "restore", "notes.txt").stderr
     assert "no database at" in faultlab("links", "backup", "backup.db", data=tmp_path / "typo").stderr
+
+
+def test_upset_takes_a_workload_and_blames_the_file_that_is_at_fault(faultlab, tmp_path):
+    (tmp_path / "delay.bench").write_text("INPUT(d)\nINPUT(show)\nOUTPUT(y)\nq = DFF(d)\ny = AND(q, show)\n")
+    (tmp_path / "run.txt").write_text("d show\n1 1\n0 0\n1 0\n1 0\n")
+    (tmp_path / "short.txt").write_text("d\n1\n0\n")
+    assert "reaches an output 50% of the time" in faultlab("upset", "delay.bench").stdout
+    printed = faultlab("upset", "delay.bench", "--workload", "run.txt", "--horizon", "1", "--json").stdout
+    assert json.loads(printed)["failure"] == 0.25
+    refused = faultlab("upset", "delay.bench", "--workload", "short.txt")
+    assert (refused.exit_code, refused.stderr.partition(":")[0]) == (2, "short.txt")
+    assert faultlab("upset", "delay.bench", "--alarms", "z").stderr.startswith(
+        "--alarms: 'z' is not an output"
+    )
+
+
+def test_upset_has_a_flag_for_every_field_that_a_doubt_could_name():
+    flags = {parameter.name for parameter in main.commands["upset"].params}
+    assert ANALYSES["upset"].request.model_fields.keys() - flags == {"netlist"}

@@ -2,12 +2,12 @@
 
 import click
 
-from webapp.cli.analyse import circuit, fit, run
+from webapp.cli.analyse import circuit, fit, run, upset
 from webapp.cli.links import links
 from webapp.cli.serve import serve, warm
 
 
-@click.group(invoke_without_command=True, commands=[serve, circuit, fit, run, links, warm])
+@click.group(invoke_without_command=True, commands=[serve, circuit, upset, fit, run, links, warm])
 @click.version_option(package_name="faultlab")
 @click.pass_context
 def main(context: click.Context) -> None:

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Callable
 from itertools import starmap
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 import click
 
@@ -22,21 +22,34 @@ BAD_INPUT = 2
 
 _file = click.argument("file", type=click.File("rb"))
 _json = click.option("--json", "as_json", is_flag=True, help="Print the result alone, as JSON.")
+_Command = TypeVar("_Command", bound=Callable[..., None])
+
+
+def _design_options(command: _Command) -> _Command:
+    """The arguments and options of every command that reads a circuit."""
+    decorators = [
+        _file,
+        click.argument("more_files", nargs=-1, type=click.File("rb")),
+        click.option("--seed", help="The seed of the random vectors."),
+        click.option("--seconds", help="The time budget: 10 unless given."),
+        click.option("--input-probabilities", help='P(1) of the inputs: "0.9", or "a=0.2; b=0.7".'),
+        click.option("--top", help="The top module of a Verilog or BLIF file."),
+        click.option(
+            "--library", type=click.File("rb"), help="A Liberty or Verilog file that defines cells."
+        ),
+        click.option("--products", help="What AB is in equations: auto, letters or names."),
+        click.option("--assume", help='Answers to doubts, such as "caret=and; hash=or".'),
+        _json,
+    ]
+    for decorator in reversed(decorators):
+        command = decorator(command)
+    return command
 
 
 @click.command()
-@_file
-@click.argument("more_files", nargs=-1, type=click.File("rb"))
 @click.option("--method", help="auto, exhaustive, bdd or sample.")
 @click.option("--samples", help="How many random vectors, such as 2^20.")
-@click.option("--seed", help="The seed of the random vectors.")
-@click.option("--seconds", help="The time budget: 10 unless given.")
-@click.option("--input-probabilities", help='P(1) of the inputs: "0.9", or "a=0.2; b=0.7".')
-@click.option("--top", help="The top module of a Verilog or BLIF file.")
-@click.option("--library", type=click.File("rb"), help="A Liberty or Verilog file that defines cells.")
-@click.option("--products", help="What AB is in equations: auto, letters or names.")
-@click.option("--assume", help='Answers to doubts, such as "caret=and; hash=or".')
-@_json
+@_design_options
 def circuit(
     file: BinaryIO,
     more_files: tuple[BinaryIO, ...],
@@ -45,12 +58,41 @@ def circuit(
     **options: str | None,
 ) -> None:
     """Rank the gates of the netlist in FILE, or of the design in several files; - is standard input."""
-    from faultlab.includes import with_files_beside
+    _analyse_files("circuit", _design_files((file, *more_files), library), options, as_json)
 
-    design = with_files_beside([_read(each) for each in (file, *more_files)])
-    _analyse_files(
-        "circuit", {"netlist": design, **({"library": [_read(library)]} if library else {})}, options, as_json
-    )
+
+@click.command()
+@click.option(
+    "--workload", type=click.File("rb"), help="A VCD, or a table with a row of inputs for each cycle."
+)
+@click.option("--alarms", help='The outputs that are error flags: "err; parity_error".')
+@click.option("--sites", help="What is struck: flip_flops, gates or all.")
+@click.option("--warm-up", help="Cycles before the first strike: 100, or none with a workload.")
+@click.option("--window", help="The strike is in one of so many cycles: 100, or all of a workload.")
+@click.option("--horizon", help="Cycles that an upset is watched for: 100 unless given.")
+@click.option("--fit", help="The upsets of one flip-flop in 10^9 hours, for the design's failure rate.")
+@click.option("--method", help="auto, exact or sample.")
+@click.option("--samples", help="How many runs each site has, such as 2^16.")
+@click.option("--clock", help="The input that is the clock, if the design leaves that unclear.")
+@click.option("--scope", help="Where in a VCD the design's ports are, such as tb.dut.")
+@click.option("--sampling", help='What ends a cycle of the workload: "posedge clk", "negedge clk" or all.')
+@click.option("--radix", help="How a table's buses are written: binary, decimal or hex.")
+@click.option("--unknown-level", help="What an input that is x or z counts as: 0 or 1.")
+@click.option("--start", help="Where the flip-flops' first values come from: design or workload.")
+@_design_options
+def upset(
+    file: BinaryIO,
+    more_files: tuple[BinaryIO, ...],
+    library: BinaryIO | None,
+    workload: BinaryIO | None,
+    as_json: bool,
+    **options: str | None,
+) -> None:
+    """Rank the flip-flops of the design in FILE by how often an upset reaches an output; - is standard input."""
+    files = _design_files((file, *more_files), library)
+    if workload:  # a dump may be far larger than any other input, and its reader has a limit of its own
+        files["workload"] = [_read(workload, limit=None)]
+    _analyse_files("upset", files, options, as_json)
 
 
 @click.command()
@@ -93,6 +135,14 @@ def run(file: BinaryIO, as_json: bool) -> None:
         return f"{_name(file)}: {problem.field}" + (f", {inside}" if inside else "")
 
     _analyse(lambda: CheckedRequest.parse(as_text(file.read(MAX_BYTES + 1))), place, as_json, has_flags=False)
+
+
+def _design_files(design: tuple[BinaryIO, ...], library: BinaryIO | None) -> dict[str, list["SourceFile"]]:
+    """By request field: a design's files with those that they include, and any library."""
+    from faultlab.includes import with_files_beside
+
+    given = {"library": [_read(library)]} if library else {}
+    return {"netlist": with_files_beside([_read(file) for file in design]), **given}
 
 
 def _analyse_files(
@@ -163,10 +213,10 @@ def _name(file: BinaryIO) -> str:
     return getattr(file, "name", "<stdin>")
 
 
-def _read(file: BinaryIO) -> "SourceFile":
+def _read(file: BinaryIO, limit: int | None = MAX_BYTES) -> "SourceFile":
     from engine.netlist import SourceFile
 
-    return SourceFile(click.format_filename(_name(file)), file.read(MAX_BYTES + 1))
+    return SourceFile(click.format_filename(_name(file)), file.read(-1 if limit is None else limit + 1))
 
 
 def _place(name: str, line: int | None) -> str:
