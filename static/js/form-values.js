@@ -15,7 +15,8 @@ export function valuesOf(part) {
   for (const field of fields) {
     const isChoice = field.type === "checkbox" || field.type === "radio";
     // A kept file may be huge, and changes only when a reply brings another. So does a file's name.
-    if (/:(upload|name)$/.test(field.name) || (isChoice && !field.checked)) continue;
+    // `opening` is the link that the form was served for, and no input.
+    if (/:(upload|name)$|^opening$/.test(field.name) || (isChoice && !field.checked)) continue;
     values.set(field.name, field.value);
   }
   return values;

@@ -53,6 +53,7 @@ def build_app(settings: Settings) -> Flask:
     jinja.tests.update(
         files=lambda value: isinstance(value, Files),
         asking_for_file=lambda text: ADD_THE_FILE.lower() in text.lower(),
+        about_the_cut=lambda doubt: doubt.endswith("(assume next_state)."),
     )
     return app
 

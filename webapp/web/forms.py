@@ -30,7 +30,7 @@ PASSING_ARGUMENTS = (
     "panel_depth",
 )
 """Query fields that ask for one part or form of a page."""
-_NOT_FORM_FIELDS = {*KEPT_ARGUMENTS, *PASSING_ARGUMENTS, "from", "example", "switch"}
+_NOT_FORM_FIELDS = {*KEPT_ARGUMENTS, *PASSING_ARGUMENTS, "from", "example", "switch", "opening"}
 
 _MAX_EDITABLE = 2 * MEGABYTE
 _GZIP_IN_BASE64 = "H4s"

@@ -18,7 +18,7 @@ from webapp.labs.distributions import mean_in_words
 from webapp.results import Keep
 from webapp.status import State, Status
 from webapp.store import StoreError
-from webapp.web import forms
+from webapp.web import forms, opening
 from webapp.web.replies import is_htmx, reply
 from webapp.web.services import services, viewer
 from webapp.web.visit import MAX_ADDRESS, Visit, address, kept_arguments, page_url, projector_argument
@@ -68,6 +68,8 @@ def _open(analysis: Analysis[Any, Any]) -> Response:
     visit, is_complete = _visit_of_query(analysis)
     if page.waits_for_submit and not is_complete:
         return reply(visit)
+    if opening.is_opening(visit):
+        return opening.reply_unless_it_stays(visit) or _store(replace(visit, arguments={}, history="Push"))
     if request.args.get("view") == "stopped":
         return reply(_with_status(visit, lambda _: Status(State.CANCELLED)))
     return reply(
@@ -123,6 +125,13 @@ def _submit(analysis: Analysis[Any, Any]) -> Response:
         return reply(visit)
     if page.live and not is_htmx() and (readable := _as_query(analysis, values)):
         return redirect(readable, HTTPStatus.SEE_OTHER)
+    if "switch" not in request.form and opening.is_opening(visit):
+        return opening.reply_unless_it_stays(visit) or _store(visit)
+    return _store(visit)
+
+
+def _store(visit: Visit) -> Response:
+    """Submit a form's analysis, and move to its permalink."""
     _with_status(visit, lambda checked: services().permalinks.submit(checked, viewer()))
     if visit.checked and not visit.problems:
         visit.path, visit.stored = url_for("pages.permalink", id=visit.checked.id), True

@@ -24,7 +24,8 @@ def is_htmx() -> bool:
 
 def reply(visit: Visit) -> Response:
     """Answer as the query fields `download` and `view` say."""
-    view = request.args.get("view", "")
+    # A poll that finds itself at a new address brings the whole page up to date.
+    view = "" if visit.history == "Push" else request.args.get("view", "")
     if name := request.args.get("download"):
         return download(visit, name)
     if view == "table" and is_htmx() and visit.view:
@@ -51,7 +52,7 @@ def _update(visit: Visit, view: str) -> Response:
     # A poll leaves the form out, as it may hold megabytes, unless there are errors to put in it.
     response = _render("lab/update.html", visit, with_form=view != "progress" or bool(visit.problems))
     response.headers.update({"HX-Retarget": "#result", "HX-Reselect": "#result", "HX-Reswap": "outerHTML"})
-    history = request.headers.get("Faultlab-History")
+    history = visit.history or request.headers.get("Faultlab-History")
     if history in ("Push", "Replace") and not visit.problems:
         response.headers[f"HX-{history}-Url"] = visit.here()
     return response

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from http import HTTPStatus
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import urlencode, urlsplit
 
 from flask import request, url_for
@@ -73,6 +73,8 @@ class Visit:
     stored: bool = False
     """Whether the request has a permanent link."""
     example: str = ""
+    history: Literal["Keep", "Push"] | None = None
+    """What an open page does with its address, where that is not for the page to say."""
 
     @property
     def encoded(self) -> Result | None:

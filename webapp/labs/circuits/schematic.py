@@ -96,6 +96,8 @@ class Wiring(NamedTuple):
     starts: str
     """For each gate, where its inputs begin in `fanin`."""
     fanin: str
+    state_bits: int = 0
+    """How many flip-flops were cut."""
 
 
 class SchematicRequest(NetlistRequest):
@@ -127,8 +129,14 @@ def wiring_of(circuit: Circuit) -> Wiring:
         "kinds": _integers(kinds),
         "starts": _integers(accumulate((len(gate.fanin) for gate in circuit.gates), initial=0)),
         "fanin": _integers(net for gate in circuit.gates for net in gate.fanin),
+        "state_bits": len(circuit.flip_flops),
     }
     return Wiring(hashlib.sha256(_packed(parts).encode()).hexdigest()[:20], **parts)
+
+
+def output_names(wiring: Wiring) -> frozenset[str]:
+    """The names of the outputs, next states among them."""
+    return frozenset(name for name, *_ in json.loads(wiring.outputs))
 
 
 def _packed(value: object) -> str:
@@ -154,6 +162,7 @@ ANALYSIS = Analysis(
     run=_run,
     view=_view,
     python=_python,
+    revision=2,
     page=Page(
         path="/circuits/schematic",
         title="Schematic",

@@ -9,7 +9,7 @@ from engine.sensitivity import CircuitAnalysis, analyse_circuit, warm_up
 from webapp.analysis import Analysis, Page
 from webapp.cluster import cluster_executor
 from webapp.encoding import fields_of
-from webapp.fields import Count, Probability
+from webapp.fields import Count, Probability, Request
 from webapp.labs.circuits.gallery import GALLERY
 from webapp.labs.circuits.netlists import (
     SHARED_FIELDS,
@@ -40,6 +40,13 @@ class CircuitRequest(NetlistRequest):
     """For blame: the probability that a faulty gate turns 1 into 0."""
     s: Probability | None = None
     """For blame: the probability that a faulty gate turns 0 into 1."""
+
+
+def asks_for_the_cut(request: Request) -> bool:
+    """Whether a request sets an option that this analysis alone has, and that another page would lose."""
+    return bool(
+        changed_options(request, *CircuitRequest.model_fields.keys() - NetlistRequest.model_fields.keys())
+    )
 
 
 def _options(request: CircuitRequest) -> dict[str, Any]:
