@@ -67,6 +67,7 @@ class Dump:
             lambda cycle: self._moment(sampler, cycle),
             remarks,
             edge,
+            self._racing(sampler, samples),
             self._late_start(sampler),
         )
 
@@ -152,6 +153,13 @@ class Dump:
                 "Was it cut short? If another signal is the clock, name it as sampling."
             )
         return InputError("The dump has no clock and never gives the inputs a value, so it has no cycle.")
+
+    def _racing(self, sampler: Sampler, samples: Samples) -> dict[str, Words]:
+        if not sampler.edge:
+            return {}
+        other = sampler._replace(edge=sampler.edge._replace(after=not sampler.edge.after)).sample()
+        changes = other.ones ^ samples.ones[: len(self._inputs)]
+        return {name: row for name, row in zip(self._inputs, changes, strict=True) if row.any()}
 
     def _first_state(self, sampler: Sampler) -> dict[str, int]:
         names = [name for name in self._machine.flip_flops if name in self._fit.bits]

@@ -46,6 +46,8 @@ class Recording:
     moment: Callable[[int], Moment]
     remarks: Remarks
     edge: Edge | None = None
+    racing: Mapping[str, Words] = field(default_factory=dict)
+    """For each input that changes together with an active edge, the cycles that those edges end."""
     late_start: str | None = None
     """The time when it begins, if that is after the simulation did."""
 

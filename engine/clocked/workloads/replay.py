@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -79,8 +80,29 @@ class Replay:
         ours = fault_free_outputs(self._bare.started(machine), self._network, self._bare, cycles)
         rows = recording.rows(held)
         known = ~recording.unknown[rows] & packed(np.arange(recording.cycles) < cycles)
+        if recording.edge and recording.edge.after:
+            known &= ~np.array([self._raced(output) for output in held.values()])
         wrong = (ours[list(held.values())] ^ recording.ones[rows]) & known
-        return Check(list(held), cycles, int(np.bitwise_count(known).sum()), wrong)
+        # Until its reset a simulator takes `if (x)` for false, and so makes known values out of unknown ones.
+        settled = ~self._power_up(recording.unknown[rows])
+        if not (wrong & settled).any() and wrong.any() and (known & settled).any():
+            known &= settled
+        return Check(list(held), cycles, int(np.bitwise_count(known).sum()), wrong & known)
+
+    def _power_up(self, unknown: Words) -> Words:
+        """The cycles before the first in which all outputs are known, if there is one."""
+        first = first_set(~np.bitwise_or.reduce(unknown, axis=0, keepdims=True) & self._every_cycle)
+        return packed(
+            np.arange(self.recording.cycles) < (first[0] if first and self._machine.flip_flops else 0)
+        )
+
+    def _raced(self, output: int) -> Words:
+        """The cycles in which an output was recorded before an input that it reads had changed."""
+        logic, racing = self._machine.logic, self.recording.racing
+        cone = (logic.names[net] for net in logic.fan_in_cone([logic.outputs[output].net]))
+        return reduce(
+            or_, (racing[name] for name in cone if name in racing), np.zeros_like(self._every_cycle)
+        )
 
     @property
     def has_unknown_inputs(self) -> bool:
@@ -129,7 +151,7 @@ class Replay:
             yield (
                 f"The fault-free run gives the {recording.kind}'s {listed(grouped(check.outputs))} in {extent} "
                 f"{quantity(check.cycles, 'cycle')}"
-                + (f", leaving aside {quantity(skipped, 'unknown value')}." if skipped else ".")
+                + (f", leaving aside {quantity(skipped, 'value')} unknown or unsettled." if skipped else ".")
             )
         elif check.outputs and not check.compared:
             yield f"The {recording.kind}'s outputs are always unknown, so the fault-free run could not be checked."
@@ -141,11 +163,11 @@ class Replay:
         cycle, name = first[0], check.outputs[first[1]]
         theirs = int(recording.ones[recording.rows([name])[0], cycle // 64]) >> cycle % 64 & 1
         moment = recording.moment(cycle)
-        advice = (
-            f"they agree if you {remedy.label[0].lower()}{remedy.label[1:]}"
-            if remedy
-            else "check that it is of this design, with the same parameters, clock and first state"
-        )
+        advice = "check that it is of this design, with the same parameters, clock and first state"
+        if remedy:
+            advice = f"they agree if you {remedy.label[0].lower()}{remedy.label[1:]}"
+        elif recording.racing:
+            advice += f", and that {listed(grouped(recording.racing))}, changing with the clock, cannot race with it"
         yield Doubt(
             f"The fault-free run differs from the {recording.kind} in {count_cycles(check.wrong):,} of "
             f"{quantity(check.cycles, 'cycle')}, first in {moment.words}, where {quoted(name)} is {1 - theirs} "

@@ -166,7 +166,7 @@ def test_outputs_are_checked_where_they_are_known():
     steps = ["0c 1d xq", "1c 0d 1q", "0c", "1c 0q", "0c", "1c"]
     workload = read_workload(dump(WITH_OUTPUT, *steps), DELAY)
     assert (
-        "The fault-free run gives the dump's 'q' in all 3 cycles, leaving aside 1 unknown value."
+        "The fault-free run gives the dump's 'q' in all 3 cycles, leaving aside 1 value unknown or unsettled."
         in workload.notes
     )
     steps[3] = "1c"
@@ -179,6 +179,22 @@ def test_a_test_bench_that_races_is_recognised():
     (doubt,) = read_workload(text, DELAY).doubts
     mended = read_workload(text, DELAY, **answered(doubt, "change with it"))
     assert (bits(mended, "d"), mended.doubts) == ("100", ())
+
+
+def test_a_race_is_recognised_beside_an_output_that_reads_the_input():
+    mealy = circuit_of("INPUT(d)\nOUTPUT(q)\nOUTPUT(y)\nq = DFF(d)\ny = NOT(d)")
+    ports = scope("tb", "1 c clk", "1 d d", "1 q q", "1 y y")
+    text = dump(ports, "0c 0d 0q 1y", "1c 1d 1q 0y", "0c", "1c 0d 0q 1y", "0c", "1c")
+    assert read_workload(text, mealy).doubts[0].overrides[0].fields == {"sampling": "after posedge clk"}
+
+
+def test_values_made_of_unknown_ones_before_a_reset_are_no_difference():
+    pair = circuit_of("INPUT(d)\nOUTPUT(q)\nOUTPUT(r)\nq = DFF(d)\nr = DFF(q)")
+    ports = scope("tb", "1 c clk", "1 d d", "1 q q", "1 r r")
+    steps = ["0c 0d 1q xr", "1c 0q", "0c", "1c 0r", "0c", "1c"]
+    assert not read_workload(dump(ports, *steps), pair, start="design").doubts
+    steps[3] = "1c 1r"
+    assert "differs" in read_workload(dump(ports, *steps), pair, start="design").doubts[0]
 
 
 def test_a_dump_that_begins_mid_run_gives_the_first_state():
