@@ -194,11 +194,18 @@ def _change(data: Bytes, start: int, stop: int, wanted: _Wanted, now: Bytes) -> 
 def _ends_cycle(rule: _Rule, before: Bytes, now: Bytes, is_last: bool) -> bool:
     if rule.active != _ANY_CHANGE:
         return bool(now[-1] == rule.active and before[-1] != rule.active and before[-1] != _UNSET)
-    changed, driven = is_last, False
+    changed = is_last
     for row in range(rule.inputs):
         changed |= before[row] != now[row]
-        driven |= before[row] < UNKNOWN
-    return changed and driven
+    return changed and _is_driven(rule, before)
+
+
+@lean
+def _is_driven(rule: _Rule, levels: Bytes) -> bool:
+    driven = False
+    for row in range(rule.inputs):
+        driven |= levels[row] < UNKNOWN
+    return driven
 
 
 @lean
@@ -222,7 +229,7 @@ def _read_step(
             return start, time, status
         if data[start] == _HASH:
             later = _time(data, start + 1, position)
-            if later < max(time, 0):
+            if later < time:
                 return start, time, _UNREADABLE if later < 0 else _BACKWARDS
             if later > time:
                 return start, later, status
@@ -252,12 +259,13 @@ def _scan(
 ) -> tuple[int, int, int, int]:
     """Gives the number of cycles, `Samples.last_step`, a status, and where it stopped."""
     before, now = np.full(len(wanted.keys), _UNSET, np.uint8), np.full(len(wanted.keys), _UNSET, np.uint8)
-    cycles, last_step, since = 0, position, position
-    # Values may come before the first timestamp, and then belong to it.
-    position, time, status = _read_step(data, position, -1.0, wanted, now)
+    # Xcelium and Riviera write no timestamp before the values of time 0.
+    cycles, last_step, since, time, status = 0, position, position, 0.0, _FINISHED
     while position < len(data) and status < _UNREADABLE and cycles < rule.most:
         step = position
-        position, time, status = _read_step(data, _word(data, step)[1], time, wanted, now)
+        position, time, status = _read_step(data, step, time, wanted, now)
+        if rule.active == _ANY_CHANGE and not _is_driven(rule, before):
+            since = step
         for is_closing in (False, True):
             if is_closing and status == _FINISHED and position < len(data):
                 break

@@ -19,7 +19,7 @@ from engine.wording import did_you_mean, listed, quantity, quoted
 
 _MAX_OFFERED = 3
 _MAX_CLOCKS = 8
-_TIMESTAMP = re.compile(rb"(?<!\S)#([0-9]{1,24}(?:\.[0-9]{1,24})?)")
+_TIMESTAMP = re.compile(rb"(?:\s|\$comment\s[^$]*+\$end)*+#([0-9]{1,24}(?:\.[0-9]{1,24})?)")
 _EVERY_CHANGE = Override("A cycle for each change", {"sampling": EVERY_CHANGE})
 
 
@@ -168,16 +168,20 @@ class Dump:
         return dict(zip(names, levels.tolist(), strict=True))
 
     def _late_start(self, sampler: Sampler) -> str | None:
-        first_cycle = sampler.sample(most=1).last_step
-        resumed = self._data.rfind(b"$dumpon", self._declared.body, first_cycle)
-        stamp = _TIMESTAMP.search(
-            self._data, max(self._data.rfind(b"#", 0, max(resumed, 0)), self._declared.body)
-        )
-        return self._declared.time(stamp[1].decode()) if stamp and float(stamp[1]) else None
+        """When values begin, unless that is within a cycle of time 0, as it often is with Verilator."""
+        first, second = (sampler.sample(most=most).last_step for most in (1, 2))
+        position = self._declared.body
+        if (resumed := self._data.rfind(b"$dumpon", position, first)) >= 0:
+            position = self._data.rfind(b"\n#", position, resumed) + 1
+        begins, first_end, second_end = (float(self._ticks_at(each)) for each in (position, first, second))
+        return self._time_at(position) if begins and begins >= second_end - first_end else None
+
+    def _ticks_at(self, position: int) -> str:
+        stamp = _TIMESTAMP.match(self._data, position)
+        return stamp[1].decode() if stamp else "0"
 
     def _time_at(self, position: int) -> str:
-        stamp = _TIMESTAMP.search(self._data, position)
-        return self._declared.time(stamp[1].decode() if stamp else "0")
+        return self._declared.time(self._ticks_at(position))
 
     def _moment(self, sampler: Sampler, cycle: int) -> Moment:
         step = sampler.sample(most=cycle + 1).last_step

@@ -39,6 +39,8 @@ PLAIN = dump(PORTS, "0c 1d", "1c 0d", "0c", "1d 1c", "0c", "1c")
         f"$date 5 März $end $timezero 0 $end {PLAIN}".replace("module", "modport").replace("wire", "uwire"),
         PLAIN.replace("1c 0d", "0d\n#5\n1c $comment 0c #9 $end r1.5 r sidle s"),
         PLAIN.replace("#0\n0c 1d", "$dumpvars Lc bH d $end\n#0"),
+        PLAIN.replace("#0\n0c 1d", "$dumpvars 0c 1d $end"),
+        PLAIN.replace("#0", "#1"),
         PLAIN.replace("1d 1c", "1c 0c 1d 1c"),
         PLAIN.replace(" clk ", " \\CLK ").replace(" d $end", " D [0:0] $end"),
         PLAIN + "#30\nb01",
@@ -216,9 +218,9 @@ def test_a_gap_ends_the_workload_of_a_design_with_state():
     (doubt,) = (workload := read_workload(text, DELAY)).doubts
     assert (bits(workload, "d"), "`$dumpoff` at 10 ns" in doubt) == ("1", True)
     assert bits(read_workload(text, circuit_of("y = ~d")), "d") == "10"
-    late = read_workload(dump(PORTS, f"0c 1d {off}", "$dumpon 1c 0d $end", "0c", "1c", off), DELAY)
+    late = read_workload(dump(PORTS, f"0c 1d {off}", "", "$dumpon 1c 0d $end", "0c", "1c", off), DELAY)
     (doubt,) = late.doubts
-    assert (bits(late, "d"), "begins at 5 ns" in doubt) == ("0", True)
+    assert (bits(late, "d"), "begins at 10 ns" in doubt) == ("0", True)
 
 
 def test_a_reset_that_no_edge_sees_is_a_doubt():
