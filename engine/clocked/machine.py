@@ -5,9 +5,9 @@ A cycle holds the values just before the clock's active edge.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from engine.circuit import Circuit, CircuitBuilder, Op
+from engine.circuit import Circuit, CircuitBuilder, Op, Output
 from engine.circuit.clocking import Register, Signal
 from engine.circuit.model import ONE, ZERO
 from engine.clocked.clocks import Clocks, Timing, find_clocks
@@ -36,6 +36,8 @@ class Machine:
     """The input whose rise ends a cycle, if the design names one."""
     doubts: tuple[Doubt, ...]
     notes: tuple[str, ...]
+    shown: tuple[Output, ...] = ()
+    """The net of `logic` at each flip-flop's Q, which an asynchronous reset or an open latch sets within the cycle."""
 
     @property
     def doubts_of_flip_flops(self) -> tuple[Doubt, ...]:
@@ -57,7 +59,7 @@ def machine_of(circuit: Circuit, clock: str | None = None) -> Machine:
     inputs = tuple(
         name for name in (*circuit.inputs, *circuit.clocking.control_inputs) if name not in no_input
     )
-    logic = _Logic(circuit, clocks, inputs).build()
+    logic, shown = _Logic(circuit, clocks, inputs).build()
     loads = (load for each in registers for load in (*each.asynchronous, each.scan) if load)
     idle = {load.when.name: load.when.inverted for load in loads if load.when.name in inputs}
     notes = []
@@ -77,6 +79,7 @@ def machine_of(circuit: Circuit, clock: str | None = None) -> Machine:
         clocks.main,
         (*read, *circuit.clocking.doubts, *clocks.doubts),
         tuple(notes),
+        shown,
     )
 
 
@@ -103,7 +106,8 @@ class _Logic:
         }
         self._added = 0
 
-    def build(self) -> Circuit:
+    def build(self) -> tuple[Circuit, tuple[Output, ...]]:
+        """The logic, and what each flip-flop shows."""
         circuit, builder = self._circuit, self._builder
         if not self._outputs:
             raise InputError("The design has no outputs, so no upset could ever be seen.", "netlist")
@@ -121,14 +125,18 @@ class _Logic:
         for name, net, inverted in self._outputs:
             builder.add_output(name, source=names[net], inverted=inverted)
         self._add_flip_flops()
+        for state in self._registers:
+            builder.add_output(f" Q {state}", source=self._shown(state))
         try:
-            return builder.build()
+            logic = builder.build()
         except InputError:
             derived = [state for state, timing in self._clocks.timing.items() if timing is Timing.DERIVED]
             if not derived:
                 raise
             message = f"Flip-flops clock each other in a loop, among {listed(derived)}. Give them one clock."
             raise InputError(message, "netlist") from None
+        ports = len(logic.outputs) - len(self._registers)
+        return replace(logic, outputs=logic.outputs[:ports]), logic.outputs[ports:]
 
     @property
     def _falls(self) -> bool:

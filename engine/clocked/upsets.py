@@ -17,7 +17,7 @@ from engine.clocked.machine import Machine, machine_of
 from engine.clocked.options import check_options, refusal_of_exact
 from engine.clocked.outcomes import OUTCOMES, Outcomes
 from engine.clocked.state_table import MAX_FLIP_FLOPS, Allowance, UnreachableError
-from engine.clocked.stimulus import Workload, random_inputs, schedule_of
+from engine.clocked.stimulus import Stimulus, Workload, random_inputs, schedule_of
 from engine.clocked.workloads import read_workload
 from engine.cores import available_cores
 from engine.doubts import Doubt
@@ -153,7 +153,7 @@ def analyse_upsets(
     machine = workload.started(machine) if workload else machine
     stimulus = workload or random_inputs(machine, input_probabilities)
     schedule = schedule_of(machine, stimulus, warm_up, window, horizon)
-    experiment = Experiment(machine, stimulus, schedule, _sites(machine, sites), _alarms(machine, alarms))
+    experiment = Experiment(machine, stimulus, schedule, _sites(machine, sites), alarms_of(machine, alarms))
     if fit is not None and not (0 <= fit < math.inf and experiment.sites == machine.flip_flops):
         raise InputError("A FIT rate is a number from 0 up, and needs the flip-flops as the sites.", "fit")
 
@@ -187,6 +187,13 @@ def analyse_upsets(
     return _analysis(experiment, found, fit)
 
 
+def stimulus_of(machine: Machine, workload: Workload | None, probabilities: InputProbabilities) -> Stimulus:
+    """The workload, if there is one, or else random inputs."""
+    if workload and workload.inputs != machine.inputs:
+        raise InputError("This workload was read for a circuit with other inputs.", "workload")
+    return workload or random_inputs(machine, probabilities)
+
+
 def _sites(machine: Machine, kind: str | None) -> tuple[str, ...]:
     if kind not in (None, *SITES):
         raise InputError(f"sites is one of {', '.join(SITES)}.", "sites")
@@ -198,8 +205,8 @@ def _sites(machine: Machine, kind: str | None) -> tuple[str, ...]:
     return names
 
 
-def _alarms(machine: Machine, names: Iterable[str]) -> frozenset[str]:
-    """A bus's name stands for all its bits."""
+def alarms_of(machine: Machine, names: Iterable[str]) -> frozenset[str]:
+    """The outputs that are error flags. A bus's name stands for all its bits."""
     alarms: set[str] = set()
     for name in [names] if isinstance(names, str) else names:
         if not (bits := [each for each in machine.outputs if name in (each, each.rpartition("[")[0])]):
