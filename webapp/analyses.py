@@ -17,6 +17,7 @@ from webapp.labs.circuits import (
     two_level,
     upset,
     upset_rate,
+    waveform,
 )
 from webapp.labs.counter import readings
 from webapp.labs.lifetimes import availability, fit, formulas, synthesis
@@ -25,6 +26,7 @@ _ROWS: tuple[Analysis[Any, Any], ...] = (
     sensitivity.ANALYSIS,
     upset.ANALYSIS,
     upset_rate.ANALYSIS,
+    waveform.ANALYSIS,
     schematic.ANALYSIS,
     gate_level.ANALYSIS,
     derivation.ANALYSIS,

@@ -4,9 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]", re.DOTALL)
+ANY_WIDTH = 10**9
 
 
 class Bus(NamedTuple):
@@ -32,11 +34,12 @@ class Bus(NamedTuple):
         return self.base + self.indices
 
 
-def buses_of(names: Sequence[str]) -> list[Bus]:
+def buses_of(names: Sequence[str], widest: int = ANY_WIDTH) -> list[Bus]:
     """The signals as buses, in the order of their first members. A missing bit divides a bus in two.
 
     Args:
         names: The signals' names, each once.
+        widest: A bus is also divided at each multiple of this index.
 
     >>> [bus.name for bus in buses_of(["q[0]", "q[1]", "en", "q[3]"])]
     ['q[1:0]', 'en', 'q[3]']
@@ -49,7 +52,10 @@ def buses_of(names: Sequence[str]) -> list[Bus]:
             buses.append(Bus(name, (place,), None))
     for base, members in bits.items():
         # Along neighbouring bits, the index less the position stays the same.
-        for _, stretch in groupby(enumerate(sorted(members)), lambda each: each[1][0] - each[0]):
-            indices, places = zip(*(member for _, member in stretch), strict=True)
+        keyed = [
+            ((index - at, index // widest), index, place) for at, (index, place) in enumerate(sorted(members))
+        ]
+        for _, stretch in groupby(keyed, itemgetter(0)):
+            _, indices, places = zip(*stretch, strict=True)
             buses.append(Bus(base, places[::-1], indices[0]))
     return sorted(buses, key=lambda bus: min(bus.members))

@@ -14,12 +14,12 @@ from engine.circuit.inputs import InputProbabilities
 from engine.clocked.batch import FAILURE, LATENT, UNDETECTED, run_batch
 from engine.clocked.blocks import Block, Blocks, OutOfTimeError, packed
 from engine.clocked.fault_free import Feed
-from engine.clocked.machine import Machine, machine_of
+from engine.clocked.machine import Machine
 from engine.clocked.network import Network, network_of
 from engine.clocked.options import check_options
 from engine.clocked.stimulus import Workload, schedule_of
 from engine.clocked.trace import Trace, replay
-from engine.clocked.upsets import DEFAULT_SAMPLES, alarms_of, stimulus_of
+from engine.clocked.upsets import DEFAULT_SAMPLES, alarms_of, driven_machine
 from engine.doubts import Doubt
 from engine.errors import InputError
 from engine.logic.rows.wide import new_rows
@@ -61,7 +61,7 @@ def find_failing_run(
     window: int | None = None,
     horizon: int | None = None,
     input_probabilities: InputProbabilities = 0.5,
-    workload: Workload | None = None,
+    workload: Workload | str | bytes | None = None,
     alarms: Iterable[str] = (),
     clock: str | None = None,
     samples: int | None = None,
@@ -80,7 +80,7 @@ def find_failing_run(
         window: The strike is in one of so many cycles.
         horizon: Cycles that the upset is watched for, its own included.
         input_probabilities: P(1) of the inputs: one number for all, or a mapping by name.
-        workload: The inputs of every cycle, in place of random ones.
+        workload: The inputs of every cycle, in place of random ones: from `read_workload`, or its text.
         alarms: The outputs that are error flags.
         clock: The input that is the clock, where the design leaves that unclear.
         samples: The most runs to try. By default 16,384, or every strike of a workload.
@@ -98,9 +98,9 @@ def find_failing_run(
     """
     budget = budget or Budget()
     check_options("sample", samples)
-    machine = machine_of(circuit, clock)
+    machine, stimulus = driven_machine(circuit, clock, workload, input_probabilities)
+    workload = stimulus if isinstance(stimulus, Workload) else None
     _check_site(machine, site)
-    stimulus = stimulus_of(machine, workload, input_probabilities)
     schedule = schedule_of(machine, stimulus, warm_up, window, horizon)
     flags = alarms_of(machine, alarms)
     network, node = network_of(machine, [site], flags)

@@ -12,7 +12,7 @@ from engine.arrays import Flags, Words
 from engine.budget import Budget
 from engine.circuit import Circuit, Output
 from engine.clocked.blocks import OutOfTimeError, slices
-from engine.clocked.buses import Bus, buses_of
+from engine.clocked.buses import ANY_WIDTH, Bus, buses_of
 from engine.clocked.fault_free import run_one
 from engine.clocked.machine import Machine
 from engine.clocked.network import network_of
@@ -80,16 +80,21 @@ class Trace(Summarised):
         at = bisect_left(self.cycles, cycle)
         return [wave.name for wave in self.waves if wave.role == role and wave.good[at] != wave.faulty[at]]
 
-    def buses(self) -> list[BusWave]:
-        """The waves with their bits gathered into buses, role by role. An output that only shows a flip-flop of its
-        own name stands for both."""
+    def buses(self, widest: int = ANY_WIDTH) -> list[BusWave]:
+        """The waves with their bits gathered into buses, role by role.
+
+        An output that only shows a flip-flop or gate of its own name stands for both.
+
+        Args:
+            widest: The most bits in one bus.
+        """
         ports = {
             (wave.name, wave.good, wave.faulty) for wave in self.waves if wave.role in ("output", "alarm")
         }
         buses = []
         for role in ("input", "gate", "flip_flop", "output", "alarm"):
             waves = [wave for wave in self.waves if wave.role == role]
-            for bus in buses_of([wave.name for wave in waves]):
+            for bus in buses_of([wave.name for wave in waves], widest):
                 bits = [waves[place] for place in bus.members]
                 if role in ("gate", "flip_flop") and all((w.name, w.good, w.faulty) in ports for w in bits):
                     continue

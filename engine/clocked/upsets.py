@@ -147,11 +147,7 @@ def analyse_upsets(
     """
     budget = budget or Budget()
     check_options(method, samples, threads)
-    machine = machine_of(circuit, clock)
-    if isinstance(workload, str | bytes):
-        workload = read_workload(workload, circuit, clock=clock)
-    machine = workload.started(machine) if workload else machine
-    stimulus = workload or random_inputs(machine, input_probabilities)
+    machine, stimulus = driven_machine(circuit, clock, workload, input_probabilities)
     schedule = schedule_of(machine, stimulus, warm_up, window, horizon)
     experiment = Experiment(machine, stimulus, schedule, _sites(machine, sites), alarms_of(machine, alarms))
     if fit is not None and not (0 <= fit < math.inf and experiment.sites == machine.flip_flops):
@@ -187,11 +183,21 @@ def analyse_upsets(
     return _analysis(experiment, found, fit)
 
 
-def stimulus_of(machine: Machine, workload: Workload | None, probabilities: InputProbabilities) -> Stimulus:
-    """The workload, if there is one, or else random inputs."""
-    if workload and workload.inputs != machine.inputs:
-        raise InputError("This workload was read for a circuit with other inputs.", "workload")
-    return workload or random_inputs(machine, probabilities)
+def driven_machine(
+    circuit: Circuit,
+    clock: str | None,
+    workload: Workload | str | bytes | None,
+    probabilities: InputProbabilities,
+) -> tuple[Machine, Stimulus]:
+    """The machine in its first state, and the workload, or without one the random inputs."""
+    machine = machine_of(circuit, clock)
+    if isinstance(workload, str | bytes):
+        workload = read_workload(workload, circuit, clock=clock)
+    return (
+        (workload.started(machine), workload)
+        if workload
+        else (machine, random_inputs(machine, probabilities))
+    )
 
 
 def _sites(machine: Machine, kind: str | None) -> tuple[str, ...]:

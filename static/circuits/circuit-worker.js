@@ -1,4 +1,5 @@
 // Holds the whole circuit off the page's thread, and answers questions about it with small replies.
+import { valuesInCycle, withFlipFlops } from "./flip-flops.js";
 import { Netlist } from "./netlist.js";
 import { fitsWhole, neighbourhood, wholeScene } from "./scene.js";
 import { revealingVector, trial } from "./simulation.js";
@@ -14,6 +15,7 @@ let digest;
 let loaded;
 let wanted;
 let columns = {};
+let clocked = false;
 
 const questions = {
   async load(address) {
@@ -26,11 +28,13 @@ const questions = {
   },
 
   /** Take the values to colour by, and tell the largest of each. */
-  async shade({ columns: given, names, file }) {
-    columns = given ?? (await fetchJson(file));
+  async shade({ columns: given, names, file, site }) {
+    clocked = Boolean(site);
+    ({ names = names, ...columns } = given ?? (await fetchJson(file)));
     const largest = mapValues(columns, (values) => values.reduce((most, value) => Math.max(most, value ?? 0), 0));
     if (names) {
-      const places = names.map((name) => netlist.gateNamed(name) - netlist.firstGate);
+      const nets = new Map(netlist.names.map((name, net) => [name, net]));
+      const places = names.map((name) => nets.get(name) - netlist.firstGate);
       columns = mapValues(columns, (values) =>
         Object.assign([], Object.fromEntries(places.map((place, at) => [place, values[at]]))),
       );
@@ -40,11 +44,11 @@ const questions = {
 
   valuesOf: (nets) => mapValues(columns, (values) => nets.map((net) => values[net - netlist.firstGate] ?? null)),
 
-  gateNamed: (name) => netlist.gateNamed(name),
+  gateNamed: (name) => (clocked ? netlist.siteNamed(name) : netlist.gateNamed(name)),
 
   find(text) {
     const net = netlist.find(text);
-    return net < 0 ? null : { net, name: netlist.names[net], isGate: net >= netlist.firstGate };
+    return net < 0 ? null : { net, name: netlist.names[net], isGate: questions.gateNamed(netlist.names[net]) >= 0 };
   },
 
   /** The inner gate with the largest value: where to look first in a large circuit. */
@@ -57,7 +61,13 @@ const questions = {
     return netlist.firstGate + best;
   },
 
-  scene: (centre) => (centre === null ? wholeScene(netlist) : neighbourhood(netlist, centre)),
+  scene(centre) {
+    const next = clocked ? netlist.outputs[netlist.flipFlops.get(centre)?.output] : undefined;
+    const scene = centre === null ? wholeScene(netlist) : neighbourhood(netlist, centre, next?.net);
+    return clocked ? withFlipFlops(netlist, scene) : scene;
+  },
+
+  valuesInCycle: (run, column, drawn) => valuesInCycle(netlist, run, column, drawn),
 
   /** A gate's history, sources and reach; and which of the `drawn` nets belong to each. */
   describe(net, drawn) {

@@ -46,12 +46,13 @@ export class Drawing {
     for (const node of this.nodes) {
       const { classes, fill = "", value = "", spoken = "", pressed } = ofNode(node);
       const { element, role, name, op, cell, tier } = node;
-      const kind = ROLES[role] ?? `${cell || op} gate in tier ${tier}`;
-      element.setAttribute("class", ["node", `is-${role}`, ...classes.filter(Boolean)].join(" "));
+      const held = role === "flip-flop" && [node.isLatch ? "latch" : role, node.controls].filter(Boolean).join(", ");
+      const kind = node.returnsTo ? "next state" : held || ROLES[role] || `${cell || op} gate in tier ${tier}`;
+      element.setAttribute("class", ["node", `is-${role}`, node.returnsTo && "turn", ...classes].filter(Boolean).join(" "));
       element.setAttribute("aria-pressed", Boolean(pressed));
       element.querySelector("title").textContent = [name, kind, spoken].filter(Boolean).join(", ");
       element.querySelector(".body").style.fill = fill;
-      element.querySelector(".value").textContent = value && role !== "gate" ? `=${value}` : value;
+      element.querySelector(".value").textContent = value && !isSite(node) ? `=${value}` : value;
     }
     for (const wire of this.wires) {
       const classes = ofWire(wire).filter(Boolean);
@@ -60,6 +61,11 @@ export class Drawing {
       if (classes.includes("faded")) this.wiring.prepend(wire.element);
     }
   }
+}
+
+/** Whether a node is drawn as a part that can be struck, and not as a tag. */
+export function isSite({ role }) {
+  return role === "gate" || role === "flip-flop";
 }
 
 function band({ x, width }) {
@@ -77,7 +83,7 @@ function wireElement({ path, dots }) {
 
 function nodeElement(node) {
   const { x, y, name, role, symbol } = node;
-  const margin = role === "gate" ? 0 : 3;
+  const margin = isSite(node) ? 0 : 3;
   const [width, height] = [symbol.width + 2 * margin, symbol.height + 2 * margin];
   return svg(
     "g",
@@ -90,10 +96,11 @@ function nodeElement(node) {
     ]),
     svg("path", { class: "body", d: symbol.body }),
     symbol.lines && svg("path", { class: "lines", d: symbol.lines }),
+    symbol.clock && svg("path", { class: "lines clock", d: symbol.clock }),
     symbol.bubble && bubble(symbol.bubble, 0),
     node.pinYs.map((pinY, pin) => node.negated?.[pin] && bubble(symbol.pinX(pinY) - BUBBLE, pinY)),
     (symbol.marks ?? []).map((mark) => text("mark inner", mark.x, mark.y, mark.text)),
-    role === "gate" ? gateLabels(node) : text("name", -2, 0, shortened(name), svg("tspan", { class: "value" })),
+    isSite(node) ? gateLabels(node) : text("name", -2, 0, shortened(name), svg("tspan", { class: "value" })),
   );
 }
 
@@ -101,10 +108,10 @@ function bubble(cx, cy) {
   return svg("circle", { class: "bubble", cx, cy, r: BUBBLE });
 }
 
-function gateLabels({ name, symbol: { labelY, outX }, hiddenPins, hiddenReaders }) {
+function gateLabels({ name, symbol: { labelY, nameY = -labelY, outX }, hiddenPins, hiddenReaders }) {
   const more = (count) => `+${count.toLocaleString("en")}`;
   return [
-    text("name", 0, -labelY - 7.5, shortened(name)),
+    text("name", 0, nameY - 7.5, shortened(name)),
     text("value", 0, labelY + 8),
     hiddenPins && text("more before", -23, labelY + 4, more(hiddenPins)),
     hiddenReaders && text("more", outX + 2, -9, more(hiddenReaders)),

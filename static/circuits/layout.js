@@ -2,6 +2,7 @@
 //
 // A net runs as one trunk, with a tap in the column before each group of readers, so that it forks late and
 // crosses little.
+import { feedbackMargin, feedbackWires } from "./feedback.js";
 import { FIRST_INPUT } from "./netlist.js";
 import { PITCH, symbolOf } from "./symbols.js";
 
@@ -23,12 +24,13 @@ export async function layOut({ nodes, titles }, room) {
   const widths = titles.map((_, column) =>
     Math.max(...placed.filter((node) => node.column === column).map((node) => node.symbol.width)),
   );
-  const spare = room - widths.reduce((sum, width) => sum + width, 0);
+  const margin = feedbackMargin(placed);
+  const spare = room - 3 * margin - widths.reduce((sum, width) => sum + width, 0);
   const gap = Math.min(Math.max(Math.floor(spare / titles.length), GAPS.least), GAPS.most);
   const { taps, links } = trunks(placed);
   const graph = await runElk({
     id: "circuit",
-    layoutOptions: options(nodes.length + taps.length, gap),
+    layoutOptions: options(nodes.length + taps.length, gap, margin),
     children: [...placed, ...taps].map((node) => elkNode(node, widths[node.column])),
     edges: links.map(({ from, to, pin }, at) => ({
       id: `e${at}`,
@@ -49,7 +51,7 @@ export async function layOut({ nodes, titles }, room) {
     height: graph.height,
     columns,
     nodes: placed,
-    wires: links.map((link, at) => wire(link, graph.edges[at])),
+    wires: [...links.map((link, at) => wire(link, graph.edges[at])), ...feedbackWires(placed, graph)],
   };
 }
 
@@ -64,12 +66,12 @@ export function ties({ pins, pinYs, symbol }) {
   });
 }
 
-function options(size, gap) {
+function options(size, gap, margin) {
   const careful = size <= CAREFUL_UP_TO;
   return {
     "elk.algorithm": "layered",
     "elk.separateConnectedComponents": false,
-    "elk.padding": "[top=8,left=24,bottom=8,right=12]",
+    "elk.padding": `[top=${8 + margin},left=${24 + margin},bottom=${8 + margin},right=${12 + 2 * margin}]`,
     "elk.layered.layering.strategy": "INTERACTIVE",
     "elk.layered.thoroughness": careful ? 30 : 3,
     "elk.layered.nodePlacement.strategy": careful ? "NETWORK_SIMPLEX" : "BRANDES_KOEPF",

@@ -8,6 +8,9 @@ export class Netlist {
     this.outputs = JSON.parse(wiring.outputs).map(([name, net, inverted]) => ({ name, net, inverted }));
     this.functions = JSON.parse(wiring.functions).map(([op, cell, cover]) => ({ op, cell, cover }));
     [this.kinds, this.starts, this.fanin] = [wiring.kinds, wiring.starts, wiring.fanin].map(integers);
+    this.flipFlops = new Map(
+      JSON.parse(wiring.flip_flops ?? "[]").map(([net, output, isLatch, controls]) => [net, { output, isLatch, controls }]),
+    );
     this.inputs = wiring.inputs;
     this.gates = wiring.gates;
     this.firstGate = FIRST_INPUT + wiring.inputs;
@@ -34,6 +37,12 @@ export class Netlist {
   /** The net of this gate, or -1. */
   gateNamed(name) {
     return this.names.indexOf(name, this.firstGate);
+  }
+
+  /** The net of this gate or flip-flop, or -1. */
+  siteNamed(name) {
+    const net = this.names.indexOf(name, FIRST_INPUT);
+    return net >= this.firstGate || this.flipFlops.has(net) ? net : -1;
   }
 
   /** The net that a typed name most likely means, or -1. */

@@ -28,15 +28,16 @@ export function wholeScene(netlist) {
   return inColumns([...nodes, ...netlist.outputs.map(output)]);
 }
 
-export function neighbourhood(netlist, centre) {
-  const near = nearest(netlist, centre);
+/** `next` is the net that a flip-flop at the centre loads. */
+export function neighbourhood(netlist, centre, next = centre) {
+  const near = nearest(netlist, centre, next < FIRST_INPUT ? centre : next);
   const gates = [...near].filter((net) => net >= netlist.firstGate).sort((a, b) => a - b);
   const nodes = gates.map((net) => ({
     ...gate(netlist, net, shownPins(netlist.faninOf(net), near)),
     hiddenReaders: netlist.readers[net].filter((reader) => !near.has(reader)).length,
   }));
   const places = [-1, ...new Set(nodes.map((node) => node.place))].sort((a, b) => a - b);
-  const outside = new Map(centre < netlist.firstGate ? [[centre, -1]] : []);
+  const outside = new Map([...near].filter((net) => net < netlist.firstGate).map((net) => [net, -1]));
   for (const { pins, place } of nodes) {
     for (const net of pins.filter((pin) => pin >= FIRST_INPUT && !gates.includes(pin))) {
       const before = net < netlist.firstGate ? -1 : places[places.indexOf(place) - 1];
@@ -51,15 +52,15 @@ export function neighbourhood(netlist, centre) {
 }
 
 // Back through the history and forward to the readers, a step of each in turn.
-function nearest(netlist, centre) {
-  const near = new Set([centre]);
+function nearest(netlist, centre, next) {
+  const near = new Set([centre, next]);
   let links = 0;
   const admit = (net) => {
     if (net < netlist.firstGate || near.has(net) || near.size >= NEAR.gates || links >= NEAR.links) return false;
     links += Math.min(netlist.faninOf(net).length, NEAR.pins);
     return near.add(net);
   };
-  let [back, forward] = [[centre], [centre]];
+  let [back, forward] = [[next], [centre]];
   for (let step = 0; step < NEAR.steps && back.length + forward.length; step++) {
     forward = forward.flatMap((net) => netlist.readers[net].slice(0, NEAR.readers).filter(admit));
     back = back.flatMap((net) => [...netlist.faninOf(net).slice(0, NEAR.pins)].filter(admit));

@@ -3,6 +3,7 @@ import { saveFile, whenPresent } from "../js/dom.js";
 import { onSelect, select, selected } from "../js/selection.js";
 import { gateAccount } from "./account.js";
 import { ask } from "./circuit.js";
+import { CYCLE_SHADING, clockedView, followCursor } from "./clocked-view.js";
 import { Drawing } from "./drawing.js";
 import { counted, html, part } from "./elements.js";
 import { standalone } from "./export.js";
@@ -44,11 +45,18 @@ class Panel {
     this.#loading = this.#load(settings);
     const menu = part("schematic-shading");
     const chosen = menu.value;
-    menu.replaceChildren(...settings.shadings.map(({ key, title }) => new Option(title, key, false, key === chosen)));
-    this.choose(settings.gate ?? selected("gate"));
+    const shadings = settings.site ? [...settings.shadings, CYCLE_SHADING] : settings.shadings;
+    menu.replaceChildren(...shadings.map(({ key, title }) => new Option(title, key, false, key === chosen)));
+    this.choose(settings.gate ?? selected(this.selects));
+  }
+
+  /** The query field that holds the selection. */
+  get selects() {
+    return this.#settings.site ? "site" : "gate";
   }
 
   choose(name) {
+    name ||= this.#settings.site ?? "";
     if (name && name !== this.#gateName) this.#centre = null;
     this.#gateName = name;
     this.refresh();
@@ -89,7 +97,11 @@ class Panel {
     this.#centre = centre;
     part("schematic-near").hidden = !offersCloseUp;
     if (!(await this.#draw(whole ? null : centre, isLatest))) return;
-    const show = await (this.#trying ? this.trial.run(this.#drawing, gate) : this.#shade(gate, largest));
+    const show = await (this.#settings.site
+      ? clockedView(this.#drawing, gate, this.#settings)
+      : this.#trying
+        ? this.trial.run(this.#drawing, gate)
+        : this.#shade(gate, largest));
     if (!isLatest()) return;
     const { legend, account } = show();
     this.#legend = legend;
@@ -198,7 +210,7 @@ class Panel {
 
   // A result that is about one gate must be computed anew for another; a trial needs no such thing.
   #pick(name) {
-    if (this.#settings.gate === null) select("gate", name);
+    if (this.#settings.gate === null) select(this.selects, name);
     else if (this.#trying) this.choose(name);
     else if (name) this.element.dispatchEvent(new CustomEvent("gatepicked", { bubbles: true, detail: name }));
   }
@@ -235,4 +247,5 @@ whenPresent("#schematic-settings", (script) => {
   panel.open(JSON.parse(script.textContent));
 });
 
-onSelect((field, name) => field === "gate" && panel?.element.isConnected && panel.choose(name));
+onSelect((field, name) => field === panel?.selects && panel.element.isConnected && panel.choose(name));
+followCursor(() => panel?.element.isConnected && panel.refresh());

@@ -1,4 +1,5 @@
 // Gates coloured by one of their values, with the selected gate's cone picked out; and the legend for both.
+import { isSite } from "./drawing.js";
 import { html } from "./elements.js";
 
 const STEPS = 4;
@@ -21,14 +22,14 @@ export function scaleColour(share) {
 
 /**
  * `scale` is { title, top, values (by net) } or null. `focus` is null, or the selected `net` with the drawn nets
- * of its `cone` and its `sources`; the cone lies behind it unless `forward`.
+ * of its `cone` and its `sources`; the cone lies behind it unless `forward`. Without a cone, nothing fades.
  */
 export function paintShading(drawing, scale, focus) {
   const inCone = (node) =>
     focus.cone.has(node.net) && (node.role !== "output" || focus.forward || node.net === focus.net);
   drawing.mark(
     (node) => {
-      const value = node.role === "gate" ? (scale?.values.get(node.net) ?? null) : null;
+      const value = isSite(node) ? (scale?.values.get(node.net) ?? null) : null;
       const [selected, source] = [focus?.net === node.net, focus?.sources.has(node.net)].map(
         (is) => is && node.role !== "output",
       );
@@ -39,7 +40,7 @@ export function paintShading(drawing, scale, focus) {
           share > DEEP && "deep",
           selected && "selected",
           source && "source",
-          focus && !inCone(node) && "faded",
+          focus?.cone && !inCone(node) && "faded",
         ],
         fill: shown && scaleColour(share),
         value: shown,
@@ -47,7 +48,7 @@ export function paintShading(drawing, scale, focus) {
         pressed: selected,
       };
     },
-    (wire) => (focus ? [focus.cone.has(wire.net) && wire.leadsTo.some(inCone) ? "traced" : "faded"] : []),
+    (wire) => (focus?.cone ? [focus.cone.has(wire.net) && wire.leadsTo.some(inCone) ? "traced" : "faded"] : []),
   );
 }
 

@@ -51,7 +51,7 @@ export function revealingVector(netlist, fault) {
   return { exhaustive, tried: rounds * LANES };
 }
 
-function evaluate(netlist, words, fault) {
+export function evaluate(netlist, words, fault) {
   const values = new Int32Array(netlist.size);
   values[1] = -1;
   values.set(words, FIRST_INPUT);

@@ -1,4 +1,5 @@
 // The distinctive gate shapes, each about its own centre, and the room that a node needs.
+import { flipFlopSymbol, turnSymbol } from "./feedback.js";
 
 export const PITCH = 12;
 const HALF = 19;
@@ -25,6 +26,8 @@ export function shortened(name, most = MAX_LETTERS) {
  * ends, and `outX` where its own begins. `pinYs` fixes the pins, where their order matters.
  */
 export function symbolOf(node) {
+  if (node.role === "flip-flop") return flipFlopSymbol(node, textWidth(shortened(node.name)));
+  if (node.returnsTo) return turnSymbol(node, BUBBLE);
   if (node.role !== "gate") return terminal(node);
   const reach = ((node.pins.length - 1) * PITCH) / 2;
   const shape = (SHAPES[node.op.replace(/^N(?=AND|OR)|(?<=X)N/, "")] ?? box)(reach, node);

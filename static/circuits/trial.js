@@ -1,12 +1,13 @@
 // "Try it": one input vector and one injected fault, simulated on the whole circuit whatever part is drawn.
 import { searchAccount, trialAccount } from "./account.js";
 import { ask } from "./circuit.js";
+import { isSite } from "./drawing.js";
 import { html, part } from "./elements.js";
 import { FIRST_INPUT } from "./netlist.js";
 
 const MAX_TYPED_BITS = 256;
 const FILLS = { zeros: () => 0, ones: () => 1, random: () => Math.round(Math.random()) };
-const LEGEND = [
+export const LEGEND = [
   { swatch: "high", label: "1" },
   { swatch: "low", label: "0" },
   { swatch: "error", label: "Wrong value" },
@@ -97,13 +98,13 @@ export class Trial {
   }
 }
 
-function paint(drawing, bits, fault) {
+export function paint(drawing, bits, fault) {
   const level = ({ good, bad }) => [bad ? "high" : "low", good !== bad && "error"];
   drawing.mark(
     ({ net, role, inverted = false }) => {
       const [good, bad] = [bits.get(net).good ^ inverted, bits.get(net).bad ^ inverted];
-      const [faulty, masks] = [net === fault?.net, bits.get(net).masks].map((is) => is && role === "gate");
-      const value = role !== "gate" ? `${bad}` : good !== bad ? `${good}→${bad}` : masks ? `stays ${bad}` : `${bad}`;
+      const [faulty, masks] = [net === fault?.net, bits.get(net).masks].map((is) => is && isSite({ role }));
+      const value = !isSite({ role }) ? `${bad}` : good !== bad ? `${good}→${bad}` : masks ? `stays ${bad}` : `${bad}`;
       return {
         classes: [...level({ good, bad }), faulty && "faulty", masks && "masks"],
         value,
@@ -113,7 +114,7 @@ function paint(drawing, bits, fault) {
         pressed: role === "input" ? bad : faulty,
       };
     },
-    ({ net }) => level(bits.get(net)),
+    ({ net, inverted = false }) => level({ good: bits.get(net).good ^ inverted, bad: bits.get(net).bad ^ inverted }),
   );
 }
 

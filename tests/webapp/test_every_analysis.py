@@ -22,7 +22,7 @@ from webapp.views.snippets import input_file
 
 LISTED = [row for row in ANALYSES.values() if row.page.listed]
 # An unlisted kind has no gallery, and takes that of the page that it is a part of.
-PART_OF = {"schematic": "circuit", "gate_level": "circuit", "formulas": "phase"}
+PART_OF = {"schematic": "circuit", "gate_level": "circuit", "formulas": "phase", "waveform": "upset"}
 EXAMPLES = [
     pytest.param(row, name, id=f"{kind}-{name}")
     for kind, row in ANALYSES.items()
@@ -34,6 +34,7 @@ ADDED = {
     "circuit": ("netlist", "places"),
     **dict.fromkeys(["derivation", "fault", "race", "upset_rate"], ("netlist",)),
     "upset": ("netlist", "workload", "outputs"),
+    "waveform": ("graph",),
     "polynomial": ("netlist", "ageing"),
     "protect": ("netlist", "triplicated.names_kept"),
     "two_level": ("netlist", "before", "after", "circuit.names_kept"),
@@ -52,7 +53,12 @@ CLOCK_FREE = {
 def request_of(row, name):
     page = ANALYSES[PART_OF.get(row.kind, row.kind)].page
     seconds = "0.4" if row.kind in CLOCK_FREE else "600"
-    return CheckedRequest.of_form(row, {**page.defaults, **page.examples[name].values, "seconds": seconds})
+    values = {**page.defaults, **page.examples[name].values, "seconds": seconds}
+    if row.kind == "waveform":
+        values["site"] = (
+            request_of(ANALYSES["upset"], name).request.read(Budget()).circuit.flip_flops[0].input
+        )
+    return CheckedRequest.of_form(row, values)
 
 
 def leaves(value, path=""):

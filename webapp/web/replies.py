@@ -40,7 +40,7 @@ def reply(visit: Visit) -> Response:
     ):
         return _render("lab/progress.html", visit)
     if not visit.analysis.page.listed:
-        return _render("lab/part.html", visit)
+        return _render("lab/part.html" if is_htmx() else "lab/part_page.html", visit)
     if is_htmx():
         return _update(visit, view)
     g.embedded = view == "embed"

@@ -17,6 +17,7 @@ import numpy as np
 
 from engine import Budget
 from engine.circuit import Circuit
+from engine.circuit.clocking import Register, Signal
 from engine.wording import quantity
 from webapp.analysis import Analysis, Page
 from webapp.fields import FormValues
@@ -50,11 +51,15 @@ def with_schematic(
     gate: str | None = None,
     exact: bool = True,
     names: Sequence[str] | None = None,
+    site: str | None = None,
 ) -> View:
     """A view with what templates/circuits/schematic.html needs.
 
     `gates` are rows for every gate in order, or else for those in `names`. `gate` is the one that the whole
     result is about, if there is one. A large circuit's values come as a file, to keep the page light.
+
+    With a `site`, the design is drawn with its flip-flops, which may have rows too. That site is the one on show
+    until another is selected.
     """
     in_page = len(gates) <= _MAX_GATES_IN_PAGE
     legends = [
@@ -63,19 +68,20 @@ def with_schematic(
     ]
     settings = {
         "gate": gate,
+        "site": site,
         "exact": exact,
         "shadings": legends if gates else [],
-        "names": names,
+        "names": names if in_page else None,
         "columns": {each.key: list(map(each.value, gates)) for each in shadings} if in_page else None,
         "file": None if in_page else _COLUMNS_FILE,
     }
-    files = {} if in_page else {_COLUMNS_FILE: partial(_columns_file, gates, shadings)}
+    files = {} if in_page else {_COLUMNS_FILE: partial(_columns_file, gates, shadings, names)}
     return replace(view, files={**view.files, **files}, extra={**view.extra, "schematic": settings})
 
 
-def _columns_file(gates: Sequence[Row], shadings: Sequence[Shading[Row]]) -> str:
+def _columns_file(gates: Sequence[Row], shadings: Sequence[Shading[Row]], names: Sequence[str] | None) -> str:
     """JSON with seven digits a number, which is enough to colour by."""
-    lines = []
+    lines = [f'"names":{_packed(names)}'] if names else []
     for shading in shadings:
         numbers = ["null" if value is None else format(value, ".7g") for value in map(shading.value, gates)]
         lines.append(f'"{shading.key}":[{",".join(numbers)}]')
@@ -98,6 +104,8 @@ class Wiring(NamedTuple):
     fanin: str
     state_bits: int = 0
     """How many flip-flops were cut."""
+    flip_flops: str = "[]"
+    """For each: its net, its next state's place in `outputs`, whether it is a latch, and its other pins."""
 
 
 class SchematicRequest(NetlistRequest):
@@ -130,6 +138,7 @@ def wiring_of(circuit: Circuit) -> Wiring:
         "starts": _integers(accumulate((len(gate.fanin) for gate in circuit.gates), initial=0)),
         "fanin": _integers(net for gate in circuit.gates for net in gate.fanin),
         "state_bits": len(circuit.flip_flops),
+        "flip_flops": _packed(_flip_flops(circuit)),
     }
     return Wiring(hashlib.sha256(_packed(parts).encode()).hexdigest()[:20], **parts)
 
@@ -137,6 +146,33 @@ def wiring_of(circuit: Circuit) -> Wiring:
 def output_names(wiring: Wiring) -> frozenset[str]:
     """The names of the outputs, next states among them."""
     return frozenset(name for name, *_ in json.loads(wiring.outputs))
+
+
+def _flip_flops(circuit: Circuit) -> list[tuple[int, int, bool, str]]:
+    places = {output.name: place for place, output in enumerate(circuit.outputs)}
+    return [
+        (
+            circuit.nets[state],
+            places[output],
+            circuit.clocking[state].is_latch,
+            _controls(circuit.clocking[state]),
+        )
+        for state, output in circuit.flip_flops
+    ]
+
+
+def _controls(register: Register) -> str:
+    """The pins that the drawing leaves unwired, in words."""
+
+    def spelt(signal: Signal) -> str:
+        return f"{signal.inverted:d}" if signal.name is None else "~" * signal.inverted + signal.name
+
+    clock = "open while" if register.is_latch else "clocked by"
+    parts = [f"{clock} {spelt(register.clock)}"] if register.clock else []
+    parts += [f"held at {spelt(value)} while {spelt(when)}" for when, value in register.asynchronous]
+    if register.scan:
+        parts.append(f"loads {spelt(register.scan.value)} while {spelt(register.scan.when)}")
+    return ", ".join(parts)
 
 
 def _packed(value: object) -> str:

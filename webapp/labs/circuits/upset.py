@@ -10,6 +10,7 @@ from webapp.analysis import Analysis, Page
 from webapp.cluster import cluster_executor
 from webapp.encoding import fields_of
 from webapp.fields import Count, Number
+from webapp.labs.circuits import waveform
 from webapp.labs.circuits.clocked_gallery import CLOCKED_GALLERY
 from webapp.labs.circuits.clocked_reading import (
     clocked_reading_of,
@@ -78,7 +79,7 @@ ANALYSIS = Analysis(
         question="Which flip-flop's upset reaches an output?",
         examples=CLOCKED_GALLERY,
         inherits=CLOCKED_FIELDS,
-        scripts=("circuits/upset.css", "circuits/upset-ranking.js", "circuits/alarms.js"),
+        scripts=("circuits/upset.css", "circuits/upset-ranking.js", "circuits/alarms.js", *waveform.SCRIPTS),
         panel="circuits/upset_panel.html",
     ),
 )

@@ -10,6 +10,7 @@ from webapp.labs.circuits.clocked_requests import StrikeRequest
 from webapp.labs.circuits.upset_headline import headline
 from webapp.labs.circuits.upset_ranking import Ranking, site_noun
 from webapp.labs.circuits.upset_result import UpsetResult
+from webapp.labs.circuits.waveform import with_run
 from webapp.labs.names import names_text
 from webapp.views import Chart, Column, Table, View
 from webapp.views.charts import axis, bars, colour, line
@@ -29,7 +30,7 @@ def view(request: StrikeRequest, result: UpsetResult) -> View:
     has_alarms = bool(request.alarms)
     ranking = Ranking(result, has_alarms)
     has_registers = result.ranking.flip_flops and 1 < len(result.registers) < len(result.sites)
-    return View(
+    shown = View(
         headline(result, has_alarms),
         charts={"time-to-failure": _time_to_failure(result)} if result.failure and result.horizon > 1 else {},
         tables={
@@ -40,6 +41,7 @@ def view(request: StrikeRequest, result: UpsetResult) -> View:
         method=list(_method(result, has_alarms)),
         extra={"ranking": ranking, "alarm_choices": _alarm_choices(result.outputs)},
     )
+    return with_run(shown, result, has_alarms)
 
 
 def _alarm_choices(outputs: Sequence[str]) -> list[tuple[str, str]]:

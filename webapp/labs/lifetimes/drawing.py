@@ -12,8 +12,8 @@ from typing import NamedTuple
 from engine.phase import Arrow, Diagram
 from engine.wording import quantity
 from webapp.views.formatting import number, probability
+from webapp.views.lettering import shortened, text_width
 
-_LETTER = 7.6
 _BOX_HEIGHT = 46
 _MODE_HEIGHT = 30
 _MODE_STEP = 40
@@ -22,7 +22,6 @@ _PORT_STEP = 13
 _CORNER = 6
 _MARGIN = 8
 _MAX_LANES = 14
-_MAX_LABEL = 24
 _ARROWS_TOLD = 12
 _PHASES_IN_VIEW = 8
 
@@ -82,7 +81,7 @@ def draw(diagram: Diagram, starts: dict[str, float], modes: list[str]) -> Drawin
     # In a long diagram the modes' boxes are out of sight, so the arrows name them.
     if len(starts) > _PHASES_IN_VIEW and len(modes) > 1:
         links = [
-            link._replace(label=f"{link.label} to {_short(link.target)}") if link.target in modes else link
+            link._replace(label=f"{link.label} to {shortened(link.target)}") if link.target in modes else link
             for link in links
         ]
     return _Layout(links, starts, modes).drawing()
@@ -108,7 +107,7 @@ class _Layout:
         ends = [
             Box(
                 name,
-                _short(name),
+                shortened(name),
                 "",
                 "mode",
                 self.right,
@@ -159,7 +158,7 @@ class _Layout:
         notes = {name: f"start {probability(share, 3)}" if share else "" for name, share in starts.items()}
         widths = {
             name: max(
-                _box_width(name), _text_width(notes[name]) + 4, _PORT_STEP * (self._most_ports(name) + 1)
+                _box_width(name), text_width(notes[name]) + 4, _PORT_STEP * (self._most_ports(name) + 1)
             )
             for name in starts
         }
@@ -168,7 +167,14 @@ class _Layout:
         )
         return {
             name: Box(
-                name, _short(name), note, "start" if note else "phase", round(x), 0, widths[name], _BOX_HEIGHT
+                name,
+                shortened(name),
+                note,
+                "start" if note else "phase",
+                round(x),
+                0,
+                widths[name],
+                _BOX_HEIGHT,
             )
             for (name, note), x in zip(notes.items(), lefts, strict=False)
         }
@@ -182,7 +188,7 @@ class _Layout:
         beside += [link.label for link in self.exits[name]] + (
             [self.steps[name].label] if name in self.steps else []
         )
-        return max([58.0, *(_text_width(label) + 20 for label in beside)])
+        return max([58.0, *(text_width(label) + 20 for label in beside)])
 
     def _port(self, name: str, links: list[_Link], link: _Link) -> float:
         box = self.boxes[name]
@@ -225,7 +231,7 @@ def _links(diagram: Diagram) -> list[_Link]:
         label = (
             " + ".join(arrow.rate.text for arrow in arrows).replace("*", "·") if named else number(rate, 4)
         )
-        links.append(_Link(source, target, _short(label), rate))
+        links.append(_Link(source, target, shortened(label), rate))
     return links
 
 
@@ -233,16 +239,5 @@ def _wire(link: _Link, path: str, x: float, y: float, anchor: str, kind: str) ->
     return Wire(path, link.title, link.label, round(x, 1), y, anchor, kind, off=link.rate == 0)
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= _MAX_LABEL else f"{text[: _MAX_LABEL - 1]}…"
-
-
-def _text_width(text: str) -> float:
-    """Without a font to ask. Capitals and East Asian characters count for more."""
-    return round(
-        _LETTER * sum(1.9 if letter > "\u2e80" else 1.25 if letter.isupper() else 1 for letter in text)
-    )
-
-
 def _box_width(name: str) -> float:
-    return max(_text_width(_short(name)) + 22, 60)
+    return max(text_width(shortened(name)) + 22, 60)
