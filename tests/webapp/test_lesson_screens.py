@@ -71,6 +71,23 @@ def bit_errors(screen):
     return errors[2:]
 
 
+def mean_lives(screen):
+    plain, voted, unvoted = find(
+        "as it is # … With voted feedback # … Without voted feedback #", screen.headline
+    ).groups()
+    return plain, unvoted, voted
+
+
+def curves_cross(screen):
+    def cycles_above(name, level):
+        points = zip(*(screen.line("Reliability", name, axis) for axis in "xy"), strict=True)
+        return max(cycles for cycles, reliability in points if reliability > level)
+
+    assert cycles_above("As it is", 0.9) < cycles_above("Triplicated, no", 0.9)
+    assert cycles_above("As it is", 0.1) > cycles_above("Triplicated, no", 0.1)
+    return ()
+
+
 def early_failures(screen):
     assert screen.line("Availability", "Exponential")[2] < screen.line("Availability", "Method")[2]
     return ()
@@ -152,6 +169,19 @@ CLAIMS = {
         "and # gates": headline("of the second _ exact; # gates"),
         "than # do": headline("of the first _ exact; # gates"),
     },
+    "upsets-1": {"seen # of the time": headline("an output # of the time")},
+    "upsets-2": {"Only # of the upsets are failures, and # are masked": headline("Failure # … Masked #")},
+    "upsets-3": {"first # of the time, … the other #": headline("Failure # … Masked #")},
+    "upsets-4": {"# are latent": headline("Latent #"), "The # that have failed": headline("Failure #")},
+    "upsets-5": {"# fail": headline("Failure #")},
+    "feedback-1": {"No upset fails": headline("No upset"), "# are latent": headline("Latent #")},
+    "feedback-2": {"# are masked": headline("Masked #"), "a single cycle": headline("within 1 cycle")},
+    "feedback-3": {"lasts # cycles, … only #: … the mean is #": mean_lives},
+    "feedback-4": {
+        "last table, … falls from # to #": below("No voted feedback 10 # _ #"),
+        "two curves cross": curves_cross,
+    },
+    "feedback-5": {"lasts # cycles, … feedback #: … it is #": mean_lives},
     "race-1": {
         "table of methods, gate evaluations fall from # to #, … was # times": below(
             "Timed Baseline 1 _ …s # … Single pass 1 _ …s # #"

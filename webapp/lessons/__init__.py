@@ -52,9 +52,9 @@ class Lesson(Model):
 @cache
 def lessons() -> dict[str, Lesson]:
     """Every lesson by its name, in teaching order. `3-name.toml` is the third."""
+    sources = [file for file in files(__name__).iterdir() if file.name.endswith(".toml")]
     found: dict[str, Any] = {
         file.name.removesuffix(".toml").partition("-")[2]: tomllib.loads(file.read_text("utf-8"))
-        for file in sorted(files(__name__).iterdir(), key=lambda file: file.name)
-        if file.name.endswith(".toml")
+        for file in sorted(sources, key=lambda file: int(file.name.partition("-")[0]))
     }
     return {name: Lesson.model_validate(content) for name, content in found.items()}

@@ -34,20 +34,24 @@ def charts(designs: Sequence[Design]) -> dict[str, Chart]:
             {"showlegend": is_log},
         )
     }
-    if risks := [
-        point.unreliability for each in designs for point in each.found.curve if point.unreliability
-    ]:
-        floor = min(risks) / 3
+    if floors := [floor for design in designs if (floor := _least_risk_shown(design.found.curve))]:
+        floor = min(floors)
         drawn["unreliability"] = Chart(
             "Probability of a failure",
-            "1 − R(n) on log axes, where the smallest risks can be read. A line that rises as n does means a steady "
-            f"risk in each cycle; a steeper one, that upsets pile up.{key}",
+            "1 − R(n) on log axes, where the smallest risks can be read. Slope 1 means a steady "
+            f"risk in each cycle; a steeper slope, that upsets pile up.{key}",
             _traces(designs, lambda point: (point.unreliability, point.unreliability_interval), floor),
             axis(_CYCLES, log=True),
             axis("1 − R(n)", log=True, range=[math.log10(floor), -0.03 * math.log10(floor)]),
             {"showlegend": is_log},
         )
     return drawn
+
+
+def _least_risk_shown(curve: Sequence[Survival]) -> float | None:
+    """The first few cycles may be safer than the rest by so many decades that they would flatten the chart."""
+    risks = [point.unreliability for point in curve if point.unreliability]
+    return max(min(risks), 0.01 / curve[-1].cycles) / 3 if risks else None
 
 
 def _key(designs: Sequence[Design]) -> str:
@@ -69,7 +73,7 @@ def _curve(design: Design, figure: _Figure, floor: float, ink: str) -> Iterator[
     found, title = design.found, design.title
     cycles = [float(point.cycles) for point in found.curve]
     values, intervals = zip(*map(figure, found.curve), strict=True)
-    shown = [value if value >= floor else None for value in values]
+    shown = [value if value or not floor else None for value in values]
     has_line = bool(found.exact or found.mttf or found.method == "sample")
     if not found.exact:
         low, high = ([max(ends[side], floor) for ends in intervals] for side in (0, 1))

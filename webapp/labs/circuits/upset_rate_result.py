@@ -17,15 +17,14 @@ class UpsetRateResult(UpsetRateAnalysis):
 class Design(NamedTuple):
     """One of the designs that a result compares."""
 
-    key: str
     title: str
     found: Reliability
 
 
 def designs_of(result: UpsetRateResult) -> list[Design]:
     """The user's design, and any triplicated ones."""
-    designs = [Design("own", "As it is", result)]
+    designs = [Design("As it is", result)]
     if result.voted and result.unvoted:
-        designs.append(Design("voted", "Triplicated, voted feedback", result.voted))
-        designs.append(Design("unvoted", "Triplicated, no voted feedback", result.unvoted))
+        designs.append(Design("Triplicated, voted feedback", result.voted))
+        designs.append(Design("Triplicated, no voted feedback", result.unvoted))
     return designs

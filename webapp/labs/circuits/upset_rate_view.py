@@ -16,6 +16,8 @@ _WIDE = 1.5
 """A mean whose interval's ends differ by more than this factor is given as that range."""
 _FIT_HOURS = 1e9
 _LONG_COUNT = 10**9
+_SHORT_TITLES = ("As it is", "Voted feedback", "No voted feedback")
+_METHODS = {"exact": "exact", "sample": "simulated", "first_order": "first order"}
 
 
 def view(_: ClockedRequest, result: UpsetRateResult) -> View:
@@ -35,22 +37,29 @@ def view(_: ClockedRequest, result: UpsetRateResult) -> View:
 
 
 def _headline(result: UpsetRateResult, designs: Sequence[Design]) -> Headline:
-    is_exact, per_hour = all(design.found.exact for design in designs), result.cycles_per_hour
+    is_exact = all(design.found.exact for design in designs)
     if len(designs) > 1:
         labels = ("Mean life as it is", "With voted feedback", "Without voted feedback")
         figures = [_mean_figure(label, design.found) for label, design in zip(labels, designs, strict=True)]
         basis = "; ".join(dict.fromkeys(_basis(design.found, in_full=False) for design in designs))
     else:
         figures, basis = [_mean_figure("Mean cycles to failure", result)], _basis(result)
-        if result.mttf_hours and per_hour:
-            figures.append(Figure("Mean time to failure", _rounded(result.mttf_hours, result), "hours"))
-            ends = [_FIT_HOURS * per_hour / end if end else 0.0 for end in result.mttf_interval or ()]
-            note = f"FIT; {_range(ends[::-1])}" if ends else "FIT"
-            figures.append(
-                Figure("Mean failure rate", _rounded(_FIT_HOURS / result.mttf_hours, result), note)
-            )
+        figures += _figures_in_hours(result)
     figures.append(Figure("Upset rate", probability(result.rate, 3), "for each flip-flop and cycle"))
     return Headline(_sentence(result), is_exact, basis, figures)
+
+
+def _figures_in_hours(result: UpsetRateResult) -> Iterator[Figure]:
+    if not (result.mttf_hours and (per_hour := result.cycles_per_hour)):
+        return
+    hours = [end and end / per_hour for end in result.mttf_interval or ()]
+    fit = [_FIT_HOURS / end if end else 0.0 for end in reversed(hours)]
+    yield Figure("Mean time to failure", _rounded(result.mttf_hours, result), _note("hours", hours))
+    yield Figure("Mean failure rate", _rounded(_FIT_HOURS / result.mttf_hours, result), _note("FIT", fit))
+
+
+def _note(unit: str, ends: Sequence[float | None]) -> str:
+    return f"{unit}; 95% interval {_range(ends)}" if ends else unit
 
 
 def _sentence(result: UpsetRateResult) -> str:
@@ -93,8 +102,8 @@ def _with_unit(amount: str, unit: str) -> str:
     return f"{amount} {unit}" + "s" * (amount != "1")
 
 
-def _three_digits(value: float) -> str:
-    return number(float(f"{value:.3g}"), 3)
+def _three_digits(value: float | None) -> str:
+    return number(value and float(f"{value:.3g}"), 3)
 
 
 def _rounded(value: float, found: Reliability, digits: int = 5) -> str:
@@ -117,7 +126,7 @@ def _mean_figure(label: str, found: Reliability) -> Figure:
         )
     if not found.mttf:
         return Figure(label, f"≥ {_three_digits(found.mttf_interval[0])}", "cycles, a lower bound")
-    return Figure(label, _three_digits(found.mttf), f"cycles; {_range(found.mttf_interval)}")
+    return Figure(label, _three_digits(found.mttf), _note("cycles", found.mttf_interval))
 
 
 def _basis(found: Reliability, *, in_full: bool = True) -> str:
@@ -163,73 +172,51 @@ def _cycles_table(result: UpsetRateResult, designs: Sequence[Design]) -> Table[i
     columns: list[Column[int]] = [Column("cycles", "Cycles, n", result.cycles.__getitem__, _count)]
     if per_hour := result.cycles_per_hour:
         columns.append(Column("hours", "Time", lambda row: result.cycles[row] / per_hour, _duration))
-    for design in designs:
-        columns += _columns_of(design, is_alone=len(designs) == 1)
-    return Table("No wrong output in the first n cycles", columns, range(len(result.cycles)))
+    rows = range(len(result.cycles))
+    if len(designs) > 1:
+        for design, prefix, title in zip(designs, ("", "voted_", "unvoted_"), _SHORT_TITLES, strict=True):
+            columns += _risk_columns(design.found, prefix, title)
+        return Table("Probability of a wrong output in the first n cycles, 1 − R(n)", columns, rows)
+    columns.append(_probability_column("reliability", "R(n)", result, result.reliability))
+    columns += _risk_columns(result, "", "1 − R(n)")
+    if end := result.simulated_cycles:
+        known = ["simulation" if count <= end else "extrapolation" for count in result.cycles]
+        columns.append(Column("known", "Known by", known.__getitem__, str))
+    return Table("Probability of no wrong output in the first n cycles", columns, rows)
 
 
-def _columns_of(design: Design, *, is_alone: bool) -> Iterator[Column[int]]:
-    found, prefix = design.found, "" if design.key == "own" else f"{design.key}_"
-    name = "" if is_alone else {"own": ", as it is", "voted": ", voted", "unvoted": ", unvoted"}[design.key]
-
-    def is_known(row: int) -> bool:
-        """With no estimate of the mean, there is only the interval beyond what was simulated."""
-        seen = found.method == "sample" and found.cycles[row] <= (found.simulated_cycles or 0)
-        return bool(found.exact or found.mttf or seen)
-
-    def column(key: str, title: str, values: Sequence[float], meaning: str) -> Column[int]:
-        return Column(
-            prefix + key,
-            title + name,
-            lambda row: values[row] if is_known(row) else None,
-            lambda value: probability(value, 5 if found.exact else 3),
-            meaning,
-        )
-
-    if design.key == "own":
-        yield column(
-            "reliability", "R(n)", found.reliability, "The probability that no output has been wrong"
-        )
-    yield column(
-        "unreliability", "1 − R(n)", found.unreliability, "The probability that an output has been wrong"
-    )
+def _risk_columns(found: Reliability, prefix: str, title: str) -> Iterator[Column[int]]:
+    yield _probability_column(f"{prefix}unreliability", title, found, found.unreliability)
     if ends := found.unreliability_intervals:
         yield Column(f"{prefix}unreliability_interval", "Its 95% interval", ends.__getitem__, interval)
-    if is_alone and (end := found.simulated_cycles):
-        yield Column(
-            "known",
-            "Known by",
-            lambda row: "simulation" if found.cycles[row] <= end else "extrapolation",
-            str,
-        )
+
+
+def _probability_column(key: str, title: str, found: Reliability, values: Sequence[float]) -> Column[int]:
+    """With no estimate of the mean, there is only an interval beyond what was simulated."""
+
+    def value(row: int) -> float | None:
+        is_known = found.exact or found.mttf or found.cycles[row] <= (found.simulated_cycles or 0)
+        return values[row] if is_known else None
+
+    return Column(key, title, value, lambda value: probability(value, 5 if found.exact else 3))
 
 
 def _designs_table(result: UpsetRateResult, designs: Sequence[Design]) -> Table[Design]:
     def gain(design: Design) -> float | None:
         return design.found.mttf / result.mttf if design.found.mttf and result.mttf else None
 
-    def flip_flops(design: Design) -> int:
-        return result.netlist.flip_flops * (1 if design.key == "own" else 3)
-
     is_exact = all(design.found.exact for design in designs)
-    show = number if is_exact else lambda value: "—" if value is None else _three_digits(value)
+    show = number if is_exact else _three_digits
     columns: list[Column[Design]] = [
         Column("design", "Design", lambda design: design.title, str),
-        Column("flip_flops", "Flip-flops", flip_flops),
-        Column("mttf", "Mean cycles", lambda design: design.found.mttf, show, "To the first wrong output"),
+        Column("mttf", "Mean cycles", lambda design: design.found.mttf, show),
+        Column("mttf_interval", "95% interval", lambda design: design.found.mttf_interval, _range),
+        Column("mttf_hours", "Mean hours", lambda design: design.found.mttf_hours, show),
+        Column("gain", "Times as long", gain, _three_digits),
+        Column("method", "Method", lambda design: _METHODS[design.found.method], str),
     ]
-    if not is_exact:
-        columns.append(
-            Column("mttf_interval", "95% interval", lambda design: design.found.mttf_interval, _range)
-        )
-    if result.cycles_per_hour:
-        columns.append(Column("mttf_hours", "Mean hours", lambda design: design.found.mttf_hours, show))
-    columns.append(
-        Column("gain", "Times as long", gain, lambda value: number(value, 3), "As the design as it is")
-    )
-    if not is_exact:
-        columns.append(Column("method", "Known", lambda design: _basis(design.found), str))
-    return Table("One copy or three", columns, designs)
+    unused = ("mttf_interval", "method") * is_exact + ("mttf_hours",) * (not result.cycles_per_hour)
+    return Table("One copy or three", [column for column in columns if column.key not in unused], designs)
 
 
 def _method(result: UpsetRateResult, designs: Sequence[Design]) -> Iterator[str]:
