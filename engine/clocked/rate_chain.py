@@ -12,7 +12,7 @@ from engine.clocked.stimulus import RandomInputs
 FAILED, START = 0, 1
 MAX_PAIRS = 1500
 _ENTRIES_PER_STEP = 10
-_PRODUCTS_PER_STEP = 4000
+_PRODUCTS_PER_STEP = 2500
 
 
 def rate_transitions(machine: Machine, inputs: RandomInputs, rate: float, allowance: Allowance) -> Floats:
