@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.arrays import Indices, Integers, Words
 from engine.clocked.blocks import Block, OutOfTimeError, slices
-from engine.clocked.kernel import Differences, Scratch, Verdicts, run_cycles
-from engine.clocked.network import Network
+from engine.clocked.kernel import Differences, Regions, Scratch, Verdicts, run_cycles
+from engine.clocked.network import Network, stems_of
 from engine.logic.rows.wide import new_rows
 
 FAILURE, LATENT, UNDETECTED = range(3)
@@ -52,62 +52,71 @@ def count_batch(
 def run_batch(
     network: Network, block: Block, sites: Indices, horizon: int, stop: Event | None = None
 ) -> Runs:
-    """As many sites at a time as their differences leave room for. `stop` ends it with an `OutOfTimeError`."""
-    parts: list[Runs] = []
-    size = len(sites)
-    while len(sites):
-        found = _run(network, block, sites[:size], horizon, stop)
+    """As many stems at a time as their differences leave room for. `stop` ends it with an `OutOfTimeError`."""
+    stems, stem_of_site = np.unique(stems_of(network, sites), return_inverse=True)
+    order = np.argsort(stem_of_site, kind="stable")
+    starts = np.searchsorted(stem_of_site[order], np.arange(len(stems) + 1)).astype(np.int32)
+    runs = Runs(new_rows(3, len(sites)), np.zeros(len(sites), np.int64), np.zeros(horizon, np.int64))
+    first, size = 0, len(stems)
+    while first < len(stems):
+        bounds = starts[first : first + size + 1]
+        chosen = order[bounds[0] : bounds[-1]]
+        lanes = np.tile(block.lanes, (len(chosen), 1))
+        regions = Regions(stems[first : first + size], bounds - bounds[0], sites[chosen], lanes)
+        found = _run(network, block, regions, horizon, stop)
         if isinstance(found, Runs):
-            parts.append(found)
-            sites = sites[size:]
+            runs.outcomes[:, chosen], runs.delays[chosen] = found.outcomes, found.delays
+            runs.by_delay[:] += found.by_delay
+            first += size
         else:
             size = max(found // 2, 1)
-    outcomes, delays, by_delay = zip(*parts, strict=True)
-    return Runs(np.concatenate(outcomes, axis=1), np.concatenate(delays), np.sum(by_delay, axis=0))
+    return runs
 
 
-def _run(network: Network, block: Block, sites: Indices, horizon: int, stop: Event | None) -> Runs | int:
-    """The verdicts, or else how many of the sites there was room for."""
-    flip_flops = len(block.state)
-    room = max(min(len(sites) * flip_flops, _MAX_DIFFERENCES), len(sites), flip_flops)
+def _run(network: Network, block: Block, regions: Regions, horizon: int, stop: Event | None) -> Runs | int:
+    """The verdicts, or else how many of the stems there was room for."""
+    flip_flops, stems = len(block.state), len(regions.stems)
+    room = max(min(stems * flip_flops, _MAX_DIFFERENCES), stems, flip_flops)
     even, odd = (
-        Differences(np.ones(len(sites), np.int32), np.empty(room, np.int32), new_rows(room, zeroed=False))
+        Differences(np.ones(stems, np.int32), np.empty(room, np.int32), new_rows(room, zeroed=False))
         for _ in range(2)
     )
-    even.nodes[: len(sites)], even.rows[: len(sites)] = sites, block.lanes
-    scratch = _scratch(network, block.state)
+    scratch = _scratch(network, block.state, stems)
     verdicts = Verdicts(
-        new_rows(len(sites)),
-        new_rows(len(sites)),
-        np.zeros(len(sites), np.int64),
-        np.zeros(horizon, np.int64),
+        new_rows(stems), new_rows(stems), np.zeros(len(regions.sites), np.int64), np.zeros(horizon, np.int64)
     )
     last = even
-    for steps in slices(horizon, len(network.nodes) + 100 * len(sites)):
+    # At worst every stem is swept, at a fraction of the usual cost of a node.
+    for steps in slices(horizon, len(network.nodes) * (1 + stems // 8) + 10 * stems):
         if stop and stop.is_set():
             raise OutOfTimeError
-        if (fitted := run_cycles(network, block.feed, steps, even, odd, scratch, verdicts)) < len(sites):
+        if (fitted := run_cycles(network, block.feed, steps, regions, even, odd, scratch, verdicts)) < stems:
             return fitted
         last = odd if steps[1] & 1 else even
         if not last.counts.any():
             break
     failed = verdicts.failed
     outcomes = np.stack([failed, _differing(last) & ~failed, failed & ~verdicts.alarmed])
-    return Runs(outcomes, verdicts.delays, verdicts.by_delay)
+    by_site = np.repeat(outcomes, np.diff(regions.starts), axis=1) & regions.reaching
+    return Runs(by_site, verdicts.delays, verdicts.by_delay)
 
 
-def _scratch(network: Network, state: Words) -> Scratch:
+def _scratch(network: Network, state: Words, stems: int) -> Scratch:
     size = len(network.nodes)
     rows = new_rows(2 * size, zeroed=False)
     rows[0], rows[network.first_state : network.first_state + len(state)] = 0, state
-    literals = np.arange(0, 2 * size, 2, dtype=np.int32)
     return Scratch(
-        rows, new_rows(len(state)), literals, np.empty(size, np.int32), np.zeros(size // 64 + 1, np.int64)
+        rows,
+        spare=new_rows(len(state)),
+        literals=np.arange(0, 2 * size, 2, dtype=np.int32),
+        changed=np.empty(size, np.int32),
+        pending=np.zeros(size // 64 + 1, np.int64),
+        sweeps_due=np.zeros(stems, np.int32),
     )
 
 
 def _differing(differences: Differences) -> Words:
-    """For each site, the lanes in which any flip-flop differs."""
+    """For each stem, the lanes in which any flip-flop differs."""
     counts = differences.counts
     lanes: Words = new_rows(len(counts))
     if counts.any():

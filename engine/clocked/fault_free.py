@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Flags, Indices, Integers, Words
 from engine.clocked.network import Network
+from engine.clocked.sweep import sweep
 from engine.compiled import compiled, lean, widen
 from engine.logic.graph import XOR, evaluate
 from engine.logic.rows import any_set, store
@@ -27,7 +28,25 @@ class Feed(NamedTuple):
 
 @lean
 def simulate_cycle(network: Network, feed: Feed, step: int, rows: Words) -> None:
-    """Given the state in `rows`, fill in the inputs and the logic."""
+    """Given the state in `rows`, fill in the inputs, the outputs and the next state."""
+    _fill_inputs(feed, step, rows)
+    sweep(network.sweep, rows)
+
+
+@lean
+def simulate_every_node(network: Network, feed: Feed, step: int, rows: Words) -> None:
+    """The same, but slower, for it leaves every node's value in its row."""
+    _fill_inputs(feed, step, rows)
+    nodes = network.nodes
+    for number in range(network.first_state + len(network.next_states), len(nodes)):
+        node = nodes[number]
+        store(
+            rows, number, evaluate(node.kind, load_literal(rows, node.left), load_literal(rows, node.right))
+        )
+
+
+@lean
+def _fill_inputs(feed: Feed, step: int, rows: Words) -> None:
     if feed.workload.size:
         _gather(feed, step, rows)
     else:
@@ -36,12 +55,6 @@ def simulate_cycle(network: Network, feed: Feed, step: int, rows: Words) -> None
             for index in feed.pulsed:
                 for lane in range(len(feed.cycles)):
                     rows[index + 1, lane >> 6] ^= np.uint64(feed.cycles[lane] == 0) << np.uint64(lane & 63)
-    nodes = network.nodes
-    for number in range(network.first_state + len(network.next_states), len(nodes)):
-        node = nodes[number]
-        store(
-            rows, number, evaluate(node.kind, load_literal(rows, node.left), load_literal(rows, node.right))
-        )
 
 
 @lean

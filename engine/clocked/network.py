@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.arrays import Indices, Records
 from engine.clocked.machine import Machine
+from engine.clocked.sweep import plan_sweep
 from engine.logic.graph import Graph, Mode, output_literals
 
 OUTPUT, ALARM = -1, -2
@@ -30,6 +31,10 @@ class Network(NamedTuple):
     sinks: Indices
     """OUTPUT, ALARM, or the node of a flip-flop that loads this one."""
     has_alarms: bool
+    ends: Indices
+    """The nodes that have a sink."""
+    sweep: Records
+    """The steps that evaluate those."""
 
 
 def network_of(
@@ -47,6 +52,7 @@ def network_of(
     operands = np.concatenate([nodes["left"][first_logic:], nodes["right"][first_logic:]]) >> 1
     readers = np.tile(np.arange(first_logic, len(nodes)), 2)
     sinks = [ALARM if name in alarms else OUTPUT for name in machine.outputs]
+    ends = np.unique(literals >> 1)
     network = Network(
         nodes,
         first_state,
@@ -55,8 +61,20 @@ def network_of(
         *_by_node(operands, readers.astype(np.int32), len(nodes)),
         *_by_node(literals >> 1, np.array([*sinks, *range(first_state, first_logic)], np.int32), len(nodes)),
         has_alarms=bool(alarms),
+        ends=ends,
+        sweep=plan_sweep(nodes, ends),
     )
     return network, np.array([nets[logic.nets[name]] >> 1 for name in sites], np.int32)
+
+
+def stems_of(network: Network, nodes: Indices) -> Indices:
+    """The stem of each node's fan-out-free region: the first node on its way with a sink, or not just one reader."""
+    stems = np.arange(len(network.nodes), dtype=np.int32)
+    is_inner = (np.diff(network.reader_starts) == 1) & (np.diff(network.sink_starts) == 0)
+    stems[is_inner] = network.readers[network.reader_starts[:-1][is_inner]]
+    while not np.array_equal(further := stems[stems], stems):
+        stems = further
+    return stems[nodes]
 
 
 def _by_node(nodes: Indices, entries: Indices, size: int) -> tuple[Indices, Indices]:

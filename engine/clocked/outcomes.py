@@ -25,3 +25,5 @@ class Outcomes(NamedTuple):
     """How many runs each site had, if it was simulated."""
     mean_intervals: Floats | None = None
     """By outcome, the 95% interval of the mean over all sites. None if the shares are exact."""
+    window: int | None = None
+    """Given if only so many first cycles of a workload's window have been struck."""

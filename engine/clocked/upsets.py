@@ -240,7 +240,7 @@ def _analysis(experiment: Experiment, found: Outcomes, fit: float | None) -> Ups
         method=found.method,
         exact=found.mean_intervals is None,
         samples=found.runs,
-        **experiment.schedule._asdict(),
+        **experiment.schedule._replace(window=found.window or experiment.schedule.window)._asdict(),
         failure=failure,
         latent=latent,
         masked=masked,
@@ -290,6 +290,11 @@ def _site_rows(experiment: Experiment, found: Outcomes) -> Iterator[Site]:
 
 def _warnings(experiment: Experiment, found: Outcomes, idle: tuple[str, ...], latent: float) -> Iterator[str]:
     has_workload, flip_flops = isinstance(experiment.stimulus, Workload), experiment.machine.flip_flops
+    if found.window:
+        yield (
+            f"Only the first {found.window:,} of the workload's {experiment.schedule.window:,} strike cycles have been "
+            "reached. The figures and their intervals hold for those, and the rest may differ."
+        )
     if len(found.sites) < len(experiment.sites):
         yield (
             f"Only {len(found.sites):,} of the {len(experiment.sites):,} sites have been struck, evenly spread. "

@@ -1,5 +1,6 @@
 """Random clocked circuits, and upsets in them classed one at a time with no code of `engine.clocked`."""
 
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from engine.circuit import FlipFlop, Output
 from engine.circuit.clocking import Clocking, Register
 from engine.clocked.blocks import packed
 from engine.clocked.stimulus import Workload
+from engine.netlist import read_netlist
 from tests.support.circuits import circuits, output_bits
 
 
@@ -25,6 +27,22 @@ def clocked_circuits(draw, max_inputs=6, max_gates=12):
         flip_flops=tuple(FlipFlop(name, f"{name}.next") for name in states),
         clocking=Clocking({name: Register(draw(st.booleans())) for name in states}),
     )
+
+
+def random_design(gates, flip_flops, seed=1):
+    """A larger circuit of plain gates, with chains that have no fan-out."""
+    draw = random.Random(seed)
+    nets = [f"i{index}" for index in range(6)]
+    lines = [f"INPUT({name})" for name in nets]
+    nets += [f"q{index}" for index in range(flip_flops)]
+    for index in range(gates):
+        op = draw.choice(["AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT"])
+        sources = [nets[-1], *draw.sample(nets, 2)] if index % 3 else draw.sample(nets, 3)
+        lines.append(f"g{index} = {op}({', '.join(sources[: 1 if op == 'NOT' else draw.choice([2, 3])])})")
+        nets.append(f"g{index}")
+    lines += [f"q{index} = DFF(g{draw.randrange(gates)})" for index in range(flip_flops)]
+    lines += [f"OUTPUT(g{index})" for index in draw.sample(range(gates), 4)]
+    return read_netlist("\n".join(lines)).circuit
 
 
 def free_inputs(circuit):

@@ -12,7 +12,15 @@ from hypothesis import strategies as st
 from engine import Budget, InputError
 from engine.clocked import analyse_upsets, batch, campaign
 from engine.netlist import read_netlist
-from tests.support.machines import clocked_circuits, first_state, free_inputs, one_cycle, verdict, workload_of
+from tests.support.machines import (
+    clocked_circuits,
+    first_state,
+    free_inputs,
+    one_cycle,
+    random_design,
+    verdict,
+    workload_of,
+)
 
 COUNTER = read_netlist("""
 INPUT(en)\nINPUT(show)\nOUTPUT(y)
@@ -101,7 +109,7 @@ def test_intervals_of_sites_and_of_their_mean_cover_the_truth():
 def test_threads_executors_and_a_lack_of_room_change_nothing(monkeypatch):
     options = {"sites": "all", "method": "sample", "samples": 9000, "horizon": 20}
     expected = analyse_upsets(COUNTER, **options, threads=1)
-    monkeypatch.setattr(campaign, "_SITES_PER_TASK", 4)
+    monkeypatch.setattr(campaign, "_STEMS_PER_TASK", 1)
     monkeypatch.setattr(batch, "_MAX_DIFFERENCES", 1)
     assert analyse_upsets(COUNTER, **options, threads=3) == expected
     with ThreadPoolExecutor(2) as executor:
@@ -109,15 +117,43 @@ def test_threads_executors_and_a_lack_of_room_change_nothing(monkeypatch):
 
 
 def test_when_time_runs_out_the_sites_struck_so_far_stand_for_all(monkeypatch):
-    monkeypatch.setattr(campaign, "_SITES_PER_TASK", 4)
+    monkeypatch.setattr(campaign, "_STEMS_PER_TASK", 3)
     reports = []
     budget = Budget(on_progress=lambda fraction, _: reports.append(fraction))
     monkeypatch.setattr(Budget, "remaining", lambda _: float(not any(reports)))
     result = analyse_upsets(COUNTER, sites="all", method="sample", budget=budget, threads=1)
-    assert ([site.name for site in result.sites], result.site_count) == (["a", "spare", "b1"], 9)
-    assert "Only 3 of the 9 sites" in result.warnings[0]
+    assert ([site.name for site in result.sites], result.site_count) == (["a", "c", "a1", "y"], 9)
+    assert "Only 4 of the 9 sites" in result.warnings[0]
     assert budget.clock_decided
     assert result.failure_interval[1] - result.failure_interval[0] > 0.5
+
+
+def test_the_interval_from_the_first_regions_covers_the_mean_of_all_sites(monkeypatch):
+    monkeypatch.setattr(campaign, "_STEMS_PER_TASK", 20)
+    hits = []
+    for seed in range(40):
+        circuit = random_design(gates=150, flip_flops=24, seed=seed)
+        options = {"sites": "all", "method": "sample", "horizon": 5, "warm_up": 5, "window": 5, "threads": 1}
+        first = analyse_upsets(circuit, **options, budget=Budget(0))
+        assert len(first.sites) < first.site_count
+        low, high = first.failure_interval
+        hits.append(low < analyse_upsets(circuit, **options, samples=4096).failure < high)
+    assert sum(hits) >= 36
+
+
+def test_a_long_workload_is_first_answered_for_its_first_cycles(monkeypatch):
+    monkeypatch.setattr(campaign, "_PILOT_NODES", 1)
+    rows = random_rows(COUNTER, 300)
+    options = {"horizon": 3, "workload": workload_of(("en", "show"), rows)}
+    offers = []
+    whole = analyse_upsets(COUNTER, **options, budget=Budget(on_interim=offers.append))
+    assert (whole.exact, whole.window) == (True, 298)
+    early = analyse_upsets(COUNTER, **options, budget=(spent := Budget(0)))
+    assert (early.exact, early.window, spent.clock_decided) == (False, 64, True)
+    assert early == offers[0]
+    assert "Only the first 64 of the workload's 298" in early.warnings[0]
+    for site in early.sites:
+        assert shares(site) == pytest.approx(every_strike(COUNTER, rows, site.name, 0, 64, 3)[0])
 
 
 def test_idle_flip_flops_and_latent_upsets_are_warned_of():
