@@ -11,6 +11,8 @@ NAMES = (
     "passes",
     "scale",
     "exact",
+    "campaign",
+    "replay",
     "reading",
     "synthesis",
     "counter",

@@ -1,22 +1,35 @@
+import numpy as np
 import psutil
 import pytest
 
-from engine import Budget
+from engine import Budget, clocked
 from engine.circuit import examples
 from engine.sensitivity import analyse_circuit, warm_up
+from tests.support.machines import free_inputs, random_design, workload_of
 from tests.support.needs import skip_unless
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def client():
     try:
         from distributed import Client, LocalCluster
     except ImportError:
         skip_unless(False, "the extra 'cluster' is not installed")
     warm_up()
+    clocked.warm_up()
     options = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": None}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
         yield client
+
+
+def test_dask_gives_the_same_campaign_of_upsets(client):
+    circuit, executor = random_design(gates=900, flip_flops=40), client.get_executor(pure=False)
+    workload = workload_of(free_inputs(circuit), np.random.default_rng(0).integers(2, size=(5000, 6)))
+    options = {"sites": "all", "horizon": 5, "alarms": [circuit.outputs[0].name]}
+    for stimulus in ({"method": "sample", "samples": 5000}, {"workload": workload}):
+        spread = clocked.analyse_upsets(circuit, **options, **stimulus, executor=executor)
+        assert 0 < spread.undetected < spread.failure
+        assert spread == clocked.analyse_upsets(circuit, **options, **stimulus, threads=1)
 
 
 def test_dask_gives_the_same_bits_although_a_worker_is_killed(client):
