@@ -20,7 +20,7 @@ from engine.netlist.verilog.syntax import (
     Select,
     Unary,
 )
-from engine.netlist.verilog.tokens import ENCRYPTED, Tokens
+from engine.netlist.verilog.tokens import ENCRYPTED, IS_ENCRYPTED, Tokens
 from engine.wording import quoted
 
 _LEVELS = (
@@ -103,7 +103,7 @@ class ExpressionParser:
         ):
             return InputError(f"Expected {wanted}, but found the end of the file.", line=previous_line)
         if self.next == ENCRYPTED:
-            message = "The code from here on is encrypted by its vendor, so its gates cannot be read."
+            message = IS_ENCRYPTED
         elif self.next.startswith("`"):
             message = (
                 f"The macro {quoted(self.next)} is not defined here. {ADD_THE_FILE} that has its `define."

@@ -17,7 +17,7 @@ from engine.netlist.verilog.library import Library, is_stub
 from engine.netlist.verilog.parser import parse_modules
 from engine.netlist.verilog.size_estimate import check_size
 from engine.netlist.verilog.syntax import PRIMITIVES, Instance, Module
-from engine.netlist.verilog.tokens import TRANSLATE_OFF, Tokens, tokenise
+from engine.netlist.verilog.tokens import IS_ENCRYPTED, TRANSLATE_OFF, Tokens, tokenise
 from engine.netlist.wiring import Wiring
 from engine.wording import listed, quoted
 
@@ -103,7 +103,7 @@ def _read(tokens: Tokens, top: str | None, library: Library, wiring: Wiring) -> 
 
 
 def _unread(error: InputError, *, is_parsed: bool) -> InputError:
-    if isinstance(error, TooLargeError):
+    if isinstance(error, TooLargeError) or error.problems[0].message == IS_ENCRYPTED:
         return error
     unread = UnreadError.of(error.problems)
     unread.is_parsed = is_parsed

@@ -38,6 +38,7 @@ ONE_GATE = "/* one gate */"
 """After the = of an `assign`, this makes the whole expression one gate."""
 ENCRYPTED = "`protected"
 """The word that stands where encrypted code begins."""
+IS_ENCRYPTED = "The code from here on is encrypted by its vendor, so its gates cannot be read."
 _DEFINITION = re.compile(r"`define\s++(\w++)(?:\(([^)]*+)\))?(.*)", re.DOTALL)
 _MARKS_TOP = re.compile(r"[*,]\s*+top\s*+(?:=\s*+(?:1\b|[0-9]+'[bd]0*1\b)|[,*])")
 _HARMLESS = """

@@ -364,3 +364,8 @@ def test_an_x_on_a_pin_is_a_doubt():
 )
 def test_refusals_name_the_cause_and_the_line(body, words):
     assert_refused(around(body), 2, *words)
+
+
+def test_encrypted_code_is_not_handed_to_synthesis():
+    source = around("core u(a, y);") + "\n`pragma protect begin_protected\nAWk2+F/LLIwJ"
+    assert_refused(source, 4, "encrypted", synthesiser=pytest.fail)
