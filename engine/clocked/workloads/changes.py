@@ -5,13 +5,13 @@ A *row* is one bit of one signal. A time step is judged as a whole when it ends,
 means nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Bytes, Integers, Words
+from engine.arrays import Bytes, Flags, Integers, Words
 from engine.clocked.workloads.options import Edge
 from engine.clocked.workloads.recording import HIGH, LOW, UNKNOWN
 from engine.compiled import compiled, lean, widen
@@ -61,6 +61,8 @@ class Sampler(NamedTuple):
     edge: Edge | None = None
     spans_gaps: bool = False
     """Whether to go on after a `$dumpoff`."""
+    racing: Collection[int] = ()
+    """The inputs, by position, that are taken at the end of an edge's time step and not before it."""
 
     def count_cycles(self, most: int = MAX_VALUES) -> int:
         """How many cycles there are, up to `most`."""
@@ -82,7 +84,8 @@ class Sampler(NamedTuple):
         order = np.argsort(keys)
         places = np.array([bit.place for bit in bits], np.int64)
         active = (LOW if self.edge.falling else HIGH) if self.edge else _ANY_CHANGE
-        rule = _Rule(len(self.inputs), active, bool(self.edge and self.edge.after), self.spans_gaps, most)
+        racing = np.isin(np.arange(len(rows)), list(self.racing))
+        rule = _Rule(len(self.inputs), active, racing, self.spans_gaps, most)
         ones, unknown = np.zeros((2, len(rows), -(-room // 64)), np.uint64)
         data = np.frombuffer(self.data, np.uint8)
         cycles, last_step, status, position = _scan(
@@ -114,7 +117,7 @@ class _Rule(NamedTuple):
     inputs: int
     active: int
     """The clock's level after its active edge, or _ANY_CHANGE."""
-    after: bool
+    racing: Flags
     spans_gaps: bool
     most: int
 
@@ -212,7 +215,7 @@ def _is_driven(rule: _Rule, levels: Bytes) -> bool:
 def _record(rule: _Rule, before: Bytes, now: Bytes, cycle: int, ones: Words, unknown: Words) -> None:
     if cycle >> 6 < ones.shape[1]:
         for row in range(len(ones)):
-            level = now[row] if rule.after and row < rule.inputs else before[row]
+            level = now[row] if rule.racing[row] else before[row]
             ones[row, cycle >> 6] |= np.uint64(level == HIGH) << np.uint64(cycle & 63)
             unknown[row, cycle >> 6] |= np.uint64(level >= UNKNOWN) << np.uint64(cycle & 63)
 

@@ -78,7 +78,8 @@ class Dump:
         if options.sampling == EVERY_CHANGE:
             return sampler
         if edge := options.edge(ports.falling):
-            return sampler._replace(clock=self._signal(edge.clock), edge=edge)
+            racing = [row for row, name in enumerate(self._inputs) if edge.sees_change_of(name)]
+            return sampler._replace(clock=self._signal(edge.clock), edge=edge, racing=racing)
         if ports.clock in fit.bits:
             return sampler._replace(clock=fit.bits[ports.clock], edge=Edge(ports.clock, ports.falling))
         nearby = dict(self._nearby_signals())
@@ -157,7 +158,7 @@ class Dump:
     def _racing(self, sampler: Sampler, samples: Samples) -> dict[str, Words]:
         if not sampler.edge:
             return {}
-        other = sampler._replace(edge=sampler.edge._replace(after=not sampler.edge.after)).sample()
+        other = sampler._replace(racing=() if sampler.edge.after else range(len(self._inputs))).sample()
         changes = other.ones ^ samples.ones[: len(self._inputs)]
         return {name: row for name, row in zip(self._inputs, changes, strict=True) if row.any()}
 

@@ -9,7 +9,10 @@ from engine.errors import InputError
 RADIXES = {"binary": 2, "decimal": 10, "hex": 16}
 EVERY_CHANGE = "all"
 
-_EDGE = re.compile(r"(?:(?P<after>after)\s+)?(?:(?P<edge>pos|neg)edge\s+)?(?P<clock>.+)", re.DOTALL)
+_EDGE = re.compile(
+    r"(?:(?P<after>after)\s+)?(?:(?P<edge>pos|neg)edge\s+)?(?P<clock>.+?)(?(after)(?:\sfor\s(?P<only>.+))?)",
+    re.DOTALL,
+)
 
 
 class Edge(NamedTuple):
@@ -19,9 +22,16 @@ class Edge(NamedTuple):
     falling: bool = False
     after: bool = False
     """Whether it sees inputs that change with it, as when a test bench races with the design."""
+    only: str | None = None
+    """The one input or bus that races, if not all do."""
 
     def __str__(self) -> str:
-        return f"{'after ' * self.after}{'neg' if self.falling else 'pos'}edge {self.clock}"
+        edge = f"{'after ' * self.after}{'neg' if self.falling else 'pos'}edge {self.clock}"
+        return f"{edge} for {self.only}" if self.only else edge
+
+    def sees_change_of(self, name: str) -> bool:
+        """Whether an input that changes together with this edge is taken at its new value."""
+        return self.after and self.only in (None, name, name.partition("[")[0])
 
     @property
     def direction(self) -> str:
@@ -51,5 +61,8 @@ class Options:
         if not found or self.sampling == EVERY_CHANGE:
             return None
         return Edge(
-            found["clock"], found["edge"] == "neg" if found["edge"] else falling, bool(found["after"])
+            found["clock"],
+            found["edge"] == "neg" if found["edge"] else falling,
+            bool(found["after"]),
+            found["only"],
         )

@@ -10,16 +10,19 @@ from engine.clocked.workloads.dump import Dump
 from engine.clocked.workloads.formats import is_dump, not_text, refuse_other_formats
 from engine.clocked.workloads.options import RADIXES, Options
 from engine.clocked.workloads.ports import Ports
+from engine.clocked.workloads.recording import count_cycles
 from engine.clocked.workloads.replay import Replay
 from engine.clocked.workloads.table import CycleTable, no_heading
 from engine.doubts import Doubt, Override
 from engine.errors import InputError
 from engine.text import MAX_BYTES, as_text, unpack
-from engine.wording import listed, quoted
+from engine.wording import did_you_mean, listed, quoted
 from engine.workbook import is_workbook, sheet_texts
 
 MAX_DUMP_BYTES = 256 * 2**20
 _MAX_CELLS = 1_000_000
+_MAX_RACING = 2
+"""So many inputs are tried one at a time. A reset that races changes seldom, so the rarest come first."""
 
 
 def read_workload(
@@ -41,7 +44,8 @@ def read_workload(
         clock: The design's clock, as for `analyse_upsets`.
         scope: Where in a VCD the design's ports are, such as "tb.dut". By default the scope that has most.
         sampling: What ends a cycle: "posedge clk" or "negedge clk", with any signal or column; "after posedge clk",
-            if the edge sees inputs that change with it; or "all", for a cycle at every row or change.
+            if the edge sees inputs that change with it, or "after posedge clk for rst" if it sees just that one;
+            or "all", for a cycle at every row or change.
         radix: How a table's buses are written: "binary", "decimal" or "hex".
         unknown_level: What an input that is x or z counts as: 0 or 1.
         start: Where the flip-flops start: as the "design" says, or at their values in the "workload".
@@ -111,6 +115,10 @@ def _workload(opened: Dump | CycleTable, doubts: list[Doubt], ports: Ports, opti
             return False
 
     first = replay(options)
+    edge = first.recording.edge
+    if edge and edge.only and not any(map(edge.sees_change_of, ports.machine.inputs)):
+        hint = did_you_mean(edge.only, ports.machine.inputs)
+        raise InputError(f"{quoted(edge.only)} is not an input.{hint}", "sampling")
     first.recording.remarks.doubts += doubts
     return first.workload(
         next(filter(agrees, _remedies(first, ports)), None) if first.check.wrong.any() else None
@@ -123,6 +131,11 @@ def _remedies(replay: Replay, ports: Ports) -> Iterator[Override]:
         if not edge.after:
             label = "Let each edge see the inputs that change with it"
             yield Override(label, {"sampling": str(edge._replace(after=True))})
+            racing = replay.recording.racing
+            rarest = sorted(racing, key=lambda name: count_cycles(racing[name][None]))
+            for bus in list(dict.fromkeys(name.partition("[")[0] for name in rarest))[:_MAX_RACING]:
+                label = f"Let each edge see {quoted(bus)} change with it"
+                yield Override(label, {"sampling": str(edge._replace(after=True, only=bus))})
         if not ports.clock:
             other = edge._replace(falling=not edge.falling)
             yield Override(f"Sample at {other.direction} edges", {"sampling": str(other)})

@@ -106,7 +106,7 @@ class CycleTable:
         for index, values, order in self._values(options, remarks):
             for place, name in self._signals[index].bits:
                 if self._column_of[name] == index:
-                    cells = order[rows + 1 if edge and edge.after and name in inputs else rows]
+                    cells = order[rows + 1 if edge and name in inputs and edge.sees_change_of(name) else rows]
                     high, unset = (_bit_of(part, place)[cells] for part in values)
                     ones[name], unknown[name] = packed(high), packed(unset)
                     state[name] = UNKNOWN if unset[0] else int(high[0])
