@@ -15,10 +15,11 @@ _SEARCHED_LINES = 200
 _MAX_HEADING = 500_000
 _SEPARATORS = (",", "\t", ";", "|", " ")
 _COMMENT = re.compile(r"\s*(?:#|//|%|--|;(?=\s*[^\W\d]+\s)|\*\s)+\s*")
-_LATE_COMMENT = re.compile(r"(?<=[\s,;])(?:#|//|--)\s.*|\s(?:#|//)[^\W\d].*|/\*.*?\*/")
+_LATE_COMMENT = re.compile(r"(?<=[\s,;])(?:#|//|--)\s.*|\s(?:#|//)[^\W\d].*|/\*[^*]*+\*/")
 # Rules, and what a simulator prints around a test bench's own lines.
 _NO_ROW = re.compile(r"[=+|:_,;\s\"]*|[-=+|:\s]*--[-=+|:\s]*|```\w*|VCD info.*|.*\$(?:finish|stop).*")
 _PLAIN_ROW = re.compile(r"[0-9][\w,;\t ]*")
+_SPACED_ROW = re.compile(r" *+[0-9][\w\t ]*")
 _WORD = re.compile(r"(?:\[[^\[\]]*\]|\([^()]*\)|[^\s|,;])+(?: [\[(][^\[\]()]*[\])])*")
 
 
@@ -98,7 +99,9 @@ def _cut(line: str, separator: str) -> list[str]:
 def _rows(text: str, heading: _Heading) -> Iterator[tuple[int, list[str]]]:
     separator = heading.separator
     for number, line in islice(_lines(text), heading.line, None):
-        if _PLAIN_ROW.fullmatch(line) and separator != " ":
+        if separator == " " and _SPACED_ROW.fullmatch(line):
+            yield number, line.split()
+        elif separator != " " and _PLAIN_ROW.fullmatch(line):
             cells = line.split(separator)
             yield number, [cell.strip() for cell in cells] if " " in line or "\t" in line else cells
         elif not (_is_comment(line) or _NO_ROW.fullmatch(line := _LATE_COMMENT.sub("", line))):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from string import hexdigits
 
 _BITS = {
     **dict.fromkeys("0 l low f false off".split(), 0),
@@ -28,7 +29,7 @@ def value_of(cell: str, width: int, base: int) -> Value | None:
     cell, every_bit = cell.lower(), (1 << width) - 1
     if width == 1 and cell in _BITS:
         return _BITS[cell], 0
-    if cell.isdecimal() or len(cell) > _MAX_LENGTH:
+    if not (cell.strip(hexdigits) or cell[:2] in ("", "0b", "0d")) or len(cell) > _MAX_LENGTH:
         return _number(cell, width, base)
     if _UNKNOWN.fullmatch(cell):
         return 0, every_bit

@@ -128,7 +128,7 @@ def _workload(opened: Dump | CycleTable, doubts: list[Doubt], ports: Ports, opti
 def _remedies(replay: Replay, ports: Ports) -> Iterator[Override]:
     """Other readings to try, when the recorded outputs are not ours."""
     if edge := replay.recording.edge:
-        if not edge.after:
+        if not edge.after and (replay.recording.racing or replay.recording.kind == "table"):
             label = "Let each edge see the inputs that change with it"
             yield Override(label, {"sampling": str(edge._replace(after=True))})
             racing = replay.recording.racing

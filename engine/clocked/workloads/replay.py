@@ -83,18 +83,20 @@ class Replay:
         if recording.edge and recording.edge.after:
             known &= ~np.array([self._raced(output) for output in held.values()])
         wrong = (ours[list(held.values())] ^ recording.ones[rows]) & known
-        # Until its reset a simulator takes `if (x)` for false, and so makes known values out of unknown ones.
         settled = ~self._power_up(recording.unknown[rows])
         if not (wrong & settled).any() and wrong.any() and (known & settled).any():
             known &= settled
         return Check(list(held), cycles, int(np.bitwise_count(known).sum()), wrong & known)
 
     def _power_up(self, unknown: Words) -> Words:
-        """The cycles before the first in which all outputs are known, if there is one."""
-        first = first_set(~np.bitwise_or.reduce(unknown, axis=0, keepdims=True) & self._every_cycle)
-        return packed(
-            np.arange(self.recording.cycles) < (first[0] if first and self._machine.flip_flops else 0)
-        )
+        """The cycles in which a simulator's outputs may not be the hardware's.
+
+        Before a reset it takes `if (x)` for false, and so makes known values out of unknown ones. And an asynchronous
+        reset that is active from the start makes no edge, so it acts only with the clock.
+        """
+        first_known = first_set(~np.bitwise_or.reduce(unknown, axis=0, keepdims=True) & self._every_cycle)
+        cycles = first_known[0] if first_known and self._machine.flip_flops else 0
+        return packed(np.arange(self.recording.cycles) < max(cycles, self._begins_in_reset()))
 
     def _raced(self, output: int) -> Words:
         """The cycles in which an output was recorded before an input that it reads had changed."""
@@ -192,7 +194,8 @@ class Replay:
     def _doubt_start(self) -> Iterator[Doubt]:
         recording = self.recording
         lacking = [name for name in self._machine.flip_flops if name not in recording.state]
-        if recording.late_start and lacking and self.options.start is None and not self._begins_in_reset():
+        is_reset = self._begins_in_reset() and self.check.agrees
+        if recording.late_start and lacking and self.options.start is None and not is_reset:
             yield Doubt(
                 f"The dump begins at {recording.late_start} and lacks the flip-flops {listed(grouped(lacking))}, "
                 "which were started as at power-up; dump them too, or dump from time 0.",
@@ -200,7 +203,7 @@ class Replay:
             )
 
     def _begins_in_reset(self) -> bool:
-        """Whether an asynchronous reset is active in cycle 0, and the outputs bear out that it did its work."""
+        """Whether an asynchronous reset is active in cycle 0."""
         machine = self._machine
         first = dict(zip(machine.inputs, (self._bare.values[:, 0] & np.uint64(1)).tolist(), strict=True))
-        return self.check.agrees and any(first[name] != machine.idle[name] for name in self._ports.resets)
+        return any(first[name] != machine.idle[name] for name in self._ports.resets)

@@ -21,6 +21,7 @@ from engine.errors import InputError
 from engine.wording import did_you_mean, listed, quantity, quoted
 
 _MAX_WIDTH = 4096
+_MAX_HEADING = 500
 _MAX_VALUES = 2**28
 _RANGED = re.compile(r"(.+?)\s*[\[(<]\s*(-?[0-9]{1,9})\s*(?::|\.\.|downto|to)\s*(-?[0-9]{1,9})\s*[\])>]")
 _WITH_RADIX = re.compile(r"(.+?)\s*[\[(](?i:(bin|dec|hex)[a-z]*)[\])]")
@@ -41,6 +42,8 @@ class _Signal(NamedTuple):
 
 
 def _signal_of(names: Names, heading: str) -> _Signal:
+    if len(heading) > _MAX_HEADING and heading not in names.all:
+        return _Signal()
     if bit := names.bit(heading) if heading in names.all or not _RANGED.fullmatch(heading) else None:
         return _Signal(1, ((0, bit),))
     if marked := _WITH_RADIX.fullmatch(heading):

@@ -232,6 +232,11 @@ def test_a_reset_that_no_edge_sees_is_a_doubt():
     assert "'rst_n' pulses between two clock edges at 10 ns" in doubt
 
 
+def test_a_reset_that_is_active_from_the_start_may_wait_for_the_clock():
+    ports = scope("tb", "1 c clk", "1 r rst_n", "1 d d", "1 q q")
+    assert not read_workload(dump(ports, "0c 0r 1d 1q", "1c 0q", "0c 1r", "1c 1q"), RESET).doubts
+
+
 def test_a_wider_signal_is_a_doubt():
     (doubt,) = read_workload(dump(scope("tb", "1 e en", "8 v d [7:0]"), "1e b1 v"), BUS).doubts
     assert "more bits than the design in 'd'" in doubt
