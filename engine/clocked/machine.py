@@ -111,6 +111,11 @@ class _Logic:
         circuit, builder = self._circuit, self._builder
         if not self._outputs:
             raise InputError("The design has no outputs, so no upset could ever be seen.", "netlist")
+        if self._is_plain:
+            ports = {output.name: output for output in circuit.outputs}
+            outputs = (*self._outputs, *(ports[each.output] for each in circuit.flip_flops))
+            shown = tuple(Output(f" Q {state}", circuit.nets[state]) for state in self._registers)
+            return Circuit(circuit.inputs, circuit.gates, outputs), shown
         builder.add_constant(_LOW, False)
         builder.add_constant(_HIGH, True)
         for name in (*self._inputs, *self._registers):
@@ -137,6 +142,16 @@ class _Logic:
             raise InputError(message, "netlist") from None
         ports = len(logic.outputs) - len(self._registers)
         return replace(logic, outputs=logic.outputs[:ports]), logic.outputs[ports:]
+
+    @property
+    def _is_plain(self) -> bool:
+        """Whether the cut circuit's gates will do as they are. Building them anew is much of a campaign's time."""
+        return (
+            self._circuit.inputs == (*self._inputs, *self._registers)
+            and not self._acting_at_once
+            and not any(register.scan for register in self._registers.values())
+            and all(timing is Timing.ALWAYS for timing in self._clocks.timing.values())
+        )
 
     @property
     def _falls(self) -> bool:
