@@ -33,7 +33,7 @@ _NODES_WORTH_SHARING = 2000
 _CLUSTER_TASKS_AHEAD = 64
 _OFFER_SECONDS = 0.5
 _LEAST_SECONDS = 1
-"""However short the budget, the first task is waited for so long."""
+"""However short the budget, the first task is waited for so long. A pilot goes on for as long."""
 _PILOT_NODES = 50_000_000
 """So many nodes are simulated, one run at a time, in about a tenth of a second."""
 _LEAST_PILOT_CYCLES = 64
@@ -68,7 +68,8 @@ def run_campaign(
     if window := _pilot_window(experiment, network):
         shortened = replace(experiment, schedule=experiment.schedule._replace(window=window))
         waiting = Budget(patience.remaining(), on_progress=lambda _, stage: budget.report(0, stage))
-        pilot = replace(campaign, experiment=shortened, is_pilot=True).run(runs, Budget(0), waiting, offer)
+        trial = replace(campaign, experiment=shortened, is_pilot=True)
+        pilot = trial.run(runs, Budget(min(_LEAST_SECONDS, waiting.remaining())), waiting, offer)
     if pilot:
         offer(pilot)
     found = campaign.run(runs, budget, budget if pilot else patience, offer) or pilot

@@ -130,6 +130,7 @@ def test_when_time_runs_out_the_sites_struck_so_far_stand_for_all(monkeypatch):
 
 def test_the_interval_from_the_first_regions_covers_the_mean_of_all_sites(monkeypatch):
     monkeypatch.setattr(campaign, "_STEMS_PER_TASK", 20)
+    monkeypatch.setattr(campaign, "_LEAST_SECONDS", 600)
     hits = []
     for seed in range(40):
         circuit = random_design(gates=150, flip_flops=24, seed=seed)
@@ -143,6 +144,8 @@ def test_the_interval_from_the_first_regions_covers_the_mean_of_all_sites(monkey
 
 def test_a_long_workload_is_first_answered_for_its_first_cycles(monkeypatch):
     monkeypatch.setattr(campaign, "_PILOT_NODES", 1)
+    monkeypatch.setattr(campaign, "_LEAST_SECONDS", 600)
+    monkeypatch.setattr(campaign, "_OFFER_SECONDS", 600)
     rows = random_rows(COUNTER, 300)
     options = {"horizon": 3, "workload": workload_of(("en", "show"), rows)}
     offers = []
@@ -150,7 +153,8 @@ def test_a_long_workload_is_first_answered_for_its_first_cycles(monkeypatch):
     assert (whole.exact, whole.window) == (True, 298)
     early = analyse_upsets(COUNTER, **options, budget=(spent := Budget(0)))
     assert (early.exact, early.window, spent.clock_decided) == (False, 64, True)
-    assert early == offers[0]
+    assert [early] == offers
+    assert len(early.sites) == 4
     assert "Only the first 64 of the workload's 298" in early.warnings[0]
     for site in early.sites:
         assert shares(site) == pytest.approx(every_strike(COUNTER, rows, site.name, 0, 64, 3)[0])
