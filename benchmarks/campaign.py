@@ -1,13 +1,11 @@
 """Upsets in every flip-flop, with 4,096 runs and 100 cycles on two cores, against two baselines; and how they scale.
 
 Our time is the whole `analyse_upsets` call, with all its preparation for the circuit. The baselines are timed on an
-even share of their work and scaled up, unless `--whole` is given.
+even share of their work and scaled up, unless `--whole` is given. Figures in brackets are by processor time.
 """
 
 import multiprocessing
-import statistics
 import sys
-import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -15,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.campaign_baselines import THREADS, Baseline, plain_campaign, verilator_campaign
+from benchmarks.campaign_baselines import THREADS, Baseline, clocks, plain_campaign, verilator_campaign
 from benchmarks.corpus import corpus_circuit
-from benchmarks.measuring import in_turns, peak_megabytes, print_table
+from benchmarks.measuring import peak_megabytes, print_table
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.clocked import Workload, analyse_upsets, warm_up
 from engine.clocked.batch import FAILURE, LATENT, count_batch
@@ -33,13 +32,14 @@ SCHEDULE = Schedule(warm_up=100, window=100, horizon=100)
 PLAIN_EVERY = {"b14": 1, "s38584": 5, "b17": 15}
 """The plain simulator strikes every so many flip-flops. Odd steps do not keep to the same bits of each register."""
 VERILATOR_RUNS = 1024
+ROUNDS = 3
 
 
 class Cost(NamedTuple):
     """What an analysis took. Memory is the peak of the whole process."""
 
-    seconds: float
-    first_estimate_seconds: float
+    seconds: Floats
+    first_estimate_seconds: Floats
     megabytes: float
 
 
@@ -53,10 +53,10 @@ def measure(name: str, cycles: int, seconds: float, options: dict[str, Any]) -> 
             2**64, size=(len(inputs), cycles // 64 + 1), dtype=np.uint64
         )
         workload = Workload(inputs, cycles, values)
-    started, answered = time.perf_counter(), []
-    budget = Budget(seconds, on_interim=lambda _: answered.append(time.perf_counter()))
+    started, answered = clocks(), []
+    budget = Budget(seconds, on_interim=lambda _: answered.append(clocks()))
     analyse_upsets(circuit, workload=workload, method="sample", budget=budget, threads=THREADS, **options)
-    answered.append(time.perf_counter())
+    answered.append(clocks())
     return Cost(answered[-1] - started, answered[0] - started, peak_megabytes())
 
 
@@ -82,12 +82,16 @@ def comparisons(name: str, *, whole: bool) -> Iterator[tuple[str, ...]]:
         counts = count_batch(network, share, nodes[::every].copy(), SCHEDULE.horizon).by_site.sum(axis=1)
         if (theirs.failures, theirs.latent) != (counts[FAILURE], counts[LATENT]):
             sys.exit(f"{label} and faultlab disagree on {name}.")
-        ours = statistics.median(in_turns([partial(analyse, method="sample")], rounds=5)[0])
-        times, ahead = f"{theirs.seconds:.1f} s", f"{theirs.seconds / ours:.0f}x"
-        if building := theirs.compiling_seconds:
-            times += f", and {building:.0f} s to compile"
-            ahead += f"; {(theirs.seconds + building) / ours:.0f}x with compiling"
-        return name, label, f"1/{every * BLOCK // share.runs}", times, f"{ours:.2f} s", ahead, target
+        marks = [clocks()]
+        for _ in range(ROUNDS):
+            analyse(method="sample")
+            marks.append(clocks())
+        ours = np.median(np.diff(marks, axis=0), axis=0)
+        times, ahead = _both(theirs.seconds, ".1f", " s"), _both(theirs.seconds / ours, ".0f", "x")
+        if (building := theirs.compiling_seconds) is not None:
+            times += f", and {_both(building, '.0f', ' s')} to compile"
+            ahead += f"; with compiling {_both((theirs.seconds + building) / ours, '.0f', 'x')}"
+        return name, label, f"1/{every * BLOCK // share.runs}", times, _both(ours, ".2f", " s"), ahead, target
 
     every = 1 if whole else PLAIN_EVERY[name]
     theirs = plain_campaign(network, block.state, inputs, every)
@@ -98,11 +102,15 @@ def comparisons(name: str, *, whole: bool) -> Iterator[tuple[str, ...]]:
         yield row("Verilator", theirs, block._replace(lanes=packed(np.arange(BLOCK) < runs)), 1, "aim 300x")
 
 
+def _both(figures: Floats, style: str, unit: str) -> str:
+    return f"{figures[0]:{style}}{unit} ({figures[1]:{style}}{unit})"
+
+
 def scaling() -> Iterator[tuple[str, ...]]:
     """The work, what it took, and the target."""
 
     def row(work: str, found: Cost, target: str) -> tuple[str, ...]:
-        times = f"{found.first_estimate_seconds:.2f} s", f"{found.seconds:.2f} s"
+        times = (_both(each, ".2f", " s") for each in (found.first_estimate_seconds, found.seconds))
         return work, *times, f"{found.megabytes:,.0f} MB", target
 
     for name in ("s38584", "b17"):

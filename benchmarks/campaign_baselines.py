@@ -3,6 +3,7 @@
 Each is handed our runs, already at their strikes, and their inputs, at no cost. So its counts must equal ours.
 """
 
+import os
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +14,7 @@ import numba
 import numpy as np
 
 from benchmarks.simulators import one_cycle_module, run, verilate
-from engine.arrays import Words
+from engine.arrays import Floats, Words
 from engine.circuit import Circuit
 from engine.clocked.blocks import packed
 from engine.clocked.network import Network
@@ -24,12 +25,18 @@ THREADS = 2
 
 
 class Baseline(NamedTuple):
-    """The time for the whole campaign, and the counts of the share that was run."""
+    """The time for the whole campaign by both `clocks`, and the counts of the share that was run."""
 
-    seconds: float
+    seconds: Floats
     failures: int
     latent: int
-    compiling_seconds: float = 0
+    compiling_seconds: Floats | None = None
+
+
+def clocks() -> Floats:
+    """Elapsed time, and the processor time of this process and its children, which other programs disturb less."""
+    spent = os.times()
+    return np.array([time.perf_counter(), time.process_time() + spent.children_user + spent.children_system])
 
 
 def plain_campaign(network: Network, state: Words, inputs: Words, every: int) -> Baseline:
@@ -38,9 +45,9 @@ def plain_campaign(network: Network, state: Words, inputs: Words, every: int) ->
     good = new_rows(horizon, len(network.outputs) + len(state))
     _record(network, state, inputs[:1], new_rows(len(network.nodes)), good)
     _strike(network, state, inputs, new_rows(len(network.nodes)), good, sites[:0].copy())
-    started = time.perf_counter()
+    started = clocks()
     _record(network, state, inputs, new_rows(len(network.nodes)), good)
-    recorded = time.perf_counter()
+    recorded = clocks()
 
     def strike(thread: int) -> tuple[int, int]:
         return _strike(
@@ -49,7 +56,7 @@ def plain_campaign(network: Network, state: Words, inputs: Words, every: int) ->
 
     with ThreadPoolExecutor(THREADS) as pool:
         failures, latent = np.sum(list(pool.map(strike, range(THREADS))), axis=0).tolist()
-    seconds = recorded - started + (time.perf_counter() - recorded) * len(state) / len(sites)
+    seconds = recorded - started + (clocks() - recorded) * len(state) / len(sites)
     return Baseline(seconds, failures, latent)
 
 
@@ -119,13 +126,13 @@ def verilator_campaign(circuit: Circuit, state: Words, inputs: Words, runs: int)
         (folder / "cycle.v").write_text("\n".join(one_cycle_module(circuit, strikable=False)))
         for thread in range(THREADS):
             np.hstack([by_run(state), by_run(inputs)])[thread::THREADS].tofile(folder / f"runs{thread}")
-        started = time.perf_counter()
+        started = clocks()
         options = ("-O3", "--x-assign", "fast", "--x-initial", "fast", "-MAKEFLAGS", "OPT_FAST=-O2")
         harness = Path(__file__).with_name("campaign.cpp").resolve()
         simulator = verilate(
             folder, "--cc", "--exe", *options, "-CFLAGS", "-march=native", "cycle.v", harness
         )
-        compiled = time.perf_counter()
+        compiled = clocks()
 
         def strike(thread: int) -> list[int]:
             printed = run(folder, simulator, f"runs{thread}", str(len(state)), str(len(inputs)))
@@ -133,5 +140,5 @@ def verilator_campaign(circuit: Circuit, state: Words, inputs: Words, runs: int)
 
         with ThreadPoolExecutor(THREADS) as pool:
             failures, latent = np.sum(list(pool.map(strike, range(THREADS))), axis=0).tolist()
-        seconds = (time.perf_counter() - compiled) * 64 * WORDS / runs
+        seconds = (clocks() - compiled) * 64 * WORDS / runs
     return Baseline(seconds, failures, latent, compiled - started)
