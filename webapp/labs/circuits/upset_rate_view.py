@@ -14,6 +14,7 @@ from webapp.views.formatting import interval, number, percent, probability
 _HOURS = {"year": 8766, "day": 24, "hour": 1, "minute": 1 / 60, "second": 1 / 3600}
 _WIDE = 1.5
 """A mean whose interval's ends differ by more than this factor is given as that range."""
+_UNREAL_GAIN = 1e4
 _FIT_HOURS = 1e9
 _LONG_COUNT = 10**9
 _SHORT_TITLES = ("As it is", "Voted feedback", "No voted feedback")
@@ -155,13 +156,15 @@ def _remarks(result: UpsetRateResult) -> Iterator[str]:
 
 
 def _warnings(designs: Sequence[Design]) -> Iterator[str]:
-    """Each warning once, with the designs that it is about if there are several."""
-    about: dict[str, list[str]] = {}
-    for design in designs:
-        for warning in design.found.warnings:
-            about.setdefault(warning, []).append(design.title)
-    for warning, titles in about.items():
-        yield warning if len(titles) == len(designs) else f"{'; '.join(titles)}: {warning}"
+    own, *triplicated = (design.found for design in designs)
+    yield from own.warnings
+    for title, found in designs[1:]:
+        yield from (f"{title}: {warning}" for warning in found.warnings if warning not in own.warnings)
+    if own.mttf and any(found.mttf and found.mttf > _UNREAL_GAIN * own.mttf for found in triplicated):
+        yield (
+            "So large a gain holds only while upsets are independent and voters never fail. In hardware, one "
+            "particle that strikes two copies, a voter or the clock will end the design's life much sooner."
+        )
 
 
 def _count(cycles: int) -> str:
@@ -255,6 +258,5 @@ def _method(result: UpsetRateResult, designs: Sequence[Design]) -> Iterator[str]
             "The triplicated designs have three copies of every flip-flop and gate, and voters that cannot fail. "
             "With voted feedback each copy goes on from the majority of the three states, so a bit goes wrong only "
             "if two of its copies are struck in one cycle: at a rate p, that is one copy at the rate 3p² − 2p³. "
-            "Without it, only the outputs are voted on. One particle that strikes two copies is not modelled, and "
-            "in real hardware such common causes limit the gain."
+            "Without it, only the outputs are voted on. One particle that strikes two copies is not modelled."
         )

@@ -80,6 +80,11 @@ def test_fit_in_gives_time_and_fit_out():
     assert cells(view.tables["cycles"])["hours"] == ["1 hour", "1 day", "1 year", "10 years"]
 
 
+def test_a_gain_that_no_hardware_has_is_warned_of():
+    (warning,) = view_of(DELAY, rate=1e-20, triplicate=True).warnings
+    assert "voters never fail" in warning
+
+
 def test_no_failure_seen_promises_nothing_beyond_the_simulation(monkeypatch):
     monkeypatch.setattr(rate, "planned_cycles", lambda *_: 100)
     view = view_of(DELAY, rate=1e-15, method="sample", cycles=[10, 10**9])
