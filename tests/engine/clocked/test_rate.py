@@ -91,7 +91,11 @@ def test_first_order_gives_only_a_bound_where_it_takes_two_upsets(feedback, caus
     assert cause in found.warnings[0]
 
 
-def test_with_no_time_at_all_a_rare_upset_still_has_its_bound():
+def test_with_no_time_at_all_a_rare_upset_still_has_its_bound(monkeypatch):
+    def too_slow(*_, **__):
+        raise InputError("The first runs did not end.", "seconds")
+
+    monkeypatch.setattr(rate_rare, "run_campaign", too_slow)
     found = analyse_upset_rate(design("hidden"), 1e-20, budget=Budget(0))
     assert found.mttf is None
     assert found.mttf_interval == (pytest.approx(0.5e20), None)
