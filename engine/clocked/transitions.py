@@ -10,7 +10,7 @@ from engine.budget import Budget
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities
 from engine.clocked.machine import machine_of
-from engine.clocked.state_table import Allowance, StateTable, UnreachableError
+from engine.clocked.state_table import MAX_FLIP_FLOPS, Allowance, StateTable, UnreachableError
 from engine.clocked.stimulus import random_inputs
 from engine.logic.covering import essentials_and_core, greedy_cover
 from engine.logic.primes import prime_terms
@@ -63,9 +63,9 @@ def state_graph(
     >>> [tuple(each) for each in state_graph(toggle).transitions]
     [(0, 0, '~t'), (0, 1, 't'), (1, 0, 't'), (1, 1, '~t')]
     """
-    machine = machine_of(circuit, clock)
-    if not machine.flip_flops:
+    if not 0 < len(circuit.flip_flops) <= MAX_FLIP_FLOPS:
         return None
+    machine = machine_of(circuit, clock)
     inputs = random_inputs(machine, input_probabilities)
     levels = dict(zip(machine.inputs, inputs.probabilities, strict=True))
     free = [name for name, p in levels.items() if 0 < p < 1]

@@ -164,7 +164,8 @@ def _label_box(label: str, curve: _Curve, is_loop: bool, taken: list[_Box], arro
     half = complex(text_width(label) / 2, _LINE / 2)
     if is_loop:
         tip = _point(curve, 0.5)
-        return _Box(tip + _rim(1.15 * half + 4 + 4j, tip), half)
+        x, y = (min(max(2 * part, -1), 1) for part in (_unit(tip).real, _unit(tip).imag))
+        return _Box(tip + complex(x * (half.real + 2), y * (half.imag + 3)), half)
     choices = (_Box(_point(curve, place), half) for place in _LABEL_PLACES)
     return min(choices, key=lambda box: _SAMPLES * sum(map(box.meets, taken)) + sum(map(box.meets, arrows)))
 
