@@ -108,7 +108,7 @@ def find_failing_run(
     search = budget.part(0, 1, _SEARCH_SHARE * budget.seconds)
     best, tried = None, 0
     with suppress(OutOfTimeError):
-        for block in Blocks(machine, network, stimulus, schedule, seed, search).first(runs):
+        for block in Blocks(machine, network, stimulus, schedule, seed, budget).first(runs):
             found, tried = _most_harmful(network, block, node, schedule.horizon), tried + block.runs
             best = found if best is None or found.rank < best.rank else best
             search.report(tried / runs, "Looking for a run that fails")

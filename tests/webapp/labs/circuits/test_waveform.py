@@ -20,6 +20,7 @@ def view_of(bench, site, **fields):
     checked = CheckedRequest.of(
         {"kind": "waveform", "netlist": bench.replace("; ", "\n"), "site": site, **fields}
     )
+    checked.load_engine()
     return checked.view(checked.compute(Budget(60)))
 
 
