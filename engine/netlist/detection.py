@@ -12,6 +12,10 @@ _HASH_COMMENT = re.compile(_LINE + "#.*")
 IS_LOGISIM = re.compile(
     r"\A\s*+(?:<\?[^>]*+>\s*+)?(?:<!(?s:.{0,2000}?))?<project\s++(?:source|version=\"1.0\"(?:\s++source|>\s*+(?:This|<lib)))"
 )
+_ONLY_GATES_AND_FLIP_FLOPS = (
+    r"\A(?=(?s:.*?)=[ \t]*+DFF[01]?\()(?:\s*+[^\s=]++[ \t]*+=[\w \t]++(?:\([^()\n]*+\))?)++\s*+\Z"
+)
+"""A circuit with no ports, as .bench. Equations have no flip-flops."""
 _SIGNS = (
     ("logisim", IS_LOGISIM.pattern),
     ("a circuit from Digital", r"\A\s*+(?:<\?[^>]*+>\s*+)?<circuit>(?s:.*?)<visualElements"),
@@ -24,6 +28,7 @@ _SIGNS = (
     ("blif", _LINE + r"\.model\b"),
     ("bench", _LINE + r"(?i:P{0,2}(?:IN|OUT)PUTS?)[ \t]*+\("),
     ("verilog", r"\bendmodule\b|" + _LINE + r"module[ \t]++\w"),
+    ("bench", _ONLY_GATES_AND_FLIP_FLOPS),
     ("isc", _LINE + r"[0-9]++[ \t]++\S++[ \t]++(?i:inpt)\b"),
     ("VHDL", _LINE + r"(?i:entity[ \t]++\w++\s++is\b|library[ \t]++ieee\b)"),
     ("EDIF", _LINE + r"\((?i:edif)\s"),

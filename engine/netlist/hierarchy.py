@@ -8,6 +8,7 @@ from engine.circuit.builder import MAX_GATES, TooLargeError, too_many_gates
 from engine.doubts import Doubt, Override
 from engine.errors import InputError
 from engine.netlist.draft import MAX_NESTING, Draft
+from engine.netlist.places import place_of
 from engine.netlist.wiring import check_work
 from engine.wording import did_you_mean, listed, quoted
 
@@ -41,7 +42,7 @@ def choose_top(outlines: Mapping[str, Outline], wanted: str | None, draft: Draft
         raise InputError(f"There is no module {quoted(wanted)}.{hint}", "top")
     used = {child for name, outline in outlines.items() for child in outline.mentions if child != name}
     roots = [name for name in outlines if name not in used] or list(outlines)
-    top = wanted or max(roots, key=lambda name: outlines[name].rank)
+    top = wanted or _likeliest(roots, outlines)
     _check_size(outlines, top)
     draft.top = top
     if not wanted:
@@ -56,15 +57,31 @@ def choose_top(outlines: Mapping[str, Outline], wanted: str | None, draft: Draft
     return top
 
 
-def _doubt_top(top: str, roots: Mapping[str, Outline], draft: Draft) -> None:
-    """Another design that nothing uses may be the one that was meant."""
+def _likeliest(roots: list[str], outlines: Mapping[str, Outline]) -> str:
+    """Files are given because the design needs them, so of rivals the one that draws on most files wins."""
+    best = max(roots, key=lambda name: outlines[name].rank)
+    files = {name: place_of(outline.line).file for name, outline in outlines.items()}
+    if len(set(files.values())) == 1:
+        return best
+    return max(
+        (best, *_rivals(best, {name: outlines[name] for name in roots})),
+        key=lambda root: len({files[name] for name in reachable(outlines, root)}),
+    )
+
+
+def _rivals(top: str, roots: Mapping[str, Outline]) -> list[str]:
+    """The other designs that nothing uses, the highest ranked first."""
     rivals = [
         name
         for name, outline in roots.items()
         if name != top and outline.could_be_top and outline.is_marked_top == roots[top].is_marked_top
     ]
-    if rivals:
-        rivals.sort(key=lambda name: roots[name].rank, reverse=True)
+    return sorted(rivals, key=lambda name: roots[name].rank, reverse=True)
+
+
+def _doubt_top(top: str, roots: Mapping[str, Outline], draft: Draft) -> None:
+    """Another design that nothing uses may be the one that was meant."""
+    if rivals := _rivals(top, roots):
         sentence = (
             f"{quoted(top)} was taken as the top module, but nothing uses {listed(rivals)} either; "
             "to analyse another, name it as top."

@@ -92,3 +92,8 @@ def test_all_mistakes_come_at_once():
 def test_a_chain_of_a_hundred_thousand_gates_written_backwards():
     lines = [f"n{n + 1} = NOT(n{n})" for n in reversed(range(100_000))]
     assert circuit_of("\n".join(["INPUT(n0)", "OUTPUT(n100000)", *lines])).depth == 100_000
+
+
+def test_flip_flops_with_no_ports_are_not_taken_for_equations():
+    netlist = read_netlist("q = DFF1(d)\nd = LUT 0x1 (q)\n")
+    assert (netlist.format, len(netlist.circuit.flip_flops)) == (".bench", 1)

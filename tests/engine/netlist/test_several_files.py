@@ -264,3 +264,13 @@ def test_a_joined_text_keeps_its_data_and_puts_packages_first():
     assert joined.text.startswith("package z")
     assert [name for name, _ in joined.files] == ["a.sv", "rom.txt", "z.sv"]
     assert join_verilog(joined.files) == joined
+
+
+def test_of_rival_tops_the_one_that_draws_on_most_files_is_taken():
+    parts = """module inv(input a, output y); not (y, a); endmodule
+        module spare(input a, output y); wire p, q; inv u(a, p), v(p, q), w(q, y); endmodule"""
+    main = "module main(input a, output y); inv u(a, y); endmodule"
+    for order in permutations([SourceFile("parts.v", parts), SourceFile("work.v", main)]):
+        netlist = read_netlist(order)
+        assert netlist.top == "main"
+        assert "nothing uses 'spare'" in netlist.doubts[0]
