@@ -15,6 +15,8 @@ FROM_JSON = f'yosys -p "read_json design.json; {_TO_GATES}"'
 FROM_VHDL = "ghdl synth --std=08 -fsynopsys --latches --out=verilog design.vhd -e > design.v"
 
 NOT_GATE_LEVEL = "is not gate-level"
+TRI_STATE = "is tri-state, and nets here are only 0 or 1."
+BELOW_GATES = "is tri-state or switch-level, and nets here are only 0 or 1."
 ADD_THE_FILE = "Add the file"
 """The form offers its file picker beside a message that says this."""
 

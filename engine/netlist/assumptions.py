@@ -54,6 +54,7 @@ TOPICS: dict[str, dict[str, str]] = {
     "include": {"unneeded": "Included files define no macro that is tested"},
     "synthesis": {"accepted": "These gates stand for the design"},
     "latches": {"meant": "The latches are meant"},
+    "clashes": {"or": "Tri-state drivers that clash give their OR"},
     "blocks": {"textbook": "Logisim's arithmetic, counters and ROMs have the gates listed"},
     "open_inputs": {"meant": "Inputs that no wire touches are meant to be open"},
     "open_outputs": {"ignored": "Output pins that nothing drives are left out"},

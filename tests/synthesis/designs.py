@@ -5,6 +5,7 @@ import json
 import pytest
 
 import faultlab
+from engine.netlist.functions import all_ones, input_tables
 
 PORTS = "input clk, rst, en, input [1:0] a, b, output reg [1:0] y"
 NEEDS_SLANG = "typedef struct packed {logic p;} s_t; s_t unread; assign unread = '{p: 1};"
@@ -46,3 +47,14 @@ def yosys_json(cells, ports):
     return json.dumps(
         {"creator": "Yosys", "modules": {"m": {"ports": ports, "cells": cells, "netnames": wires}}}
     )
+
+
+def rows_of(netlist):
+    """The truth table, each row giving the ports' values by name."""
+    circuit = netlist.circuit
+    width = len(circuit.inputs)
+    tables = input_tables(width)
+    outputs = circuit.output_values(circuit.evaluate(list(tables), all_ones(width)))
+    names = [*circuit.inputs, *(output.name for output in circuit.outputs)]
+    columns = dict(zip(names, [*tables, *outputs], strict=True))
+    return [{name: column >> row & 1 for name, column in columns.items()} for row in range(2**width)]

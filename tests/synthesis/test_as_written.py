@@ -8,7 +8,16 @@ import faultlab
 from engine.circuit.clocking import Load, Signal
 from tests.support.icarus import compare_with_icarus
 from tests.support.needs import program
-from tests.synthesis.designs import NEEDS_SLANG, cone_of, doubts_of, module, states_of, yosys_json
+from tests.synthesis.designs import (
+    NEEDS_SLANG,
+    cone_of,
+    doubts_of,
+    module,
+    refusal,
+    rows_of,
+    states_of,
+    yosys_json,
+)
 
 either_front_end = pytest.mark.parametrize("extra", ["", NEEDS_SLANG], ids=["read_verilog", "slang"])
 COPY = "always @(posedge clk) case (a) 0: Q <= b + 1; 1: Q <= ~b; 2: Q <= a & b; default: Q <= a ^ b; endcase"
@@ -164,3 +173,46 @@ def test_yosys_json_keeps_its_gates_and_maps_its_words():
         "y[2]": "AND",
     }
     assert (netlist.format, netlist.top) == ("Yosys JSON", "m")
+
+
+def word(row, name):
+    return sum(
+        value << int(port[len(name) + 1 : -1]) for port, value in row.items() if port.startswith(f"{name}[")
+    )
+
+
+def test_division_is_exact_and_as_narrow_as_its_operands():
+    body = """assign q = a / b, r = a % b, c = a / 3, d = a % 10, e = 11 / b;
+        assign sq = $signed(a) / $signed(b), sr = $signed(a) % $signed(b), sc = $signed(a) / -3;"""
+    netlist = faultlab.read_netlist(
+        module(body, "input [3:0] a, input [2:0] b, output [4:0] q, r, c, d, e, sq, sr, sc")
+    )
+    assert len(cone_of(netlist.circuit, "d[1]")) < 20
+    for row in rows_of(netlist):
+        a, b = word(row, "a"), word(row, "b")
+        signed_a, signed_b = (a ^ 8) - 8, (b ^ 4) - 4
+        expected = {"c": a // 3, "d": a % 10, "sc": int(signed_a / -3)}
+        if b:
+            quotient = int(signed_a / signed_b)
+            expected |= {
+                "q": a // b,
+                "r": a % b,
+                "e": 11 // b,
+                "sq": quotient,
+                "sr": signed_a - quotient * signed_b,
+            }
+        assert {name: word(row, name) for name in expected} == {name: n % 32 for name, n in expected.items()}
+
+
+@either_front_end
+def test_an_initial_block_may_fill_a_rom_without_blocking(extra):
+    body = f"""{extra} reg [1:0] rom [0:3]; reg integer i;
+        initial begin for (i = 0; i <= 3; i = i + 1) rom[i] <= i <= 1 ? 3 : i; rom[3] <= 1; end
+        assign y = rom[a];"""
+    netlist = faultlab.read_netlist(module(body, "input [1:0] a, output [1:0] y"))
+    assert [word(row, "y") for row in rows_of(netlist)] == [3, 3, 2, 1]
+
+
+def test_a_non_blocking_assignment_whose_order_matters_is_not_made_blocking():
+    body = "reg [1:0] rom [0:1]; initial begin rom[0] <= 1; rom[1] <= rom[0]; end always @* y = rom[a];"
+    assert "non-blocking" in refusal(module(body, "input a, output reg [1:0] y"))[0].message

@@ -20,7 +20,7 @@ def test_gate_level_verilog_and_its_plain_mistakes_need_no_yosys():
         assert words in refusal(module(body, ports), synthesiser=never)[0].message
 
 
-@pytest.mark.parametrize("body", ["assign y = a[2];", "bufif1 (y, a[0], a[1]);", "assign y = a[0] a[1];"])
+@pytest.mark.parametrize("body", ["assign y = a[2];", "nmos (y, a[0], a[1]);", "assign y = a[0] a[1];"])
 def test_a_mistake_in_a_netlist_keeps_our_message(body):
     source = module(body, "input [1:0] a, output y")
     assert refusal(source) == refusal(source, synthesiser=None)

@@ -6,6 +6,7 @@ from itertools import count
 
 from engine.circuit import Cover, Gate, Op
 from engine.errors import InputError
+from engine.netlist.advice import TRI_STATE
 from engine.netlist.draft import HIGH, LOW
 from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, from_table, input_tables, simplest
 from engine.netlist.wiring import Wiring
@@ -182,7 +183,7 @@ class Gates:
         if isinstance(bit, Pending):
             return bit.name or self._add(bit, self.wiring.new_net(name, self.line))
         if bit == FLOATING:
-            message = "A z is tri-state, and nets here are only 0 or 1. Use a multiplexer, or a constant 0."
+            message = f"A z {TRI_STATE} Use a multiplexer, or a constant 0."
             raise InputError(message, line=self.line)
         if bit == UNKNOWN:
             return self.wiring.open_net(self.line)

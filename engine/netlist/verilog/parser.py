@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from engine.circuit import Cover
 from engine.errors import MAX_PROBLEMS, InputError
+from engine.netlist.advice import BELOW_GATES, TRI_STATE
 from engine.netlist.verilog.declaration_parser import DECLARATIONS, DIRECTIONS, DeclarationParser
 from engine.netlist.verilog.expression_parser import decimal
 from engine.netlist.verilog.statement_parser import BLOCK_LEVELS
@@ -27,8 +28,8 @@ from engine.netlist.verilog.tokens import Tokens
 from engine.wording import did_you_mean, quoted
 
 _SWITCHES = "nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran rtranif0 rtranif1 trireg"
-_TRI_STATE = "bufif0 bufif1 notif0 notif1 pullup pulldown wand wor triand trior"
-SWITCH_LEVEL = frozenset(f"{_SWITCHES} {_TRI_STATE}".split())
+_TRI_STATE_GATES = ("bufif0", "bufif1", "notif0", "notif1")
+SWITCH_LEVEL = frozenset(f"{_SWITCHES} pullup pulldown wand wor triand trior".split()).union(_TRI_STATE_GATES)
 _BEHAVIOURAL = "function task case typedef enum struct real realtime time event import alias assert"
 _NEEDS_SYNTHESIS = frozenset(_BEHAVIOURAL.split())
 _ALWAYS = ("always", "always_ff", "always_comb", "always_latch")
@@ -167,7 +168,7 @@ class _Parser(DeclarationParser):
         if read := self._by_keyword.get(word):
             read(block)
         elif word in SWITCH_LEVEL:
-            message = f"{quoted(word)} is tri-state or switch-level, and nets here are only 0 or 1."
+            message = f"{quoted(word)} {TRI_STATE if word in _TRI_STATE_GATES else BELOW_GATES}"
             raise InputError(f"{message} Use gates or a multiplexer.", line=self.line)
         elif word in _NEEDS_SYNTHESIS:
             raise NeedsSynthesisError.at(f"A {quoted(word)}", self.line)

@@ -1,4 +1,4 @@
-"""Yosys's cells, bit by bit. Arithmetic is already gates, but these come as words.
+"""Yosys's cells, bit by bit. Most arithmetic is already gates, but these come as words.
 
 Yosys's own mapping of them would lose what the analysis needs: it folds away an x without a word, wraps an
 address that is past the end of a memory, and forgets which comparisons belong to one `case`.
@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any
 
 from engine.errors import InputError
+from engine.netlist.yosys.dividers import Divider
 from engine.netlist.yosys.network import FALSE, TRUE, Gate, Kind, Network, Register
 from engine.wording import quoted
 
@@ -169,12 +170,21 @@ def _chosen(cell: Cell) -> list[int]:
 
 
 def _enabled(cell: Cell) -> list[int]:
-    return [cell.network.mux(cell["EN"][0], cell.literal("z"), literal, cell.line) for literal in cell["A"]]
+    (enable,) = cell["EN" if "EN" in cell.pins else "E"]
+    return [cell.network.mux(enable, cell.literal("z"), literal, cell.line) for literal in cell["A"]]
 
 
 def _part(cell: Cell) -> list[int]:
     pick = selected(cell, cell["A"], cell["B"], bool(cell.number("B_SIGNED")))
     return [pick(bit) for bit in range(len(cell.pins["Y"]))]
+
+
+def _divided(cell: Cell) -> list[int]:
+    width = max(map(len, cell.pins.values()))
+    quotient, remainder = Divider(cell.network, cell.line).divide(
+        cell.word("A", width), cell.word("B", width), signed=bool(cell.number("A_SIGNED"))
+    )
+    return quotient if cell.kind == "$div" else remainder
 
 
 def _add_registers(cell: Cell) -> None:
@@ -209,7 +219,8 @@ _LOGIC: dict[str, Callable[[Cell], list[int]]] = {
         "$logic_not $logic_and $logic_or": _logical,
         "$eq $ne $eqx $nex": _compared,
         "$mux $pmux $_MUX_": _chosen,
-        "$tribuf": _enabled,
+        "$tribuf $_TBUF_": _enabled,
+        "$div $mod": _divided,
         "$shiftx": _part,
     }.items()
     for kind in kinds.split()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from engine.errors import InputError
+from engine.netlist.yosys.buses import CLASHES, FLOATS, resolve_buses
 from engine.netlist.yosys.network import Gate, Kind, Network, Register
 from engine.netlist.yosys.open_values import transparent_latches, visible_open_values
 from engine.netlist.yosys.remarks import Remarks
@@ -12,6 +13,7 @@ from engine.wording import listed, quoted
 
 def settle(network: Network, undeclared: Mapping[str, int], remarks: Remarks) -> list[int]:
     """Tidy the network, and return the open values that are left in it."""
+    resolve_buses(network)
     fold_constants(network)
     if transparent := transparent_latches(network):
         for net in transparent:
@@ -25,9 +27,12 @@ def settle(network: Network, undeclared: Mapping[str, int], remarks: Remarks) ->
         if net in network.conflicts:
             raise network.conflicts[net]
     _doubt_open_values(network, visible, undeclared, remarks)
+    visible = [net for net in visible if network.open_values[net].cause != CLASHES]
     fold_constants(network, network.open_values.keys() - visible)
     join_gates(network)
     _doubt_latches(network, remarks)
+    if network.buses:
+        remarks.note("A tri-state bus is read as a multiplexer: an AND for each driver, and an OR of those.")
     if network.inouts:
         remarks.note(
             f"An inout port is an output if it is driven, and else an input: {listed(network.inouts)}."
@@ -66,7 +71,19 @@ def _doubt_open_values(
         by_cause.setdefault(network.open_values[net].cause, []).append(net)
     for cause, nets in by_cause.items():
         line = network.open_values[nets[0]].line or _line_of_name(network, nets[0])
-        if cause == "undriven":
+        buses = listed(dict.fromkeys(network.open_values[net].bus for net in nets))
+        if cause == CLASHES:
+            remarks.doubt(
+                f"Two tri-state drivers of {buses} can be on at once and differ, which was read as their OR; "
+                "make their enables exclusive, or assume clashes = or.",
+                line,
+                topic="clashes",
+            )
+            continue
+        if cause == FLOATS:
+            _refuse_two_way_ports(network, line)
+            sentence = f"The tri-state drivers of {buses} can all be off, and the floating value"
+        elif cause == "undriven":
             _refuse_undriven(network, nets, undeclared)
             sentence = f"Nothing drives {listed([network.names[net][0].text for net in nets])}, so that"
         elif cause == "z":

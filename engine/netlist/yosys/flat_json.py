@@ -7,7 +7,7 @@ from typing import Any
 from engine.netlist.yosys.cells import Cell, add_cells
 from engine.netlist.yosys.memories import add_memory
 from engine.netlist.yosys.network import BlackBox, Gate, Kind, Name, Network, OpenValue
-from engine.netlist.yosys.scripts import GIVEN, SOURCE
+from engine.netlist.yosys.scripts import GIVEN, PORT, SOURCE, TWO_WAY
 
 _Fields = dict[str, Any]
 _PLACE = re.compile(rf"{re.escape(SOURCE)}:([0-9]++)\.?([0-9]*+)")
@@ -25,6 +25,7 @@ def network_of(
     watch: Callable[[], None],
 ) -> Network:
     """`temporaries` are variables that a block writes before it reads them."""
+    _dissolve_ports(module)
     wires: dict[str, _Fields] = module["netnames"]
     last_net = max(
         (bit for wire in wires.values() for bit in wire["bits"] if isinstance(bit, int)), default=1
@@ -45,6 +46,30 @@ def network_of(
         net for net in network.registers if net in network.temporaries or net not in network.names
     }
     return network
+
+
+def _dissolve_ports(module: _Fields) -> None:
+    """A port is a buffer. But an inout is one net with what is outside it, so that a module reads the whole bus."""
+    wires, cells = module["netnames"].values(), module["cells"]
+    two_way = {bit for wire in wires if TWO_WAY in wire["attributes"] for bit in wire["bits"]}
+    merged: dict[int, int] = {}
+
+    def net_of(bit: int) -> int:
+        while bit in merged:
+            bit = merged[bit]
+        return bit
+
+    for name in [name for name, cell in cells.items() if cell["type"] == PORT]:
+        (source,), (target,) = (cells[name]["connections"][pin] for pin in "AY")
+        cells[name]["type"] = "$_BUF_"
+        if isinstance(source, int) and source in two_way:
+            del cells[name]
+            if net_of(source) != net_of(target):
+                merged[net_of(source)] = net_of(target)
+    if merged:
+        pins = (bits for cell in cells.values() for bits in cell["connections"].values())
+        for bits in (*pins, *(wire["bits"] for wire in wires)):
+            bits[:] = map(net_of, bits)
 
 
 def _is_among(name: Name, variables: Collection[str]) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from engine.errors import InputError
 from engine.netlist.draft import Draft
+from engine.netlist.functions import MAX_TABLE_INPUTS
 from engine.netlist.hierarchy import Outline, choose_top, reachable
 from engine.netlist.yosys.remarks import Remark, Remarks
 from engine.netlist.yosys.scripts import GIVEN, TOP
@@ -74,7 +75,7 @@ def json_with_top(text: str, wanted: str | None, remarks: Remarks) -> tuple[str,
         for module in modules.values():
             module["attributes"] = {"blackbox": 1} if _is_set(module, "blackbox") else {}
             for cell in module.get("cells", {}).values():
-                cell["attributes"] = {GIVEN: 1} if cell["type"].startswith("$_") else {}
+                cell["attributes"] = {GIVEN: 1} if _is_one_gate(cell) else {}
         modules[TOP] = modules.pop(top)
     except InputError:
         raise
@@ -164,6 +165,12 @@ def _json_outline(module: dict[str, Any]) -> Outline:
     is_top, is_design = _is_set(module, "top"), not _is_set(module, "blackbox")
     rank = is_top, is_design, children.total()
     return Outline(1, 0, children, frozenset(children), rank, could_be_top=is_design, is_marked_top=is_top)
+
+
+def _is_one_gate(cell: dict[str, Any]) -> bool:
+    if cell["type"] == "$lut":
+        return len(cell["connections"]["A"]) <= MAX_TABLE_INPUTS and "x" not in str(cell["parameters"]["LUT"])
+    return bool(cell["type"].startswith("$_") and cell["type"] != "$_TBUF_")
 
 
 def _is_set(module: dict[str, Any], attribute: str) -> bool:

@@ -25,6 +25,8 @@ class Kind(Enum):
     AND = auto()
     XOR = auto()
     MUX = auto()
+    BUS = auto()
+    """Several drivers of one net, until `resolve_buses` has made gates of them."""
 
 
 @dataclass(slots=True)
@@ -67,10 +69,11 @@ class BlackBox(NamedTuple):
 
 
 class OpenValue(NamedTuple):
-    """A value that the source does not give. Its cause is "x", "z" or "undriven"."""
+    """A value that the source does not give. Its cause is "x", "z", "undriven", or a hazard of `bus`."""
 
     cause: str
     line: int
+    bus: str = ""
 
 
 class Name(NamedTuple):
@@ -104,6 +107,8 @@ class Network:
         """Nets of variables such as a loop's index. Their registers count only if they are read."""
         self.conflicts: dict[int, InputError] = {}
         """Nets with two drivers. Blocks may share a loop's index, so that is an error only if it is seen."""
+        self.buses: dict[int, InputError] = {}
+        """Nets that several gates drive, each with the error to give unless all those are tri-state."""
         self.line_of, self.watch = line_of, watch
         self._next_net = first_free_net
 
@@ -124,16 +129,18 @@ class Network:
             return when_1 if select == TRUE else when_0
         return self.gate(Kind.MUX, (select, when_0, when_1), line)
 
-    def open_value(self, cause: str, line: int) -> int:
+    def open_value(self, cause: str, line: int, bus: str = "") -> int:
         """The literal of a new open value."""
         net = self.new_net()
-        self.open_values[net] = OpenValue(cause, line)
+        self.open_values[net] = OpenValue(cause, line, bus)
         return 2 * net
 
     def drive(self, net: int, driver: Gate | Register) -> None:
-        """Give a net its one driver."""
+        """Give a net a driver."""
         self.watch()
-        if self.is_driven(net):
+        if net in self.gates and net not in self.temporaries and isinstance(driver, Gate):
+            self._add_to_bus(net, driver)
+        elif self.is_driven(net):
             self._add_conflict(net, driver)
         elif isinstance(driver, Register):
             self.registers[net] = driver
@@ -199,6 +206,16 @@ class Network:
             line=self.line_of(max(lines, default=0)),
         )
 
+    def _add_to_bus(self, net: int, driver: Gate) -> None:
+        drivers = [driver]
+        if net not in self.buses:
+            self.buses[net] = self._second_driver(net, driver)
+            drivers.insert(0, self.gates[net])
+            self.gates[net] = Gate(Kind.BUS, [], 0)
+        bus = self.gates[net]
+        bus.line = bus.line or next((name.line for name in self.names.get(net, ())), driver.line)
+        bus.operands += (self.gate(each.kind, each.operands, each.line, each.inverted) for each in drivers)
+
     def _add_conflict(self, net: int, driver: Gate | Register) -> None:
         error = self._second_driver(net, driver)
         if net not in self.temporaries or net in self.inputs:
@@ -216,6 +233,6 @@ class Network:
         else:
             message = (
                 f"{subject} has more than one driver. Assign it in only one always block or assign statement; "
-                "for a tri-state bus, use a multiplexer."
+                "on a tri-state bus, each driver must give z while it is off, as in en ? a : 1'bz."
             )
         return InputError(message, line=self.line_of(driver.line or name.line))

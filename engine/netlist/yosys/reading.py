@@ -1,7 +1,7 @@
 """When a design goes to the synthesiser, and whose error is shown if both it and our reader fail."""
 
 from engine.errors import InputError
-from engine.netlist.advice import ADD_THE_FILE, FROM_JSON, NOT_GATE_LEVEL
+from engine.netlist.advice import ADD_THE_FILE, BELOW_GATES, FROM_JSON, NOT_GATE_LEVEL, TRI_STATE
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Netlist
 from engine.netlist.joined import JoinedText
@@ -26,7 +26,7 @@ def read_or_synthesise(
         if synthesiser is None or any(is_in_library(each.line) for each in error.problems):
             raise
         ours = error
-    is_behavioural = _says(ours, NOT_GATE_LEVEL)
+    is_behavioural = _says(ours, NOT_GATE_LEVEL) or (_says(ours, TRI_STATE) and not _says(ours, BELOW_GATES))
     is_gate_level = not is_behavioural and (ours.is_parsed or _says(ours, "tri-state"))
     if is_gate_level and _says(ours, ADD_THE_FILE):
         raise ours

@@ -40,6 +40,16 @@ def review_blocks(code: str, remarks: Remarks) -> set[str]:
     return temporaries - stored
 
 
+def with_blocking_initials(code: str) -> str:
+    """With `=` for `<=` in `initial` blocks wherever that means the same, as Yosys fills no memory by `<=`."""
+    characters = list(code)
+    for module in _modules(code):
+        for start, end in module.blocks():
+            for at in module.needless_non_blocking(start, end) if module.words[start] == "initial" else ():
+                characters[module.offsets[at]] = " "
+    return "".join(characters)
+
+
 def _doubts(
     module: "_Module", start: int, end: int, signals: dict[str, str], remarks: Remarks
 ) -> Iterator[str]:
@@ -75,6 +85,7 @@ class _Module:
     def __init__(self) -> None:
         self.words: list[str] = []
         self.lines: list[int] = []
+        self.offsets: list[int] = []
 
     def after_group(self, at: int) -> int:
         """The place after the word that closes the one at `at`."""
@@ -154,6 +165,22 @@ class _Module:
         temporaries = {word for word in written & used if firsts[word] == "="}
         return temporaries, written - temporaries if self.words[start] == "always" else set()
 
+    def needless_non_blocking(self, start: int, end: int) -> list[int]:
+        """The places of each `<=` that assigns to a variable with which the block does nothing else."""
+        words, at, has_target = self.words, start, False
+        signs: dict[int, int] = {}
+        while at < end:
+            if not has_target and (sign := self.assignment_at(at)):
+                has_target, after = True, at + 1
+                while words[after] == "[":
+                    after = self.after_group(after)
+                if sign == words[after] == "<=":
+                    signs[at] = after
+            has_target &= words[at] != ";"
+            at = self.after_group(at) if words[at] in ("(", "[") else at + 1
+        others = {words[at] for at in range(start, end) if at not in signs}
+        return [sign for target, sign in signs.items() if words[target] not in others]
+
     def has_delay(self, start: int, end: int) -> bool:
         """Whether there is a `#5` between two places."""
         pairs = zip(self.words[start:end], self.words[start + 1 : end], strict=False)
@@ -161,11 +188,13 @@ class _Module:
 
 
 def _modules(code: str) -> Iterator[_Module]:
-    module = _Module()
+    module, offset = _Module(), 0
     for number, line in enumerate(code.split("\n"), 1):
-        for word in _WORD.findall(line):
-            module.words.append(word)
+        for found in _WORD.finditer(line):
+            module.words.append(word := found[0])
+            module.offsets.append(offset + found.start())
             module.lines.append(number)
             if word == "endmodule":
                 yield module
                 module = _Module()
+        offset += len(line) + 1

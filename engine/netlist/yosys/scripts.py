@@ -15,6 +15,8 @@ TOP = "faultlab_top"
 """What the top module is renamed to."""
 GIVEN = "faultlab_given"
 """An attribute of the gates in a user's JSON, which stay just as they are."""
+TWO_WAY, PORT = "faultlab_inout", "$__port"
+"""An attribute of the wires that were inout ports, and the buffer that stands where any port was."""
 
 _SLANG = (
     "read_slang -j 1 --no-proc --ignore-timing --ignore-assertions "
@@ -86,12 +88,13 @@ def mapping(is_json: bool) -> str:
         "memory_collect",
         "memory_narrow; memory_nordff; dffunmap t:$* t:$_* %d" if is_json else "",
         "wreduce t:$add t:$sub t:$mul t:$div t:$mod t:$lt t:$le t:$gt t:$ge",
-        f"techmap -map {ARITHMETIC} -map +/techmap.v t:$* t:$_* %d {unmapped}",
+        f"techmap -map {ARITHMETIC} -map +/techmap.v t:$* t:$_* %d a:{GIVEN} %d {unmapped}",
         # The adders of a multiplier were not among the cells selected above.
         f"techmap -map {ARITHMETIC} -map +/techmap.v t:$fa t:$alu",
-        "flatten",
         # A buffer on each named wire keeps a register apart from its aliases, and one driver from another.
-        "" if is_json else "insbuf w:* w:$* %d",
+        "" if is_json else f"insbuf w:* w:$* %d; setattr -set {TWO_WAY} 1 i:* o:* %i",
+        "flatten",
+        "" if is_json else f"insbuf -buf {PORT} A Y w:* w:$* %d",
         "write_json out",
     ]
     return "\n".join(filter(None, steps))

@@ -32,6 +32,8 @@ _READS_DATA = re.compile(r'\$readmem[bh](?=\s*+\(\s*+"([^"\n]*+)")')
 _BRACKET = re.compile(rf"{STRING}|[()]")
 _OPENING = re.compile(r"\s*+\(")
 _STRICT_ALWAYS = re.compile(r"(?<![\w$\\])always_(comb|latch|ff)\b")
+_REG_BEFORE_TYPE = re.compile(r"(?<![\w$\\])reg(?=\s++(?:integer|time)(?![\w$]))")
+"""Icarus accepts `reg integer n`."""
 
 
 def blank(text: str) -> str:
@@ -83,6 +85,7 @@ def for_synthesis(code: str, remarks: Remarks) -> str:
     code, tasks = _without_calls(code, _ONLY_SIMULATED.finditer(code))
     if tasks:
         remarks.note("Ignored, as they do not change the logic: tasks such as $display.")
+    code = _REG_BEFORE_TYPE.sub("", code)
     return _STRICT_ALWAYS.sub(lambda word: "always" if word[1] == "ff" else "always @*", code)
 
 

@@ -8,7 +8,7 @@ It is JSON. A place is `[index into "files", line]` or null, and a level is a ne
     registers  {name, kind, data, clock: level, loads: [net, active value, net loaded], place}
     initial    [net, value]
     open       nets whose value the source does not give
-    cells      {kind, name, parameters, pins, place}, for what the design uses and does not define
+    cells      {kind, name, parameters, pins, place}, for what the design uses and does not define, and for a $lut
     doubts     [sentence, place, topic of `assume`, top modules to offer]
 """
 
@@ -23,6 +23,7 @@ from engine.errors import InputError
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.cells import STATE, Storage, parse_logic
 from engine.netlist.draft import HIGH, LOW, Netlist
+from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, from_table
 from engine.netlist.places import line_in
 from engine.netlist.verilog import Library
 from engine.netlist.verilog.flattening import Flattener
@@ -138,6 +139,9 @@ class _Reader:
         module = Module("", 0)
         for cell in self._stored["cells"]:
             line = self._line(cell["place"])
+            if cell["kind"] == "$lut":
+                self._add_table(cell["parameters"]["LUT"], cell["pins"], line)
+                continue
             pins: dict[str, Expression | None] = {}
             for pin, nets in cell["pins"].items():
                 parts = tuple(_CONSTANTS.get(net, _text(net)) for net in reversed(nets))
@@ -150,6 +154,13 @@ class _Reader:
                 Instance(_text(cell["kind"]), _text(cell["name"]), None, values, _connections(pins), line)
             )
         Flattener(self._wiring, library.resolve).flatten(module)
+
+    def _add_table(self, digits: str, pins: dict[str, list[str]], line: int) -> None:
+        (net,), sources = pins["Y"], list(map(self._net, pins["A"]))
+        if len(sources) > MAX_TABLE_INPUTS:
+            raise ValueError(sources)
+        function = from_table(int(digits, 2) & all_ones(len(sources)), len(sources))
+        self._wiring.add_function(self._net(net), function, sources, line, cell="$lut")
 
 
 def _when(pin: str, level: bool, then: str, otherwise: str) -> str:

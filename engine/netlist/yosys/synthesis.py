@@ -25,13 +25,15 @@ from engine.netlist.yosys.messages import (
 )
 from engine.netlist.yosys.modules import json_with_top, with_only_the_design
 from engine.netlist.yosys.remarks import Remarks
-from engine.netlist.yosys.review import review_blocks
+from engine.netlist.yosys.review import review_blocks, with_blocking_initials
 from engine.netlist.yosys.source import for_synthesis, visible_code, with_data_files
 from engine.netlist.yosys.writing import stored_text
 from engine.wording import quoted
 
 _CASE = re.compile(r"^(?= *+switch )", re.MULTILINE)
 _PARALLEL_CASE = re.compile(r"^ *+attribute \\parallel_case .*+\n", re.MULTILINE)
+_MISREAD = re.compile(r"\bnotif0\b")
+"""Yosys's own reader takes this gate for notif1."""
 
 
 def synthesise_with(yosys: Yosys, design: Design) -> str:
@@ -64,11 +66,14 @@ def _from_verilog(yosys: Yosys, design: Design) -> str:
     code, top = with_only_the_design(code, design.top, remarks)
     code, data = with_data_files(for_synthesis(code, remarks), source, remarks)
     temporaries = review_blocks(code, remarks)
+    code = with_blocking_initials(code)
     failures: dict[str, Failure] = {}
     refusal = None
     for front_end, reading in scripts.FRONT_ENDS.items():
         if front_end == "Verilog-2005" and not failures.get("lenient", Failure("", 0)).is_syntax:
             break
+        if front_end != "slang" and _MISREAD.search(code):
+            continue
         run = _elaborated(yosys, reading, {scripts.SOURCE: f"{code}\n", **data})
         try:
             outcome = _mapped(yosys, run, top, temporaries, remarks.branch(), is_json=False)
