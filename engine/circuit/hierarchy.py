@@ -8,6 +8,7 @@ from typing import NamedTuple
 _MAX_DEPTH = 24
 _INDEX = r"\[-?\d+\]|<\d+>|\(\d+\)|_\d+_"
 _INDEXED = re.compile(rf"(?P<stem>.+?)(?P<indices>(?:{_INDEX}){{1,4}})(?P<suffix>_reg)?", re.IGNORECASE)
+_INDEXED_ENDS = ("]", ">", ")", "_", "_reg", "_REG")
 _NUMBERED = re.compile(r"(?P<stem>.*[^\W\d])(?P<number>\d{1,6})")
 _INSTANCE = re.compile(r"(?P<letters>[A-Za-z]+)\d+(?=_[A-Za-z])")
 # In `y.2`, the second gate of an expression, the dot ends no module.
@@ -82,7 +83,7 @@ def _levels(name: str, numbered: set[str], instances: set[str]) -> Iterator[_Lev
 
 
 def _arrays(path: str, word: str) -> Iterator[_Level]:
-    if match := _INDEXED.fullmatch(word):
+    if word.endswith(_INDEXED_ENDS) and (match := _INDEXED.fullmatch(word)):
         for index in re.finditer(_INDEX, match["indices"]):
             yield path + word[: match.end("stem") + index.start()] + (match["suffix"] or ""), "register"
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from engine.circuit.hierarchy import Group, group_by_name
 from engine.clocked.upsets import Site
+from engine.collector import collector_paused
 from engine.statistics import Interval
 
 _ROUNDING = 1e-9
@@ -66,8 +67,9 @@ def rank_sites(sites: Sequence[Site], *, undetected: bool = False) -> Ranked:
     >>> [(each.name, each.rank, each.failure) for each in design.members]
     [('q', 1, 1.0), ('spare', None, 0.0)]
     """
-    alone = {site.name: _of_site(site, undetected) for site in sites}
-    return _rolled_up(Group("", "module", group_by_name(alone)), alone)
+    with collector_paused():
+        alone = {site.name: _of_site(site, undetected) for site in sites}
+        return _rolled_up(Group("", "module", group_by_name(alone)), alone)
 
 
 def in_rank_order(groups: Iterable[Ranked]) -> tuple[Ranked, ...]:

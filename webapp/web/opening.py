@@ -73,9 +73,7 @@ def _clocked_outputs(wiring: CheckedRequest, status: Status) -> frozenset[str] |
     """The outputs and next states of a design whose upsets could be seen; None for any other."""
     if status.state is not State.DONE or not status.result:
         return None
-    found: schematic.Wiring = wiring.decode(status.result)
-    names = schematic.output_names(found)
-    return names if 0 < found.state_bits < len(names) else None
+    return schematic.clocked_outputs(wiring.decode(status.result))
 
 
 def _waiting(visit: Visit, wiring: CheckedRequest, status: Status) -> BaseResponse:

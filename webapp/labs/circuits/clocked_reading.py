@@ -15,7 +15,7 @@ from webapp.views.reading import Reading, details_of, whole_doubts
 _MAX_MATCHES_SHOWN = 200
 _CHOICES = {
     "scope": "the ports are in {}",
-    "sampling": "a cycle ends at {}",
+    "sampling": "the sampling is '{}'",
     "radix": "buses are in {}",
     "unknown_level": "x and z count as {}",
     "start": "flip-flops start as in the {}",
@@ -107,7 +107,7 @@ def strike_readings(
         ),
         Reading(
             "workload",
-            workload.summary,
+            f"Workload. {workload.summary}",
             [doubt for doubt in doubts if doubt in workload.doubts],
             choices=[words.format(answers[name]) for name, words in _CHOICES.items() if name in answers],
             undo=Override("Undo", dict.fromkeys(WORKLOAD_FIELDS)),

@@ -1,5 +1,7 @@
 """What the analyses over many cycles ask for: a design with its flip-flops, and what strikes and drives it."""
 
+import base64
+import gzip
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -7,8 +9,9 @@ from pydantic import Field
 from engine import Budget
 from engine.circuit import Circuit
 from engine.clocked import Workload, read_workload
-from webapp.fields import Count, Name, Text, content
+from webapp.fields import Count, FormValues, Name, Text, Upload, content
 from webapp.labs.circuits.netlists import SHARED_FIELDS, Names, NetlistRequest, changed_options, reading_code
+from webapp.settings import MEGABYTE
 from webapp.views.snippets import call, literal
 
 CLOCKED_FIELDS = (*SHARED_FIELDS, "clock")
@@ -18,6 +21,8 @@ WORKLOAD_FIELDS = ("scope", "sampling", "radix", "unknown_level", "start")
 _SCHEDULE_FIELDS = ("warm_up", "window", "horizon")
 STRIKE_FIELDS = (*CLOCKED_FIELDS, "workload", *WORKLOAD_FIELDS, *_SCHEDULE_FIELDS, "alarms", "seed")
 """All that says what a single upset comes to."""
+_WORTH_PACKING = 2 * MEGABYTE
+_PACKED_STARTS = (b"\x1f\x8b", b"PK")
 
 
 class ClockedRequest(NetlistRequest):
@@ -49,7 +54,7 @@ class StrikeRequest(ClockedRequest):
     scope: Name | None = None
     """Where in a VCD the design's ports are, such as `tb.dut`."""
     sampling: Name | None = None
-    """What ends a cycle of the workload: `posedge clk`, `negedge clk`, or `all` for every row or change."""
+    """What ends a cycle of the workload: `posedge clk`, `negedge clk`, `after posedge clk` or `all`."""
     radix: Literal["binary", "decimal", "hex"] | None = None
     """How a table's buses are written."""
     unknown_level: Annotated[Count, Field(ge=0, le=1)] | None = None
@@ -72,6 +77,18 @@ class StrikeRequest(ClockedRequest):
     def strike_options(self) -> dict[str, Any]:
         """The arguments of `analyse_upsets` that these fields stand for, but for the workload."""
         return changed_options(self, *_SCHEDULE_FIELDS, "input_probabilities", "alarms", "clock", "seed")
+
+
+def with_workload_packed(values: FormValues) -> FormValues:
+    """A posted form, with a large workload gzipped. It travels with the form from then on, and dumps pack well."""
+    workload = values.get("workload", "")
+    if not isinstance(workload, str | Upload):
+        return values
+    upload = Upload.of("pasted text", workload) if isinstance(workload, str) else workload
+    data = base64.b64decode(upload.base64)
+    if len(data) <= _WORTH_PACKING or data.startswith(_PACKED_STARTS):
+        return values
+    return {**values, "workload": Upload.of(f"{upload.filename}.gz", gzip.compress(data, 3, mtime=0))}
 
 
 def strike_code(request: StrikeRequest) -> tuple[str, list[str]]:

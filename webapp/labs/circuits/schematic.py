@@ -102,8 +102,6 @@ class Wiring(NamedTuple):
     starts: str
     """For each gate, where its inputs begin in `fanin`."""
     fanin: str
-    state_bits: int = 0
-    """How many flip-flops were cut."""
     flip_flops: str = "[]"
     """For each: its net, its next state's place in `outputs`, whether it is a latch, and its other pins."""
 
@@ -137,15 +135,15 @@ def wiring_of(circuit: Circuit) -> Wiring:
         "kinds": _integers(kinds),
         "starts": _integers(accumulate((len(gate.fanin) for gate in circuit.gates), initial=0)),
         "fanin": _integers(net for gate in circuit.gates for net in gate.fanin),
-        "state_bits": len(circuit.flip_flops),
         "flip_flops": _packed(_flip_flops(circuit)),
     }
     return Wiring(hashlib.sha256(_packed(parts).encode()).hexdigest()[:20], **parts)
 
 
-def output_names(wiring: Wiring) -> frozenset[str]:
-    """The names of the outputs, next states among them."""
-    return frozenset(name for name, *_ in json.loads(wiring.outputs))
+def clocked_outputs(wiring: Wiring) -> frozenset[str] | None:
+    """The names of the outputs and next states, for a design that has both."""
+    names = frozenset(name for name, *_ in json.loads(wiring.outputs))
+    return names if 0 < len(json.loads(wiring.flip_flops)) < len(names) else None
 
 
 def _flip_flops(circuit: Circuit) -> list[tuple[int, int, bool, str]]:

@@ -18,7 +18,12 @@ from webapp.labs.circuits.clocked_reading import (
     strike_readings,
     workload_reading_of,
 )
-from webapp.labs.circuits.clocked_requests import CLOCKED_FIELDS, StrikeRequest, strike_code
+from webapp.labs.circuits.clocked_requests import (
+    CLOCKED_FIELDS,
+    StrikeRequest,
+    strike_code,
+    with_workload_packed,
+)
 from webapp.labs.circuits.netlists import analysis_code, changed_options
 from webapp.labs.circuits.upset_result import UpsetResult
 from webapp.labs.circuits.upset_view import view
@@ -80,6 +85,7 @@ ANALYSIS = Analysis(
         examples=CLOCKED_GALLERY,
         inherits=CLOCKED_FIELDS,
         scripts=("circuits/upset.css", "circuits/upset-ranking.js", "circuits/alarms.js", *waveform.SCRIPTS),
+        settle=with_workload_packed,
         panel="circuits/upset_panel.html",
     ),
 )

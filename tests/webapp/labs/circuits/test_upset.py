@@ -2,16 +2,18 @@
 
 import gzip
 import html
+import io
 import re
 
 import pytest
 
 from engine import Budget
 from webapp.checked_request import CheckedRequest
-from webapp.fields import Upload
+from webapp.fields import Upload, content
 
 DELAY = "INPUT(d)\nINPUT(show)\nOUTPUT(y)\nq = DFF(d)\ny = AND(q, show)\n"
 WORKLOAD = "d show\n1 1\n0 0\n1 0\n1 0\n"
+RANKED_SITE = re.compile(r'class="row" [^>]*data-site="(.*?)"')
 
 
 def design(*lines):
@@ -72,6 +74,15 @@ def test_a_gzipped_workload_outlives_an_error_and_a_permalink(client, open_page)
     assert "reaches an output 25% of the time" in page
 
 
+def test_a_large_workload_stays_with_a_refused_form_and_leaves_it_light(client):
+    text = b"d show\n" + b"1 0\n" * 600_000
+    form = {"netlist": DELAY, "workload:file": (io.BytesIO(text), "run.txt"), "horizon": "soon"}
+    page = client.post("/circuits/upset", data=form).text
+    kept = Upload.model_validate_json(html.unescape(re.search(r'"workload:upload" value="(.*?)"', page)[1]))
+    assert gzip.decompress(content(kept)) == text
+    assert len(page) < len(text) / 10
+
+
 @pytest.mark.parametrize(
     ("lines", "fields", "ending"),
     [
@@ -119,15 +130,11 @@ def test_a_large_ranking_comes_a_few_rows_at_a_time_with_or_without_script(analy
         "url"
     ]
     page = open_page(url).text
-    assert re.findall(r'data-site="(.*?)"', page) == ["flag"]
-    assert (
-        client.get(html.unescape(re.search(r'href="([^"#]+)#ranking">Show what', page)[1])).text.count(
-            'data-site="wide'
-        )
-        == 12
-    )
+    assert RANKED_SITE.findall(page) == ["flag"]
+    opened = client.get(html.unescape(re.search(r'href="([^"#]+)#ranking">Show what', page)[1])).text
+    assert RANKED_SITE.findall(opened) == names[:12]
     seen = []
     while more := re.search(r'hx-get="([^"]*view=panel[^"]*)"', page):
         page = client.get(html.unescape(more[1]), headers={"HX-Request": "true"}).text
-        seen += re.findall(r'data-site="(.*?)"', page)
+        seen += RANKED_SITE.findall(page)
     assert sorted(seen) == sorted(names[:-1])
