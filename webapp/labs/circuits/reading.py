@@ -75,7 +75,8 @@ def reading_of(netlist: Netlist) -> NetlistReading:
 
 def shown_reading(reading: NetlistReading, field: str = "netlist", lead: str = "Read") -> Reading:
     """The reading as it stands above the answer."""
-    top = f", module {reading.top}" if reading.top else ""
+    unit = "circuit" if reading.format == "Logisim" else "module"
+    top = f", {unit} {reading.top}" if reading.top else ""
     parts = [
         f"{quantity(reading.gates, 'gate')} in {quantity(reading.depth, 'tier')}",
         ports_in_words(reading.inputs, "input", reading.input_names),
