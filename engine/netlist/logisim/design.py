@@ -20,6 +20,8 @@ class Stored(NamedTuple):
 
     storage: Storage
     pins: Mapping[str, Node]
+    is_implied: bool = False
+    """Whether the user did not place it, so that it is left out if nothing reads it."""
 
 
 class Shown(NamedTuple):
@@ -41,6 +43,8 @@ class Design:
     """By their timing. Clocks that tick alike are one signal."""
     shown: list[Shown] = field(default_factory=list)
     states: dict[Node, Stored] = field(default_factory=dict)
+    data_checks: dict[Node, list[Node]] = field(default_factory=dict)
+    """Nodes that stand for the AND of some `driven` nodes, once `settle_floating_data` has seen them."""
     results: list[Node] = field(default_factory=list)
     """What components put on the ports that something touches."""
     names: list[tuple[str, Node]] = field(default_factory=list)
@@ -88,6 +92,12 @@ class Instance:
     def control(self, port: str, default: bool) -> Node:
         """A one-bit port that may float, or be missing."""
         return self.read_or(port, default)[0] if port in self.nets else TRUE if default else FALSE
+
+    def is_driven(self, port: str, unless: Node = FALSE) -> Node:
+        """Whether no bit of a port floats, or `unless` is 1. Only a flip-flop's pins may depend on it."""
+        check = self.node(Role.ALIAS, (TRUE,))
+        self.design.data_checks[check] = [self.any_of(driven, unless) for _, driven in self.signals(port)]
+        return check
 
     def drive(self, port: str, values: Iterable[Node], driven: Node = TRUE) -> None:
         """Put values on a port. They must be 0 while `driven` is."""

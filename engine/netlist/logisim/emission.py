@@ -26,7 +26,7 @@ def emit(design: Design, selection: Selection) -> None:
         if not isinstance(node.function, Role):
             wiring.add_gate(name, node.function, [names[source] for source in node.sources], line)
         elif node.function is Role.STATE:
-            storage, pins = design.states[node]
+            storage, pins, _ = design.states[node]
             wiring.add_register(
                 storage, {STATE: name, **{pin: names[fold(on)] for pin, on in pins.items()}}, line
             )

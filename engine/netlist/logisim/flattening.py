@@ -10,6 +10,7 @@ from engine.netlist.logisim.components.terminals import DISPLAYS
 from engine.netlist.logisim.connectivity import Connections
 from engine.netlist.logisim.design import WORK_PER_NODE, Design, Instance, bit_name
 from engine.netlist.logisim.dialect import Family
+from engine.netlist.logisim.floating_data import settle_floating_data
 from engine.netlist.logisim.nodes import Net, Node, Origin, Signal, broken, high_when_floating
 from engine.netlist.logisim.project import Part, Sheet
 from engine.netlist.wiring import Wiring
@@ -60,6 +61,7 @@ def flatten(
     for each in all_nets:
         each.close()
     design.names += tunnel_names
+    settle_floating_data(design)
     return design
 
 

@@ -169,7 +169,10 @@ def _sheet(element: Element, libraries: Mapping[str, str], dialect: Dialect) -> 
 def _wire(element: Element) -> tuple[Point, Point]:
     start, end = sorted((point_of(element, "from"), point_of(element, "to")))
     if start.x != end.x and start.y != end.y:
-        raise InputError(
-            f"The wire from {start} to {end} is slanted, as none is in Logisim.", line=element.line
+        # Logisim steps along a wire by 10 in both directions, and so runs out of memory on most slanted ones.
+        message = (
+            f"The wire from {start} to {end} is slanted. Logisim draws no such wire, and cannot open most files "
+            "that have one. Replace it with a horizontal and a vertical wire."
         )
+        raise InputError(message, line=element.line)
     return start, end

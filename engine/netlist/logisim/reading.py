@@ -8,6 +8,7 @@ from engine.errors import InputError, Problem
 from engine.netlist.assumptions import Assumptions
 from engine.netlist.draft import Netlist
 from engine.netlist.hierarchy import choose_top, reachable
+from engine.netlist.logisim.alternatives import offer_others
 from engine.netlist.logisim.catalogue import Catalogue
 from engine.netlist.logisim.connectivity import Connections
 from engine.netlist.logisim.emission import emit
@@ -33,13 +34,8 @@ def read_logisim(files: Mapping[str | None, str], top: str | None, assume: Assum
     try:
         return _read(catalogue, top, wiring)
     except InputError as error:
-        others = [
-            name for name, outline in catalogue.outlines.items() if outline.could_be_top and name != top
-        ]
-        if not others or isinstance(error, TooLargeError):
-            raise
-        hint = f"That is for the circuit {quoted(top)}. To analyse another, name it as top: {listed(others)}."
-        error.problems = (*error.problems, Problem(hint, line=max(p.line or 1 for p in error.problems)))
+        if not isinstance(error, TooLargeError) and (offer := offer_others(catalogue, top)):
+            error.problems = (*error.problems, Problem(offer, line=max(p.line or 1 for p in error.problems)))
         raise
 
 

@@ -34,9 +34,10 @@ def select(design: Design, top: str, line: int) -> Selection:
     observed = cone((node for _, node in outputs), sources)
     if problems := [node.problem for node in observed if node.function is Role.BROKEN and node.problem]:
         raise InputError.of(list(dict.fromkeys(problems))[:MAX_PROBLEMS])
-    others = [*design.states, *map(fold, design.results)]
+    placed = [state for state, stored in design.states.items() if not stored.is_implied]
+    others = [*placed, *map(fold, design.results)]
     unsound = _unsound(cone(others, sources), sources)
-    if not outputs and unsound.issuperset(design.states):
+    if not outputs and unsound.issuperset(placed):
         message = f"The circuit {quoted(top)} has no output: no output pin, LED, display or probe is driven."
         raise InputError(message, line=line)
     for node in others:

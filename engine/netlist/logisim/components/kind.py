@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from engine.errors import InputError
 from engine.netlist.logisim.connectivity import Port, Ports
 from engine.netlist.logisim.design import Instance
 from engine.netlist.logisim.dialect import Family
@@ -22,6 +23,12 @@ class Kind(NamedTuple):
     """How we build it, if there are other ways."""
     families: frozenset[Family] = frozenset(Family)
     """The programs in which we know it."""
+
+
+def unread_version(part: Part) -> InputError:
+    """The refusal of a component that changed between the versions that we know."""
+    message = f"We do not read the {part} as {part.dialect} draws it. Save the file in a later version."
+    return InputError(message, line=part.line)
 
 
 def input_at(x: int, y: int, width: int = 1) -> Port:

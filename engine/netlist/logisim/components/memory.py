@@ -27,16 +27,16 @@ def has_classic_shape(part: Part) -> bool:
     return part.choice("appearance", ("classic", "evolution", "logisim_evolution"), default) == "classic"
 
 
-def _new_states(block: Instance, width: int, name: str = "") -> list[Node]:
+def new_states(block: Instance, width: int, name: str = "") -> list[Node]:
+    """The bits of a register, named after the block and then `name`."""
     return [
         block.node(Role.STATE, name=bit_name(block.origin.name + name, bit, width)) for bit in range(width)
     ]
 
 
-def _store(block: Instance, state: Node, rule: str, data: Mapping[str, Node], enable: Node) -> None:
-    """Make `state` a flip-flop that loads `rule`, a function of `data`, when it is clocked and enabled."""
-    trigger = block.part.choice("trigger", ("rising", "falling", "high", "low"))
-    storage = Storage(
+def storage_of(rule: str, trigger: str) -> Storage:
+    """A flip-flop or latch that loads `rule` when it is clocked and its pin `E` is 1."""
+    return Storage(
         with_set_and_clear(f"E & ({rule}) | !E & {STATE}", "PRE", "CLR"),
         ("CK",),
         {"CLR": False, "PRE": False},
@@ -44,8 +44,13 @@ def _store(block: Instance, state: Node, rule: str, data: Mapping[str, Node], en
         rising=trigger in ("rising", "high"),
         initial=False,
     )
+
+
+def _store(block: Instance, state: Node, rule: str, data: Mapping[str, Node], enable: Node) -> None:
+    """Make `state` a flip-flop that loads `rule`, a function of `data`, when it is clocked and enabled."""
+    storage = storage_of(rule, block.part.choice("trigger", ("rising", "falling", "high", "low")))
     controls = {
-        "E": block.all_of(enable, _is_fed(block, "clock")),
+        "E": block.all_of(enable, is_fed(block, "clock")),
         "CK": block.control("clock", False),
         "CLR": block.control("clear", False),
         "PRE": block.control("preset", False),
@@ -53,15 +58,15 @@ def _store(block: Instance, state: Node, rule: str, data: Mapping[str, Node], en
     block.design.states[state] = Stored(storage, {**data, **controls})
 
 
-def _is_fed(block: Instance, port: str) -> Node:
+def is_fed(block: Instance, port: str) -> Node:
     """Whether each bit of a port has a driver. Without one, Logisim loads nothing."""
     return block.all_of(*(block.node(Role.POSSIBLE, [driven]) for _, driven in block.signals(port)))
 
 
 def _data(block: Instance, port: str) -> list[Node]:
     """The value on a port, or 0 if it has no driver."""
-    is_fed = _is_fed(block, port)
-    return [block.all_of(bit, is_fed) for bit in block.read(port)]
+    has_driver = is_fed(block, port)
+    return [block.all_of(bit, has_driver) for bit in block.read(port)]
 
 
 def _flip_flop_ports(part: Part) -> Ports:
@@ -89,9 +94,9 @@ def _flip_flop_ports(part: Part) -> Ports:
 
 def _build_flip_flop(block: Instance) -> None:
     inputs, rule = _FLIP_FLOPS[block.part.kind]
-    (state,) = _new_states(block, 1)
-    enable = block.all_of(block.control("enable", True), *(_is_fed(block, f"{pin} input") for pin in inputs))
-    _store(block, state, rule, {pin: _data(block, f"{pin} input")[0] for pin in inputs}, enable)
+    (state,) = new_states(block, 1)
+    enable = block.all_of(block.control("enable", True), *(block.is_driven(f"{pin} input") for pin in inputs))
+    _store(block, state, rule, {pin: block.control(f"{pin} input", False) for pin in inputs}, enable)
     block.drive("output", [state])
     block.drive("not q", [block.negated(state)])
 
@@ -108,9 +113,14 @@ def _register_ports(part: Part) -> Ports:
 
 
 def _build_register(block: Instance) -> None:
-    states = _new_states(block, block.part.width(8))
-    enable = block.all_of(block.control("enable", True), _is_fed(block, "input"))
-    for state, bit in zip(states, _data(block, "input"), strict=True):
+    states = new_states(block, block.part.width(8))
+    if block.part.dialect.is_evolution:
+        # Most versions store a floating value as it is, which no flip-flop can: that is a doubt.
+        can_load, data = is_fed(block, "input"), _data(block, "input")
+    else:
+        can_load, data = block.is_driven("input"), block.read_or("input", False)
+    enable = block.all_of(block.control("enable", True), can_load)
+    for state, bit in zip(states, data, strict=True):
         _store(block, state, "D", {"D": bit}, enable)
     block.drive("output", states)
 
@@ -133,7 +143,7 @@ def _counter_ports(part: Part) -> Ports:
 def _build_counter(block: Instance) -> None:
     part, width = block.part, block.part.width(8)
     maximum = part.number("max", 0xFF) % (1 << width)
-    states = _new_states(block, width)
+    states = new_states(block, width)
     load, count = block.control("load", False), block.control("enable", True)
     if part.dialect.is_evolution:
         down = block.negated(block.control("up", True))
@@ -189,7 +199,7 @@ def _build_shift_register(block: Instance) -> None:
     enable = block.any_of(load, block.control("shift", True))
     previous = block.read("input")
     for stage in range(_stage_count(block.part)):
-        states = _new_states(block, len(previous), f".stage_{stage}")
+        states = new_states(block, len(previous), f".stage_{stage}")
         if block.is_touched("load"):
             previous = block.choose(load, previous, block.read(f"input {stage}"))
         for state, bit in zip(states, previous, strict=True):

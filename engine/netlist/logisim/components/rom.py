@@ -30,7 +30,7 @@ def _ports(part: Part) -> Ports:
     }
 
 
-def _words(part: Part) -> list[int]:
+def stored_words(part: Part) -> list[int]:
     """After a heading come hexadecimal words, where `5*ff` is five of them. The rest of the memory is 0."""
     words: list[int] = []
     _, _, body = part.settings.get("contents", "").strip().partition("\n")
@@ -46,7 +46,7 @@ def _words(part: Part) -> list[int]:
 
 def _build(rom: Instance) -> None:
     address, is_selected = rom.read("address"), rom.control("select", True)
-    words = _words(rom.part)[: 1 << len(address)]
+    words = stored_words(rom.part)[: 1 << len(address)]
     used_bits = max(len(words) - 1, 0).bit_length()
     rest = "0" * (len(address) - used_bits) + "1"
     outputs = []

@@ -7,7 +7,8 @@ from engine.netlist.logisim.catalogue import Catalogue
 from engine.netlist.wiring import Wiring
 
 LIBRARIES = {
-    "Wiring": "Pin,Tunnel,Splitter,Constant,Power,Ground,Clock,Probe,Pull Resistor,Bit Extender,Transistor",
+    "Wiring": "Pin,Tunnel,Splitter,Constant,Power,Ground,Clock,Probe,Pull Resistor,Bit Extender,"
+    "Transistor,Transmission Gate",
     "Plexers": "Multiplexer,Demultiplexer,Decoder,Priority Encoder,BitSelector",
     "Arithmetic": "Adder,Subtractor,Multiplier,Divider,Negator,Comparator,Shifter,BitFinder",
     "Memory": "D Flip-Flop,T Flip-Flop,J-K Flip-Flop,S-R Flip-Flop,Register,Counter,Shift Register,ROM,RAM",

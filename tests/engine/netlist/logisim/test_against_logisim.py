@@ -39,6 +39,8 @@ CHOICES = {
     "Shift Register": {"length": (1, 3), "parallel": EITHER},
     "Bit Extender": {"in_width": (1, 3), "out_width": (2, 5), "type": ("zero", "one", "sign", "input")},
     "Splitter": {"fanout": (1, 2, 3, 4), "incoming": (4, 7), "appear": ("left", "right", "center")},
+    "Transistor": {"type": "pn", "gate": ("tl", "br"), "width": (1, 2)},
+    "RAM": {"addrWidth": (2,), "dataWidth": (1, 3), "bus": ("combined", "separate", "separate")},
     "plain": {},
     "drawn": {},
 }
@@ -84,7 +86,9 @@ def _specimen(rng, kind, facing, x, y):
     values = {name: rng.choice(options) for name, options in CHOICES[kind].items()}
     if facing == "east":
         values = {
-            name: value for name, value in values.items() if name in ("width", "max") or rng.random() < 0.3
+            name: value
+            for name, value in values.items()
+            if name in ("width", "max", "addrWidth") or rng.random() < 0.3
         }
     piece = (subcircuit if kind.islower() else part)(kind, x, y, facing=facing, **values)
     yield piece

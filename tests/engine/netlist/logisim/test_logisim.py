@@ -247,7 +247,7 @@ def test_unfinished_pieces_that_reach_no_output_are_left_out():
         ((AND, A, pin("b", 50, 120, width=4), Y), "4-bit port of the Pin 'b'"),
         ((AND, A, B, pin("c", 100, 50), wire((100, 50), (100, 100)), Y), "several drivers"),
         ((AND, A, wire((100, 100), (100, 150), (50, 150), (50, 120)), Y), "feeds back into itself"),
-        ((part("RAM", 400, 300), AND, A, B, Y), "RAM at (400, 300) in 'main'"),
+        ((part("Random", 400, 300), AND, A, B, Y), "Random at (400, 300) in 'main'"),
         ((subcircuit("gone", 400, 300), AND, A, B, Y), "'gone' at (400, 300)"),
         ((part("AND Gate", 100, 100, inputs=10**9), A, B, Y), "inputs = '1000000000'"),
         ((wire((0, 0), (10, 10)),), "slanted"),
@@ -264,9 +264,9 @@ def test_a_component_that_a_fork_redesigned_is_refused():
 
 
 def test_an_unknown_component_matters_only_in_the_circuit_that_is_read():
-    text = project(AND, A, B, Y, sheets=[sheet("memory", part("RAM", 0, 0), output("data", 0, 0))])
+    text = project(AND, A, B, Y, sheets=[sheet("memory", part("Random", 0, 0), output("data", 0, 0))])
     assert_computes(circuit_of(text), y="a & b")
-    assert "RAM at (0, 0) in 'memory'" in problems_of(text, top="memory")[0].message
+    assert "Random at (0, 0) in 'memory'" in problems_of(text, top="memory")[0].message
 
 
 def test_the_top_is_the_main_circuit_or_else_one_that_nothing_uses():
@@ -284,10 +284,21 @@ def test_the_top_is_the_main_circuit_or_else_one_that_nothing_uses():
             assert (chosen.top, chosen.doubts) == (override.fields["top"], ())
 
 
-def test_a_refusal_of_the_main_circuit_names_the_others():
-    assert (
-        "name it as top: 'not'" in problems_of(project(AND, Y, sheets=[sheet("not", *INVERTER)]))[-1].message
-    )
+def test_a_refusal_of_the_main_circuit_names_the_others_that_can_be_read():
+    faulty = [
+        sheet("open", AND, Y),
+        sheet("unknown", part("Random", 0, 0), *INVERTER),
+        sheet("outer", subcircuit("unknown", 100, 100), Y),
+    ]
+    offer = problems_of(project(AND, Y, sheets=[*faulty, sheet("not", *INVERTER)]))[-1].message
+    assert offer.endswith("name it as top: 'not'.")
+    assert len(problems_of(project(AND, Y, sheets=faulty))) == 1
+
+
+def test_circuits_too_large_to_try_are_not_said_to_be_readable():
+    large = sheet("large", part("RAM", 100, 100), Y)
+    offer = problems_of(project(AND, Y, sheets=[large]))[-1].message
+    assert offer == "That is for the circuit 'main'. Not tried, and also possible as top: 'large'."
 
 
 def test_a_library_is_found_among_the_files_and_nowhere_else(tmp_path):
