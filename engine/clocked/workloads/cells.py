@@ -14,12 +14,13 @@ from engine.wording import quantity
 _SEARCHED_LINES = 200
 _MAX_HEADING = 500_000
 _SEPARATORS = (",", "\t", ";", "|", " ")
-_COMMENT = re.compile(r"\s*(?:#|//|%|--|;(?=\s*[^\W\d]+\s)|\*\s)+\s*")
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|//|%|--|;(?=\s*[^\W\d]+\s)|\*\s)+\s*")
 _LATE_COMMENT = re.compile(r"(?<=[\s,;])(?:#|//|--)\s.*|\s(?:#|//)[^\W\d].*|/\*[^*]*+\*/")
 # Rules, and what a simulator prints around a test bench's own lines.
 _NO_ROW = re.compile(r"[=+|:_,;\s\"]*|[-=+|:\s]*--[-=+|:\s]*|```\w*|VCD info.*|.*\$(?:finish|stop).*")
 _PLAIN_ROW = re.compile(r"[0-9][\w,;\t ]*")
 _SPACED_ROW = re.compile(r" *+[0-9][\w\t ]*")
+_UNIT = re.compile(r"(?i:-?|[\[(].*[\])]|in(?:put)?|out(?:put)?|bits?)")
 _WORD = re.compile(r"(?:\[[^\[\]]*\]|\([^()]*\)|[^\s|,;])+(?: [\[(][^\[\]()]*[\])])*")
 
 
@@ -116,9 +117,19 @@ def _table(text: str, heading: _Heading, widths: list[int]) -> Table:
     for number, row in _rows(text, heading):
         if len(row) != count:
             row = _mended(row, widths, needed, number)
-        cells += row
-        lines.append(number)
+        if lines or not _gives_units(row, widths):
+            cells += row
+            lines.append(number)
     return Table(heading.cells, heading.line, [cells[index::count] for index in range(count)], lines)
+
+
+def _gives_units(row: list[str], widths: list[int]) -> bool:
+    """Whether a row is a second line of the heading, such as `(ns), -, -` or `in, in, out`."""
+    ports = [cell for cell, width in zip(row, widths, strict=True) if width]
+    has_words = any(re.search(r"[^\W\d]", cell) for cell in row) and not any(
+        map(re.compile("[0-9]").search, row)
+    )
+    return has_words and all(map(_UNIT.fullmatch, ports))
 
 
 def _mended(row: list[str], widths: list[int], needed: int, line: int) -> list[str]:

@@ -37,6 +37,7 @@ def workbook(**sheets):
         "time (ns), tb.a, tb.b\n0, 0, 1\n2.5, 1, 1\n5, 1, 0",
         "a b\n01\n11\n10\ntb.v:9: $finish called at 30 (1s)",
         "a, b\n0 1\n1 1\n1 0",
+        "time,a,b\n(ns),-,in\n0,0,1\n#N/A,1,1\n2,1,0",
         "a 0 1 1\nb 1 1 0",
         "cycle,0,1,2\na,0,1,1\nb,1,1,0",
         "a,b\n0,1\n1,1\n1,0".encode("utf-16"),
