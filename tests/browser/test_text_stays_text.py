@@ -24,6 +24,7 @@ BLIF = f"""\
 .names {GATE} <i>a {FORMULA}
 01 1
 """
+CLOCKED_BLIF = BLIF.replace(" +b\n.outputs", "\n.outputs") + f".latch {GATE} +b\n"
 CIRCUIT_PAGES = [row.page.path for row in ANALYSES.values() if row.page.listed and row.page.lab == "circuits"]
 NO_NEW_ELEMENTS = """() => ![...document.querySelectorAll("#result :is(b, i, a, tspan)")]
     .some((element) => /^(g&|a$)/.test(element.textContent))"""
@@ -47,7 +48,8 @@ def saved_svg_texts(page, button):
 
 @pytest.mark.parametrize("path", CIRCUIT_PAGES)
 def test_net_names(page, path):
-    page.goto(f"{path}?{urlencode({'netlist': BLIF, 'other': BLIF, 'seconds': 2, 'gate': GATE})}")
+    netlist = CLOCKED_BLIF if path == ANALYSES["upset_rate"].page.path else BLIF
+    page.goto(f"{path}?{urlencode({'netlist': netlist, 'other': BLIF, 'seconds': 2, 'gate': GATE})}")
     if page.locator("#result[data-state=empty]").count():
         page.locator(".submit button").click()
     expect(page.locator("#sentence")).to_be_visible()
