@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -22,6 +23,9 @@ from faultlab.yosys.cache import compiled_path, package_folder, spare_path
 MAX_SECONDS = 120.0
 """The time that a design may take if its budget sets none."""
 COMPILING_STAGE = "Preparing Yosys, which takes a minute or two the first time"
+READING_SECONDS = 15.0
+"""The processor time in which Yosys must read a design and unroll its loops."""
+_READING_SECONDS_PER_MB = 60
 _MAX_SCRATCH_MB = 400
 _MAX_LOG_BYTES = 16 * 2**20
 _USUAL_COMPILING_SECONDS = 40
@@ -69,9 +73,16 @@ class Sandbox:
         for name, text in {**files, "script": script}.items():
             (folder / name).write_bytes(text.encode(errors="replace"))
         memory = self._budget.memory_mb * 2**20
+        reading_limit, spent = self._reading_limit(script, files), runner.processor_seconds()
         runner.send(json.dumps({"folder": str(folder), "memory": memory, "shares": "techmap" in script}))
         while (reply := runner.reply()) is None:
             self._watch_folder(folder)
+            if runner.processor_seconds() - spent > reading_limit:
+                self._budget.mark_clock_decided()
+                raise TooLargeError(
+                    f"Unrolling the design's loops took longer than the limit of {reading_limit:.3g} s. "
+                    "Check that each for loop ends, or make the loops shorter."
+                )
         self._watch_folder(folder)
         if reply in ("exhausted", ""):  # With no reply, the system or a memory watch has killed it.
             raise self._out_of_memory()
@@ -92,6 +103,13 @@ class Sandbox:
             raise TooLargeError(f"Synthesis took longer than the limit of {self._seconds:.3g} s. {_ADVICE}")
         if _resident_bytes() - self._resident_at_first > self._budget.memory_mb * 2**20:
             raise self._out_of_memory()
+
+    def _reading_limit(self, script: str, files: Mapping[str, str]) -> float:
+        """Yosys's own reader unrolls an endless loop for ever. A budget of more time than usual lifts the limit."""
+        source = "".join(files.values()) if script.startswith("read_verilog") else ""
+        if self._seconds > MAX_SECONDS or not re.search(r"\b(?:for|while|repeat)\b", source):
+            return math.inf
+        return READING_SECONDS + _READING_SECONDS_PER_MB * len(source) / 2**20
 
     def _scratch(self) -> Path:
         if self._folder is None:
@@ -141,6 +159,11 @@ class _Child:
         with suppress(Empty):
             return self._replies.get(timeout=_POLL_SECONDS)
         return None
+
+    def processor_seconds(self) -> float:
+        with suppress(psutil.Error):
+            return psutil.Process(self._process.pid).cpu_times().user
+        return 0.0
 
     def kill(self) -> None:
         self._process.kill()

@@ -1,5 +1,6 @@
 """Synthesis keeps the design as it was written, and computes what a simulator does."""
 
+import json
 from itertools import combinations
 
 import pytest
@@ -216,3 +217,33 @@ def test_an_initial_block_may_fill_a_rom_without_blocking(extra):
 def test_a_non_blocking_assignment_whose_order_matters_is_not_made_blocking():
     body = "reg [1:0] rom [0:1]; initial begin rom[0] <= 1; rom[1] <= rom[0]; end always @* y = rom[a];"
     assert "non-blocking" in refusal(module(body, "input a, output reg [1:0] y"))[0].message
+
+
+@either_front_end
+def test_cutting_a_large_block_changes_no_gate_count_or_value(extra, monkeypatch):
+    body = f"""{extra} reg [1:0] file [0:1]; reg held;
+        always @(posedge clk) begin
+          case (a) 0: file[en] = b; 1: if (rst) file[b[0]] = file[en] + 1; 3: ;
+            default: {{file[0], file[1][0]}} = 5; endcase
+          y <= file[rst];
+        end
+        always @* casez (a) 2'b1?: held = en; 2'b?1: if (rst) held = b[0]; endcase"""
+    whole = faultlab.read_netlist(module(body))
+    monkeypatch.setattr("engine.netlist.yosys.processes.MAX_ASSIGNMENTS", 0)
+    monkeypatch.setattr("engine.netlist.yosys.processes.WIRES_PER_PART", 1)
+    cut = faultlab.read_netlist(module(body))
+    assert (len(cut.circuit.gates), cut.doubts) == (len(whole.circuit.gates), whole.doubts)
+    assert rows_of(cut) == rows_of(whole)
+
+
+def test_json_may_declare_the_fpga_cells_that_it_uses():
+    cell = {"type": "LUT2", "parameters": {"INIT": "0010"}, "connections": {"I0": [2], "I1": [3], "O": [4]}}
+    ports = {"a": {"direction": "input", "bits": [2, 3]}, "y": {"direction": "output", "bits": [4]}}
+    design = json.loads(yosys_json({"u": cell}, ports))
+    pins = {"I0": "input", "I1": "input", "O": "output"}
+    design["modules"]["LUT2"] = {
+        "attributes": {"blackbox": "1"},
+        "parameter_default_values": {"INIT": "0000"},
+        "ports": {pin: {"direction": way, "bits": [at]} for at, (pin, way) in enumerate(pins.items(), 2)},
+    }
+    assert [row["y"] for row in rows_of(faultlab.read_netlist(json.dumps(design)))] == [0, 1, 0, 0]

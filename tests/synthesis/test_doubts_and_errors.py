@@ -31,6 +31,9 @@ def test_a_mistake_in_a_netlist_keeps_our_message(body):
     [
         ("always @* case (a)\n0: y = 1\ndefault: y = 0; endcase", 3, "expected ';'"),
         ("always @*\ny = a & bb;", 3, "'bb' is not declared"),
+        ("reg [1:0] j, i;\nalways @* for (i = 0; i < 4; i = i + 1) y = a;", 3, "never ends"),
+        ("reg [1:0] i;\nalways @* for (i = 3; i >= 0; i = i - 1) y = a;", 3, "never ends"),
+        ("tri1 w;\nbufif1 (w, en, rst); always @* y = w;", 2, "'tri1' is tri-state"),
         ("always @* y = y + a;", 2, "'y[0]' forms a loop"),
         ("wire w; assign w = 0; assign w = en; always @* y = w;", 2, "'w' has more than one driver"),
         ("always @* y = a;\nadder u(a, b);", 3, "adder.v"),
@@ -54,6 +57,12 @@ def test_blocks_may_share_the_index_of_a_loop_but_not_a_result():
         "reg t, u, v; always @* begin t = en; u = t; end always @* begin t = rst; v = t; end always @* y = t;"
     )
     assert "'t' has more than one driver" in refusal(module(clash))[0].message
+
+
+def test_a_user_defined_primitive_is_refused_by_name():
+    table = "primitive flip(y, a); output y; input a; table 0 : 1; 1 : 0; endtable endprimitive"
+    (problem,) = refusal(module("wire w; flip u(w, en); always @* y = w;") + table)
+    assert (problem.line, "'flip' is a user-defined primitive" in problem.message) == (4, True)
 
 
 def test_a_two_way_port_is_refused():

@@ -34,6 +34,11 @@ def test_yosys_cannot_read_a_file_outside_its_folder(tmp_path):
         assert sandbox.run("read_verilog inside.v; write_json out", {"inside.v": source}).output
 
 
+def test_an_endless_loop_has_a_shorter_limit(monkeypatch):
+    monkeypatch.setattr("faultlab.yosys.sandbox.READING_SECONDS", 0.2)
+    assert "each for loop ends" in refusal(ENDLESS)[0].message
+
+
 def test_time_and_memory_limits_stop_it_and_leave_nothing(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     before = psutil.Process().children()

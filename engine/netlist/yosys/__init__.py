@@ -2,6 +2,7 @@
 
 source, modules, review    the text that Yosys is given, and what it would pass over in silence
 scripts, messages          what Yosys is told, and what it says
+processes                  its large blocks cut up, for speed
 flat_json, cells, memories its result as a `network` of one-bit gates
 dividers, buses            the gates of / and %, and of tri-state buses
 findings, open_values      latches, x, z and undriven nets

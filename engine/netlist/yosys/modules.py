@@ -72,6 +72,8 @@ def json_with_top(text: str, wanted: str | None, remarks: Remarks) -> tuple[str,
     try:
         modules = json.loads(text)["modules"]
         top = _choose({name: _json_outline(module) for name, module in modules.items()}, wanted, remarks)
+        # Yosys would not know the parameters of the library cells that the JSON declares, but our readers do.
+        modules = {name: each for name, each in modules.items() if name == top or not _is_library_cell(each)}
         for module in modules.values():
             module["attributes"] = {"blackbox": 1} if _is_set(module, "blackbox") else {}
             for cell in module.get("cells", {}).values():
@@ -165,6 +167,12 @@ def _json_outline(module: dict[str, Any]) -> Outline:
     is_top, is_design = _is_set(module, "top"), not _is_set(module, "blackbox")
     rank = is_top, is_design, children.total()
     return Outline(1, 0, children, frozenset(children), rank, could_be_top=is_design, is_marked_top=is_top)
+
+
+def _is_library_cell(module: dict[str, Any]) -> bool:
+    return _is_set(module, "blackbox") or (
+        _is_set(module, "whitebox") and "parameter_default_values" in module
+    )
 
 
 def _is_one_gate(cell: dict[str, Any]) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from engine.errors import InputError
 from engine.netlist.yosys.remarks import Remarks
 from engine.netlist.yosys.source import STRING
 from engine.wording import listed, quoted
@@ -12,6 +13,12 @@ _WORD = re.compile(rf"{STRING}|\\\S++|'[sS]?[bodhBODH]\s*+[\w?]++|[`$]?[\w$]++|[
 _CLOSERS = {"begin": "end", "case": "endcase", "casez": "endcase", "casex": "endcase", "(": ")", "[": "]"}
 _DECLARES = frozenset({"input", "output", "inout", "wire", "reg", "logic"})
 _ENDS_DECLARATION = frozenset({";", ")", "=", "parameter", "localparam"})
+_PLAIN_LOOP = re.compile(r"for \( (\w++) = [^;]++; \1 (<=?|>=) ([0-9]{1,18}) ;")
+_DECLARATION = (
+    r"\b((?:reg|logic|bit|byte|integer|(?:short|long)?int|genvar)(?: (?:un)?signed)?(?: \[[^\]]*+\])*) "
+    r"(?:\w++ , )*?{}\b"
+)
+_UNSIGNED = re.compile(r"(?:reg|logic|bit) \[ ([0-9]{1,2}) : 0 \]")
 _MAX_DOUBTS = 3
 
 
@@ -24,6 +31,7 @@ def review_blocks(code: str, remarks: Remarks) -> set[str]:
     stored: set[str] = set()
     doubts: list[tuple[str, int]] = []
     for module in _modules(code):
+        _refuse_endless_loops(module, remarks)
         signals = dict(reversed([*module.declared_signals()]))
         for start, end in module.blocks():
             written_first, others = module.written_variables(start, end)
@@ -48,6 +56,28 @@ def with_blocking_initials(code: str) -> str:
             for at in module.needless_non_blocking(start, end) if module.words[start] == "initial" else ():
                 characters[module.offsets[at]] = " "
     return "".join(characters)
+
+
+def _refuse_endless_loops(module: "_Module", remarks: Remarks) -> None:
+    """The usual slip is an index that is too narrow to fail its test. Yosys would unroll that for ever."""
+    words = module.words
+    if "for" not in words or not {"break", "disable", "return"}.isdisjoint(words):
+        return
+    text = " ".join(words)
+    for at in (at for at, word in enumerate(words) if word == "for"):
+        if not (loop := _PLAIN_LOOP.match(" ".join(words[at : at + 20]))):
+            continue
+        index, test, bound = loop[1], loop[2], int(loop[3])
+        declarations = re.findall(_DECLARATION.format(index), text)
+        if len(declarations) != 1 or not (plain := _UNSIGNED.fullmatch(declarations[0])):
+            continue
+        largest = 2 ** (int(plain[1]) + 1) - 1
+        if {"<": largest < bound, "<=": largest <= bound, ">=": bound == 0}[test]:
+            raise InputError(
+                f"This for loop never ends: {quoted(index)} holds only 0 to {largest}, so {index} {test} {bound} "
+                "is always true. Declare it as an integer.",
+                line=remarks.line_of(module.lines[at]),
+            )
 
 
 def _doubts(

@@ -8,6 +8,7 @@ from itertools import count
 from engine.circuit.builder import TooLargeError
 from engine.collector import collector_paused
 from engine.errors import InputError
+from engine.netlist.advice import BELOW_GATES
 from engine.netlist.places import placed_error
 from engine.netlist.verilog.joining import join_verilog
 from engine.netlist.yosys import scripts
@@ -24,6 +25,7 @@ from engine.netlist.yosys.messages import (
     version_in,
 )
 from engine.netlist.yosys.modules import json_with_top, with_only_the_design
+from engine.netlist.yosys.processes import with_small_processes
 from engine.netlist.yosys.remarks import Remarks
 from engine.netlist.yosys.review import review_blocks, with_blocking_initials
 from engine.netlist.yosys.source import for_synthesis, visible_code, with_data_files
@@ -32,6 +34,8 @@ from engine.wording import quoted
 
 _CASE = re.compile(r"^(?= *+switch )", re.MULTILINE)
 _PARALLEL_CASE = re.compile(r"^ *+attribute \\parallel_case .*+\n", re.MULTILINE)
+_PRIMITIVE = re.compile(r"(?<![\w$\\])primitive\s++\\?([^\s(]++)")
+_BELOW_GATES = re.compile(r"\b(?:tri[01]|trireg|pullup|pulldown|r?[npc]mos|r?tran(?:if[01])?)\b")
 _MISREAD = re.compile(r"\bnotif0\b")
 """Yosys's own reader takes this gate for notif1."""
 
@@ -88,7 +92,14 @@ def _from_verilog(yosys: Yosys, design: Design) -> str:
         failures[front_end] = outcome
     if refusal:
         raise refusal
+    if primitive := _PRIMITIVE.search(code):
+        message = f"{quoted(primitive[1])} is a user-defined primitive, which is not synthesised. Write it as a module."
+        raise InputError(message, line=remarks.line_of(code.count("\n", 0, primitive.start()) + 1))
     failure = _clearest(failures)
+    if failure.line and (
+        word := _BELOW_GATES.search("".join(code.split("\n")[failure.line - 1 : failure.line]))
+    ):
+        failure = failure._replace(message=f"{quoted(word[0])} {BELOW_GATES} Use gates or a multiplexer.")
     last_line = code.rstrip().count("\n") + 1
     raise InputError(failure.message, line=remarks.line_of(min(failure.line, last_line)))
 
@@ -110,6 +121,7 @@ def _mapped(
     # Without parallel_case, the first item that matches wins, as it does in a simulator.
     rtlil = _PARALLEL_CASE.sub("", elaborated.output)
     rtlil = _CASE.sub(lambda _: f"attribute \\{CASE_NUMBER} {next(numbers)}\n", rtlil)
+    rtlil = with_small_processes(rtlil)
     run = yosys.run(
         scripts.mapping(is_json), {scripts.ELABORATED: rtlil, scripts.ARITHMETIC: scripts.ARITHMETIC_RULES}
     )
