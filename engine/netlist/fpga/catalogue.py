@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from engine.netlist.fpga.gowin import GOWIN
 from engine.netlist.fpga.intel import FAMILY, INTEL
 from engine.netlist.fpga.lattice import LATTICE, ecp5_lut
 from engine.netlist.fpga.primitive import Maker, Primitive, Settings
@@ -15,6 +16,7 @@ _MAX_NAME_LENGTH = 40
 _MAKERS = [
     (re.compile(name), make) for name, make in (XILINX_LOGIC | XILINX_MEMORY | INTEL | LATTICE).items()
 ]
+_GOWIN_MAKERS = [(re.compile(name), make) for name, make in GOWIN.items()] + _MAKERS
 _IN_FABRIC = "Have the tool build it from look-up tables and flip-flops, or give us the design's source."
 _LEAVE_OUT = "Analyse a module without it, naming that as the top."
 _BLOCKS = {
@@ -41,9 +43,10 @@ class PrimitiveType(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def primitive_type(name: str) -> PrimitiveType | None:
+def primitive_type(name: str, is_gowin: bool = False) -> PrimitiveType | None:
     """The primitive called `name`, if there is one."""
-    found = (PrimitiveType(match, make) for pattern, make in _MAKERS if (match := pattern.fullmatch(name)))
+    makers = _GOWIN_MAKERS if is_gowin else _MAKERS
+    found = (PrimitiveType(match, make) for pattern, make in makers if (match := pattern.fullmatch(name)))
     return next(found, None) if len(name) <= _MAX_NAME_LENGTH else None
 
 

@@ -11,6 +11,7 @@ from engine.netlist.cells import POWER_PIN, Catalogue, Cell, Logic, UnknownCellE
 from engine.netlist.cells.catalogue import unmapped
 from engine.netlist.cells.liberty import IS_GENLIB, IS_LIBERTY, Group, genlib_cells, liberty_cells
 from engine.netlist.fpga import PrimitiveType, primitive_type, unsupported_block
+from engine.netlist.fpga.gowin import is_only_gowin
 from engine.netlist.functions import MAX_TABLE_INPUTS, all_ones, input_tables, table_of
 from engine.netlist.joined import JoinedText
 from engine.netlist.places import LIBRARY
@@ -38,6 +39,7 @@ class Library:
         """Whether FPGA primitives come with their simulation models, which are behavioural and not needed."""
         for file, text in (files or {}).items():
             self._load(JoinedText.of(text, file))
+        self._is_gowin = False
         with in_field("library"):
             self._load(JoinedText.of(as_text(source or ""), LIBRARY))
         self.catalogue = Catalogue(self._groups)
@@ -47,6 +49,13 @@ class Library:
         joined = copy(self)
         own = {name: m for name, m in modules.items() if not is_stub(m) or name not in self.modules}
         joined.modules, joined._cells = self.modules | own, {}
+        joined._is_gowin = any(
+            isinstance(item, Instance)
+            and item.kind not in joined.modules
+            and is_only_gowin(item.kind, item.connections)
+            for module in modules.values()
+            for item in module.body.items
+        )
         joined._has_vendor_models = any(
             module.is_cell
             and (module.problems or module.body.initials)
@@ -91,7 +100,7 @@ class Library:
             return None
         if refusal := unsupported_block(kind):
             raise UnknownCellError(refusal, line=instance.line)
-        return primitive_type(kind) if isinstance(instance.connections, dict) else None
+        return primitive_type(kind, self._is_gowin) if isinstance(instance.connections, dict) else None
 
     def _load(self, source: JoinedText) -> None:
         text = source.text

@@ -153,7 +153,7 @@ class _Reader:
             module.body.items.append(
                 Instance(_text(cell["kind"]), _text(cell["name"]), None, values, _connections(pins), line)
             )
-        Flattener(self._wiring, library.resolve).flatten(module)
+        Flattener(self._wiring, library.with_modules({"": module}).resolve).flatten(module)
 
     def _add_table(self, digits: str, pins: dict[str, list[str]], line: int) -> None:
         (net,), sources = pins["Y"], list(map(self._net, pins["A"]))

@@ -61,7 +61,20 @@ ECP5 = [
     ("TRELLIS_FF", "CEMUX=CE REGSET=SET SRMODE=ASYNC", "CLK CE DI LSR", "Q"),
     ("TRELLIS_FF", "CEMUX=INV CLKMUX=INV LSRMUX=INV", "CLK CE DI LSR", "Q"),
 ]
-CONTROLS = dict.fromkeys(("C", "CLK", "G"), "clock") | dict.fromkeys(("CLR", "PRE", "R", "LSR"), "reset")
+GOWIN = [
+    ("LUT3", "INIT:8", "I0 I1 I2", "F"),
+    ("MUX2_LUT5", "", "I0 I1 S0", "O"),
+    ("VCC", "", "", "V"),
+    *(("ALU", f"ALU_MODE#{mode}", "I0 I1 I3 CIN", "SUM COUT") for mode in range(10)),
+    ("DFF", "INIT:1", "CLK D", "Q"),
+    ("DFFR", "", "CLK D RESET", "Q"),
+    ("DFFNSE", "", "CLK D CE SET", "Q"),
+    ("DFFCE", "", "CLK D CE CLEAR", "Q"),
+    ("DFFP", "", "CLK D PRESET", "Q"),
+]
+CONTROLS = dict.fromkeys(("C", "CLK", "G"), "clock") | dict.fromkeys(
+    ("CLR", "PRE", "R", "LSR", "CLEAR", "PRESET"), "reset"
+)
 
 
 def random_bit(rng):
@@ -78,6 +91,7 @@ def side_by_side(cells, rng):
         values += [
             f".{name}({n}'d{rng.getrandbits(int(n))})" for name, n in re.findall(r"(\w+):(\d+)", parameters)
         ]
+        values += [f".{name}({value})" for name, value in re.findall(r"(\w+)#(\d+)", parameters)]
         controls = CONTROLS | {"S": "set"} if "Q" in outputs else {"WCLK": "clock"}
         pins = []
         for pin, width in re.findall(r"(\w+):?(\d*)", inputs):
@@ -92,7 +106,9 @@ def side_by_side(cells, rng):
     return "\n".join([header, *lines, "endmodule\n"])
 
 
-@pytest.mark.parametrize(("family", "cells"), [("xilinx", XILINX), ("ice40", ICE40), ("ecp5", ECP5)])
+@pytest.mark.parametrize(
+    ("family", "cells"), [("xilinx", XILINX), ("ice40", ICE40), ("ecp5", ECP5), ("gowin", GOWIN)]
+)
 def test_cells_run_as_the_simulation_models_of_yosys_do(family, cells, tmp_path):
     models = Path(program("yosys")).resolve().parents[1] / "share/yosys" / family
     source = side_by_side(cells * 2, random.Random(1))
