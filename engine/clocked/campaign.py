@@ -75,7 +75,7 @@ def run_campaign(
     found = campaign.run(runs, budget, budget if pilot else patience, offer) or pilot
     if not found:
         raise InputError(
-            f"The first runs did not end within {budget.seconds:g} s. Allow more time, or take fewer cycles.",
+            "The first runs did not end within the time budget. Allow more time, or take fewer cycles.",
             "seconds",
         )
     return found

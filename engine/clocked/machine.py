@@ -140,8 +140,8 @@ class _Logic:
                 raise
             message = f"Flip-flops clock each other in a loop, among {listed(derived)}. Give them one clock."
             raise InputError(message, "netlist") from None
-        ports = len(logic.outputs) - len(self._registers)
-        return replace(logic, outputs=logic.outputs[:ports]), logic.outputs[ports:]
+        own = len(logic.outputs) - len(self._registers)
+        return replace(logic, outputs=logic.outputs[:own]), logic.outputs[own:]
 
     @property
     def _is_plain(self) -> bool:

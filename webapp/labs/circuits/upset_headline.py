@@ -12,6 +12,7 @@ from webapp.views.formatting import interval, number, percent
 
 _MUCH_LATENT = 0.25
 _ROUNDING = 1e-12
+_NEGLIGIBLE = 1e-6
 
 
 def headline(result: UpsetResult, has_alarms: bool) -> Headline:
@@ -20,7 +21,9 @@ def headline(result: UpsetResult, has_alarms: bool) -> Headline:
 
 
 def _share(value: float, digits: int = 2) -> str:
-    """A sum of many shares may miss 1 by its rounding errors."""
+    """A sum of many shares may miss 1 by its rounding errors. The table of sites has the digits of a tiny one."""
+    if 0 < value < _NEGLIGIBLE:
+        return "≈0%"
     return percent(1.0 if value > 1 - _ROUNDING else value, digits)
 
 
