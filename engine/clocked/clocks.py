@@ -108,13 +108,15 @@ def _roots(
     doubts: list[Doubt] = []
     for pin in dict.fromkeys(pins.values()):
         ranks = {port: (port == chosen, port in direct, is_named_like_a_clock(port)) for port in reach[pin]}
-        root[pin] = best = max(ranks, key=lambda port: (ranks[port], shared[port]), default=None)
+        # A bit of a bus is an address or data, hardly ever a clock.
+        likeliest = sorted(ranks, key=lambda port: (ranks[port], "[" not in port, shared[port]), reverse=True)
+        root[pin] = best = next(iter(likeliest), None)
         if best is None or any(ranks[best]):
             continue
         if pin not in edges:
             root[pin] = None
         elif len(ranks) > 1 and not doubts:
-            others = [port for port in ranks if port != best][:_MAX_OFFERED]
+            others = likeliest[1 : 1 + _MAX_OFFERED]
             sentence = (
                 f"Of the inputs behind the gated clock {quoted(pin.name or '')}, {quoted(best)} was taken as "
                 "the clock and the rest as enables; name another as clock."

@@ -150,3 +150,9 @@ def test_an_input_named_like_a_reset_is_active_in_cycle_0_only(name, idle):
         result = analyse_upsets(circuit, warm_up=0, window=4, horizon=1, method="sample")
         assert result.failure == pytest.approx(0.75 if idle else 0.25, abs=0.02)
         assert not analyse_upsets(circuit, horizon=1, **result.doubts[0].overrides[0].fields).doubts
+
+
+def test_a_bit_of_a_bus_is_not_guessed_to_be_the_clock():
+    circuit = read_netlist("""module m(input [1:0] address, input go, d, output reg q);
+        wire g = &address & go; always @(posedge g) q <= d; endmodule""").circuit
+    assert machine_of(circuit).clock.name == "go"
