@@ -53,6 +53,7 @@ TOPICS: dict[str, dict[str, str]] = {
     },
     "include": {"unneeded": "Included files define no macro that is tested"},
     "synthesis": {"accepted": "These gates stand for the design"},
+    "cells": {"by_name": "Undefined modules are the library cells of their names"},
     "latches": {"meant": "The latches are meant"},
     "clashes": {"or": "Tri-state drivers that clash give their OR"},
     "blocks": {"textbook": "Logisim's arithmetic, counters and ROMs have the gates listed"},

@@ -44,6 +44,8 @@ class Wiring(Draft):
 
     def __init__(self, assume: Assumptions | None = None) -> None:
         super().__init__(assume)
+        self.is_source_code = False
+        """Whether the design is behavioural, and so more likely to lack a module than to use a library cell."""
         self.work = 0
         self._checkpoint = MAX_WORK
         self._size_check: Callable[[], None] | None = None
@@ -100,6 +102,8 @@ class Wiring(Draft):
     def add_cell(self, cell: Cell, instance: str, nets: Mapping[str, str], line: int) -> None:
         """Add a gate for each connected output. `nets` holds the net on each connected pin."""
         self.spend(len(nets), line)
+        if cell.name not in self.cells:
+            self._doubt_guessed_cell(cell, line)
         self.cells[cell.name] = cell.description
         for pin in nets.keys() - cell.pins:
             if POWER_PIN.fullmatch(pin):
@@ -219,6 +223,16 @@ class Wiring(Draft):
         self._tie_unobservable()
         self._doubt_open_values()
         return super().finish(format_name)
+
+    def _doubt_guessed_cell(self, cell: Cell, line: int) -> None:
+        """A bare name may be the user's own module, whose file is missing. Its reset could then be of any kind."""
+        has_reset = cell.storage is not None and bool(cell.storage.idle) and not cell.name.isupper()
+        if cell.has_bare_name and not cell.order and (self.is_source_code or has_reset):
+            doubt = (
+                f"{quoted(cell.name)} is not defined, and was taken by its name for a library cell "
+                f"({cell.description}); add the file that defines it, or assume cells = by_name."
+            )
+            self.choose("cells", doubt, line)
 
     def _add_logic(self, net: str, logic: Logic, nets: Mapping[str, str], line: int, cell: str) -> None:
         function, pins = logic.as_gate()

@@ -44,6 +44,8 @@ class Cell:
     storage: Storage | None = None
     other_pins: frozenset[str] = frozenset()
     order: tuple[str, ...] = ()
+    has_bare_name: bool = False
+    """Whether it is known by a name such as `dff`, with no library's prefix and no drive strength."""
 
     @cached_property
     def inputs(self) -> frozenset[str]:

@@ -42,15 +42,19 @@ def cell_by_name(name: str, connected: Collection[str]) -> Cell | None:
         ):
             shown = (pin for pin in pins if pin in STATE_OUTPUTS and pins[pin] not in storage.next_state.pins)
             outputs = {pins[pin]: parse_logic(STATE_OUTPUTS[pin]) for pin in shown}
-            return Cell(name, outputs, storage)
+            return Cell(name, outputs, storage, has_bare_name=_is_bare(match))
     for family, rule in GATE_RULES.items():
         if (match := _match(family, name)) and (formulas := rule(match, list(pins))) is not None:
             functions = {pins.get(pin, pin): parse_logic(formula) for pin, formula in formulas.items()}
             respelled = {
                 pin: f._replace(pins=tuple(map(pins.__getitem__, f.pins))) for pin, f in functions.items()
             }
-            return Cell(name, respelled, other_pins=frozenset(signals))
+            return Cell(name, respelled, other_pins=frozenset(signals), has_bare_name=_is_bare(match))
     return None
+
+
+def _is_bare(match: re.Match[str]) -> bool:
+    return not (match["library"] or match["drive"])
 
 
 def _match(family: str, name: str) -> re.Match[str] | None:

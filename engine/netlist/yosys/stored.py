@@ -73,7 +73,7 @@ class _Reader:
 
     def read(self, library: Library) -> Netlist:
         stored, wiring = self._stored, self._wiring
-        wiring.top = _text(stored["top"])
+        wiring.top, wiring.is_source_code = _text(stored["top"]), stored["format"] == "Verilog"
         for note in stored["notes"]:
             wiring.note(_text(note))
         for doubt in stored["doubts"]:

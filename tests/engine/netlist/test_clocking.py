@@ -2,6 +2,7 @@
 
 import pytest
 
+import faultlab
 from engine.circuit.clocking import Load, Register, Signal
 from engine.netlist import read_netlist, write_netlist
 
@@ -133,3 +134,19 @@ def test_written_verilog_keeps_it_all():
 def test_other_formats_keep_the_first_state(format):
     again = clocking_of(write_netlist(read_netlist(RTL).circuit, format))
     assert [bool(again[name].start) for name in ("q[0]", "q[1]", "a", "b")] == [False, True, True, True]
+
+
+@pytest.mark.parametrize(
+    ("instance", "data", "is_doubted"),
+    [
+        ("dff u(.clk(clk), .reset(rst), .d(x), .q(q))", "a", True),
+        ("dff u(.clk(clk), .d(x), .q(q))", "a", False),
+        ("DFFR_X1 u(.CK(clk), .RN(rst), .D(x), .Q(q))", "a + rst", False),
+        ("DFF u(.clk(clk), .d(x), .q(q))", "a + rst", True),
+    ],
+)
+def test_a_missing_module_that_is_named_like_a_cell_is_a_doubt(instance, data, is_doubted):
+    text = f"module m(input clk, rst, a, output q); wire x = {data}; {instance}; endmodule"
+    for assume, expected in (({}, is_doubted), ({"cells": "by_name"}, False)):
+        doubts = faultlab.read_netlist(text, assume=assume).doubts
+        assert any("add the file that defines it" in doubt for doubt in doubts) == expected

@@ -9,7 +9,14 @@ from engine.netlist import Netlist
 from engine.wording import quantity
 from webapp.encoding import fields_of
 from webapp.labs.circuits.clocked_requests import WORKLOAD_FIELDS, StrikeRequest
-from webapp.labs.circuits.reading import NetlistReading, if_few, ports_in_words, reading_of, shown_reading
+from webapp.labs.circuits.reading import (
+    NetlistReading,
+    format_and_top,
+    if_few,
+    ports_in_words,
+    reading_of,
+    shown_reading,
+)
 from webapp.views.reading import Reading, details_of, whole_doubts
 
 _MAX_MATCHES_SHOWN = 200
@@ -78,7 +85,6 @@ def workload_reading_of(workload: Workload) -> WorkloadReading:
 
 def shown_clocked_reading(reading: ClockedReading) -> Reading:
     """The reading of a design as it stands above the answer."""
-    top = f", module {reading.top}" if reading.top else ""
     state = quantity(reading.flip_flops, "flip-flop") if reading.flip_flops else "no flip-flops"
     parts = [
         state + (f" on the clock {reading.clock}" if reading.clock else ""),
@@ -86,7 +92,7 @@ def shown_clocked_reading(reading: ClockedReading) -> Reading:
         ports_in_words(reading.inputs, "input", reading.input_names),
         ports_in_words(reading.outputs, "output", reading.output_names),
     ]
-    return replace(shown_reading(reading), summary=f"Read as {reading.format}{top}: {'; '.join(parts)}.")
+    return replace(shown_reading(reading), summary=f"Read as {format_and_top(reading)}: {'; '.join(parts)}.")
 
 
 def strike_readings(

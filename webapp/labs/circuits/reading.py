@@ -73,10 +73,14 @@ def reading_of(netlist: Netlist) -> NetlistReading:
     )
 
 
+def format_and_top(reading: NetlistReading) -> str:
+    """Such as "Verilog, module alu"."""
+    unit = "circuit" if reading.format == "Logisim" else "module"
+    return f"{reading.format}, {unit} {reading.top}" if reading.top else reading.format
+
+
 def shown_reading(reading: NetlistReading, field: str = "netlist", lead: str = "Read") -> Reading:
     """The reading as it stands above the answer."""
-    unit = "circuit" if reading.format == "Logisim" else "module"
-    top = f", {unit} {reading.top}" if reading.top else ""
     parts = [
         f"{quantity(reading.gates, 'gate')} in {quantity(reading.depth, 'tier')}",
         ports_in_words(reading.inputs, "input", reading.input_names),
@@ -86,7 +90,7 @@ def shown_reading(reading: NetlistReading, field: str = "netlist", lead: str = "
         parts.append(f"{quantity(reading.flip_flops, 'flip-flop')} cut, each into an input and an output")
     return Reading(
         field,
-        f"{lead} as {reading.format}{top}: {'; '.join(parts)}.",
+        f"{lead} as {format_and_top(reading)}: {'; '.join(parts)}.",
         whole_doubts(reading.doubts, reading.doubt_details),
         reading.equations,
         reading.choices,
