@@ -76,3 +76,7 @@ class Clocking:
 
     def __getitem__(self, state: str) -> Register:
         return self.registers.get(state, PLAIN)
+
+    def first_state(self) -> "Clocking":
+        """Just the values of cycle 0, for a circuit with the same flip-flops and other gates."""
+        return Clocking({state: Register(register.start) for state, register in self.registers.items()})

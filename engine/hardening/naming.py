@@ -41,7 +41,8 @@ def named_circuit(
             name = namer.fresh(output.name) if output.name in original.inputs else output.name
             named[net - first_gate] = named[net - first_gate]._replace(name=name)
         outputs.append(Output(output.name, net))
-    return Circuit(original.inputs, tuple(named), tuple(outputs), original.flip_flops)
+    clocking = original.clocking.first_state()
+    return Circuit(original.inputs, tuple(named), tuple(outputs), original.flip_flops, clocking=clocking)
 
 
 def needs_own_net(circuit: Circuit) -> list[bool]:

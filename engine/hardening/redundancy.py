@@ -68,7 +68,9 @@ def triplicate(circuit: Circuit, *, outputs: Iterable[str] = ()) -> Triplicated:
         third = voter_gate(f"{name}_third", Op.AND, c, voter_gate(f"{name}_either", Op.OR, a, b))
         voter_of[a] = add(Gate(circuit.names[a] if name in nets else name, Op.OR, (both, third)))
     ports = tuple(output._replace(net=voter_of.get(output.net, output.net)) for output in circuit.outputs)
-    tripled = Circuit(circuit.inputs, tuple(gates), ports, circuit.flip_flops)
+    tripled = Circuit(
+        circuit.inputs, tuple(gates), ports, circuit.flip_flops, clocking=circuit.clocking.first_state()
+    )
     return Triplicated(tripled, tuple(gate.name for gate in gates[first_voter:]))
 
 

@@ -150,3 +150,10 @@ def test_a_missing_module_that_is_named_like_a_cell_is_a_doubt(instance, data, i
     for assume, expected in (({}, is_doubted), ({"cells": "by_name"}, False)):
         doubts = faultlab.read_netlist(text, assume=assume).doubts
         assert any("add the file that defines it" in doubt for doubt in doubts) == expected
+
+
+def test_designs_that_we_make_keep_the_first_state():
+    circuit = read_netlist(RTL).circuit
+    for made in (faultlab.hardening.triplicate(circuit), faultlab.hardening.two_level_form(circuit)):
+        again = clocking_of(write_netlist(made.circuit, "bench"))
+        assert [bool(again[name].start) for name in ("q[0]", "q[1]", "a", "b")] == [False, True, True, True]
