@@ -1,8 +1,8 @@
-"""The table of analyses, in the order of their tabs."""
+"""The table of analyses, in the order of their tabs within each group."""
 
-from typing import Any
+from typing import Any, get_args
 
-from webapp.analysis import Analysis
+from webapp.analysis import Analysis, TabGroup
 from webapp.labs.circuits import (
     compare,
     derivation,
@@ -45,3 +45,10 @@ _ROWS: tuple[Analysis[Any, Any], ...] = (
 )
 
 ANALYSES = {row.kind: row for row in _ROWS}
+
+
+def tabs_of(lab: str) -> dict[TabGroup, list[Analysis[Any, Any]]]:
+    """A lab's listed analyses by group, without the groups in which it has none."""
+    listed = [row for row in ANALYSES.values() if row.page.listed and row.page.lab == lab]
+    groups = {group: [row for row in listed if row.page.group == group] for group in get_args(TabGroup)}
+    return {group: rows for group, rows in groups.items() if rows}

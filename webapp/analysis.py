@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic, TypeVar, get_type_hints
+from typing import Generic, Literal, TypeVar, get_type_hints
 
 from engine import Budget
 from webapp.fields import FormValues, Request
@@ -12,6 +12,9 @@ from webapp.views.reading import Reading, RoleTable
 
 R = TypeVar("R", bound=Request)
 T = TypeVar("T")
+
+TabGroup = Literal["analyse", "improve", "learn"]
+"""What the user wants of a page, in the order in which the groups of tabs stand."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Page:
     """Turns a posted form into the values to analyse and to show, where some are commands or out of date."""
     panel: str = ""
     """The template that answers `view=panel`: a piece of the result that the page fetches when it is wanted."""
+    group: TabGroup = "analyse"
+    """The group that its tab stands in."""
 
     @property
     def lab(self) -> str:

@@ -8,7 +8,7 @@ from werkzeug.routing import BaseConverter
 
 from engine.netlist import ADD_THE_FILE
 from engine.wording import quantity
-from webapp.analyses import ANALYSES
+from webapp.analyses import ANALYSES, tabs_of
 from webapp.checked_request import ID_PATTERN
 from webapp.fields import Files
 from webapp.labs import LABS
@@ -46,6 +46,7 @@ def build_app(settings: Settings) -> Flask:
     jinja.undefined, jinja.trim_blocks, jinja.lstrip_blocks = StrictUndefined, True, True
     jinja.policies["json.dumps_function"] = lambda value, **_: to_json(value, inf_nan_mode="null").decode()
     jinja.globals.update(analyses=ANALYSES, labs=LABS, settings=settings, asset=assets.url, absolute=absolute)
+    jinja.globals.update(tabs_of=tabs_of)
     jinja.filters.update({name: getattr(formatting, name) for name in ("number", "probability", "percent")})
     jinja.filters.update(interval=formatting.interval, quantity=quantity, place=formatting.place)
     jinja.filters.update(mathml=mathml, editable=forms.editable, mean_in_words=mean_in_words)

@@ -109,6 +109,7 @@ ANALYSIS = Analysis(
     page=Page(
         path="/circuits/compare",
         title="Compare",
+        group="improve",
         question="Same function, and which is safer?",
         examples=_EXAMPLES,
         inherits=SHARED_FIELDS,

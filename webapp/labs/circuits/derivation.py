@@ -51,6 +51,7 @@ ANALYSIS = Analysis(
     page=Page(
         path="/circuits/derivation",
         title="Derivation",
+        group="learn",
         question="How often does a gate give 1, and why?",
         examples=gallery("example-8", "example-4", "c17", "majority", "full-adder", "multiplexer"),
         inherits=(*SHARED_FIELDS, "gate"),

@@ -145,6 +145,7 @@ ANALYSIS = Analysis(
     page=Page(
         path="/circuits/fault",
         title="Faults",
+        group="learn",
         question="What if this gate fails?",
         examples=_EXAMPLES,
         defaults={"r": "0.1", "s": "0.05"},

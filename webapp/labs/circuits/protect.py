@@ -77,6 +77,7 @@ ANALYSIS = Analysis(
     page=Page(
         path="/circuits/protect",
         title="Protect",
+        group="improve",
         question="Harden gates, or triplicate?",
         examples={
             **gallery("c17", "multiplexer", "multiplier", "parity"),

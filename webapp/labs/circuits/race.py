@@ -54,6 +54,7 @@ ANALYSIS = Analysis(
     page=Page(
         path="/circuits/race",
         title="Race",
+        group="learn",
         question="How fast can the sensitivity coefficient be found?",
         examples={"random": _PAPER_SIZED, **gallery("c17", "ripple-adder", "multiplier")},
         inherits=("netlist", "top", "library"),

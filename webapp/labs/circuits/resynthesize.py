@@ -173,6 +173,7 @@ ANALYSIS = Analysis(
     page=Page(
         path="/circuits/resynthesis",
         title="Resynthesis",
+        group="improve",
         question="Is there a safer circuit for this function?",
         examples={
             **gallery("example-8", "c17", "multiplexer", "lookahead-adder", "multiplier"),

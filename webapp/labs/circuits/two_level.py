@@ -180,6 +180,7 @@ ANALYSIS = Analysis(
     page=Page(
         path="/circuits/two-level",
         title="Two-level",
+        group="improve",
         question="What is its shortest OR of ANDs?",
         examples=gallery("example-8", "c17", "full-adder", "multiplexer", "ripple-adder", "multiplier"),
         inherits=SHARED_FIELDS,
