@@ -10,6 +10,7 @@ from engine.sensitivity.analysis import (
     warm_up,
 )
 from engine.sensitivity.choice import MAX_SAMPLES, METHODS
+from engine.sensitivity.folding import equivalent_gates
 from engine.sensitivity.paper import PAPER_WORD_LENGTH
 from engine.sensitivity.racing import Race, Timing, race
 
@@ -24,6 +25,7 @@ __all__ = [
     "SignalProbabilities",
     "Timing",
     "analyse_circuit",
+    "equivalent_gates",
     "race",
     "signal_probabilities",
     "warm_up",

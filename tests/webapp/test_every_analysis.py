@@ -31,7 +31,7 @@ EXAMPLES = [
 
 # The fields of a result that the web app adds, and that its Python therefore lacks.
 ADDED = {
-    "circuit": ("netlist", "places"),
+    "circuit": ("netlist", "places", "equivalent_gates", "groups"),
     **dict.fromkeys(["derivation", "fault", "race", "upset_rate"], ("netlist",)),
     "upset": ("netlist", "workload", "outputs"),
     "waveform": ("graph",),

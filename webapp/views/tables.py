@@ -67,6 +67,8 @@ class Table(Generic[Row]):
     """The key to sort by at first; with a leading minus, downward."""
     selects: str = ""
     """The query field that a click sets to the row's name."""
+    aliases: Callable[[Row], Sequence[str]] = lambda _: ()
+    """Further names that a row is found by, where it stands for several things."""
 
     def drop_intervals_if(self, exact: bool) -> Self:
         """The table without its columns of intervals, if its numbers are exact."""
@@ -79,7 +81,8 @@ class Table(Generic[Row]):
         pages = max(math.ceil(len(rows) / PAGE_ROWS), 1)
         if find:
             name = self.columns[0].value
-            number = next((at // PAGE_ROWS + 1 for at, row in enumerate(rows) if name(row) == find), number)
+            found = (at for at, row in enumerate(rows) if name(row) == find or find in self.aliases(row))
+            number = next((at // PAGE_ROWS + 1 for at in found), number)
         number = min(max(number, 1), pages)
         return TablePage(
             rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS], len(rows), number, pages, sort, search
@@ -111,7 +114,12 @@ class Table(Generic[Row]):
         if not (wanted := search.strip().casefold()):
             return self.rows
         searched = [column.value for column in self.columns if column.is_text] or [self.columns[0].value]
-        return [row for row in self.rows if any(wanted in str(value(row)).casefold() for value in searched)]
+        return [
+            row
+            for row in self.rows
+            if any(wanted in str(value(row)).casefold() for value in searched)
+            or any(wanted in alias.casefold() for alias in self.aliases(row))
+        ]
 
     def _sorted(self, rows: Sequence[Row], sort: str) -> Sequence[Row]:
         """Rows with no value come last, whichever the direction."""

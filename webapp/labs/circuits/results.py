@@ -20,6 +20,7 @@ from engine.makarov import Derivation, FaultAnalysis
 from engine.sensitivity import CircuitAnalysis, Race
 from engine.statistics import Interval
 from webapp.labs.circuits.reading import NetlistReading
+from webapp.labs.circuits.sensitivity_groups import GateGroup
 from webapp.labs.circuits.source_lines import GatePlaces
 
 
@@ -35,6 +36,9 @@ class CircuitResult(OnNetlist, CircuitAnalysis):
     """Of the kind `circuit`."""
 
     places: GatePlaces | None = field(default=None, kw_only=True)
+    equivalent_gates: tuple[tuple[str, ...], ...] | None = field(default=None, kw_only=True)
+    groups: tuple[GateGroup, ...] | None = field(default=None, kw_only=True)
+    """Modules and registers."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from engine import Budget
-from engine.sensitivity import CircuitAnalysis, analyse_circuit, warm_up
+from engine.sensitivity import CircuitAnalysis, analyse_circuit, equivalent_gates, warm_up
 from webapp.analysis import Analysis, Page
 from webapp.cluster import cluster_executor
 from webapp.encoding import fields_of
@@ -23,6 +23,7 @@ from webapp.labs.circuits.netlists import (
 from webapp.labs.circuits.reading import reading_of
 from webapp.labs.circuits.results import CircuitResult
 from webapp.labs.circuits.schematic import SCRIPTS
+from webapp.labs.circuits.sensitivity_groups import members_of_groups, named_groups
 from webapp.labs.circuits.sensitivity_view import view
 from webapp.labs.circuits.source_lines import places_of
 
@@ -56,10 +57,17 @@ def _options(request: CircuitRequest) -> dict[str, Any]:
 
 def _run(request: CircuitRequest, budget: Budget) -> CircuitResult:
     netlist = request.read(budget)
-    places = places_of(netlist)
+    places, equivalent = places_of(netlist), equivalent_gates(netlist.circuit)
+    members = members_of_groups([gate.name for gate in netlist.circuit.gates])
 
     def result_of(found: CircuitAnalysis) -> CircuitResult:
-        return CircuitResult(**fields_of(found), netlist=reading_of(netlist), places=places)
+        return CircuitResult(
+            **fields_of(found),
+            netlist=reading_of(netlist),
+            places=places,
+            equivalent_gates=equivalent,
+            groups=named_groups(found.gates, members),
+        )
 
     options = {**_options(request), "executor": cluster_executor()}
     return result_of(analyse_circuit(netlist.circuit, **options, budget=budget.offering(result_of)))
@@ -80,7 +88,7 @@ ANALYSIS = Analysis(
     view=view,
     python=_python,
     readings=netlist_readings,
-    revision=2,
+    revision=3,
     warm_up=warm_up,
     page=Page(
         path="/circuits",

@@ -12,6 +12,7 @@ from engine.wording import quantity
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
 from webapp.labs.circuits.results import CircuitResult
 from webapp.labs.circuits.schematic import Shading, with_schematic
+from webapp.labs.circuits.sensitivity_summary import needs_summary, with_summary
 from webapp.labs.circuits.source_lines import GatePlaces, with_source_lines
 from webapp.views import Chart, Column, Figure, Headline, Table, View
 from webapp.views.charts import MUTED, axis, bars, colour, line, points
@@ -77,6 +78,8 @@ def view(_: NetlistRequest, result: CircuitResult) -> View:
             *result.notes,
         ],
     )
+    if needs_summary(result):
+        plain = with_summary(plain, result, _opening(result))
     shaded = with_source_lines(plain, result.gates, result.places)
     return with_schematic(shaded, result.gates, _SHADINGS, exact=result.exact)
 
@@ -93,8 +96,7 @@ def _charts(result: CircuitResult) -> Iterator[tuple[str, Chart]]:
 def _headline(result: CircuitResult) -> Headline:
     count, alpha, exact = result.counted_gates, result.sensitivity, result.exact
     if count:
-        share = f"{'' if exact else 'about '}{percent(alpha / count, 2)}"
-        sentence = f"A single gate fault reaches an output {share} of the time{_leader(result)}."
+        sentence = f"{_opening(result)}{_leader(result)}."
     else:
         sentence = "No gate is counted, so no gate fault can reach an output."
     spread = (
@@ -108,6 +110,11 @@ def _headline(result: CircuitResult) -> Headline:
         ),
     ]
     return Headline(sentence, exact, basis_of(result), figures)
+
+
+def _opening(result: CircuitResult) -> str:
+    share = f"{'' if result.exact else 'about '}{percent(result.sensitivity / result.counted_gates, 2)}"
+    return f"A single gate fault reaches an output {share} of the time"
 
 
 def _leader(result: CircuitResult) -> str:
