@@ -12,6 +12,7 @@ from engine.sensitivity.analysis import (
 from engine.sensitivity.choice import MAX_SAMPLES, METHODS
 from engine.sensitivity.folding import equivalent_gates
 from engine.sensitivity.paper import PAPER_WORD_LENGTH
+from engine.sensitivity.propagation import OutputError, OutputErrors, output_errors
 from engine.sensitivity.racing import Race, Timing, race
 
 __all__ = [
@@ -20,12 +21,15 @@ __all__ = [
     "PAPER_WORD_LENGTH",
     "CircuitAnalysis",
     "GateMeasures",
+    "OutputError",
+    "OutputErrors",
     "OutputProbability",
     "Race",
     "SignalProbabilities",
     "Timing",
     "analyse_circuit",
     "equivalent_gates",
+    "output_errors",
     "race",
     "signal_probabilities",
     "warm_up",

@@ -22,7 +22,13 @@ from webapp.views.snippets import input_file
 
 LISTED = [row for row in ANALYSES.values() if row.page.listed]
 # An unlisted kind has no gallery, and takes that of the page that it is a part of.
-PART_OF = {"schematic": "circuit", "gate_level": "circuit", "formulas": "phase", "waveform": "upset"}
+PART_OF = {
+    "schematic": "circuit",
+    "gate_level": "circuit",
+    "output_errors": "circuit",
+    "formulas": "phase",
+    "waveform": "upset",
+}
 EXAMPLES = [
     pytest.param(row, name, id=f"{kind}-{name}")
     for kind, row in ANALYSES.items()
@@ -58,6 +64,8 @@ def request_of(row, name):
         values["site"] = (
             request_of(ANALYSES["upset"], name).request.read(Budget()).circuit.flip_flops[0].input
         )
+    if row.kind == "output_errors":
+        values["gate"] = request_of(ANALYSES["circuit"], name).request.read(Budget()).circuit.gates[0].name
     return CheckedRequest.of_form(row, values)
 
 

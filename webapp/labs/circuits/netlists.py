@@ -11,7 +11,7 @@ from engine import Budget, Doubt
 from engine.hardening import Hardening
 from engine.makarov import Derivation, FaultAnalysis, Survey
 from engine.netlist import Netlist, Products, read_netlist
-from engine.sensitivity import CircuitAnalysis
+from engine.sensitivity import CircuitAnalysis, OutputErrors
 from engine.wording import quantity
 from webapp.encoding import fields_of
 from webapp.fields import (
@@ -163,7 +163,7 @@ def netlist_readings(_: NetlistRequest, result: OnNetlist) -> list[Reading]:
     return [shown_reading(result.netlist)]
 
 
-def basis_of(result: CircuitAnalysis | Derivation | FaultAnalysis | Survey | Hardening) -> str:
+def basis_of(result: CircuitAnalysis | OutputErrors | Derivation | FaultAnalysis | Survey | Hardening) -> str:
     """How a result is known, for its headline."""
     if result.method == "sample":
         return f"from {quantity(result.samples or 0, 'random input vector')}"

@@ -27,6 +27,9 @@ from webapp.labs.circuits.sensitivity_groups import members_of_groups, named_gro
 from webapp.labs.circuits.sensitivity_view import view
 from webapp.labs.circuits.source_lines import places_of
 
+_GROUPED_GATES_PER_SECOND = 5000
+"""Keeps folding and rolling up to a small share of the time budget."""
+
 
 class CircuitRequest(NetlistRequest):
     """Each gate's observability, and their sum, the sensitivity coefficient."""
@@ -57,8 +60,10 @@ def _options(request: CircuitRequest) -> dict[str, Any]:
 
 def _run(request: CircuitRequest, budget: Budget) -> CircuitResult:
     netlist = request.read(budget)
-    places, equivalent = places_of(netlist), equivalent_gates(netlist.circuit)
-    members = members_of_groups([gate.name for gate in netlist.circuit.gates])
+    places, gates = places_of(netlist), netlist.circuit.gates
+    can_group = len(gates) <= _GROUPED_GATES_PER_SECOND * max(request.seconds, 1)
+    equivalent = equivalent_gates(netlist.circuit) if can_group else None
+    members = members_of_groups([gate.name for gate in gates]) if can_group else None
 
     def result_of(found: CircuitAnalysis) -> CircuitResult:
         return CircuitResult(
@@ -66,7 +71,7 @@ def _run(request: CircuitRequest, budget: Budget) -> CircuitResult:
             netlist=reading_of(netlist),
             places=places,
             equivalent_gates=equivalent,
-            groups=named_groups(found.gates, members),
+            groups=None if members is None else named_groups(found.gates, members),
         )
 
     options = {**_options(request), "executor": cluster_executor()}
@@ -96,6 +101,11 @@ ANALYSIS = Analysis(
         question="Which gates matter most?",
         examples=GALLERY,
         inherits=(*SHARED_FIELDS, "gate"),
-        scripts=(*SCRIPTS, "circuits/source-lines.js", "circuits/source-lines.css"),
+        scripts=(
+            *SCRIPTS,
+            "circuits/source-lines.js",
+            "circuits/source-lines.css",
+            "circuits/corrupted-outputs.js",
+        ),
     ),
 )

@@ -6,6 +6,7 @@ from math import fsum
 from typing import NamedTuple
 
 from engine.circuit.hierarchy import Group, group_by_name
+from engine.collector import collector_paused
 from engine.sensitivity import GateMeasures
 
 
@@ -28,8 +29,9 @@ class Members(NamedTuple):
     gates: Sequence[int]
 
 
+@collector_paused()
 def members_of_groups(names: Sequence[str]) -> list[Members]:
-    """The modules and registers at every depth, except those that hold every gate and so say nothing."""
+    """The modules and registers at every depth, and the gates in none. One that holds every gate is left out."""
     places = {name: place for place, name in enumerate(names)}
     found = []
     for group in _nested(each for each in group_by_name(names) if each.members):
@@ -38,6 +40,11 @@ def members_of_groups(names: Sequence[str]) -> list[Members]:
         is_numbering = group.kind == "register" and 2 * len(inside) > len(names)
         if 0 < len(inside) < len(names) and not is_numbering:
             found.append(Members(group.name, group.kind, inside))
+    grouped = {place for group in found for place in group.gates}
+    if 0 < len(grouped) < len(names):
+        found.append(
+            Members("Other gates", "none", [place for place in places.values() if place not in grouped])
+        )
     return found
 
 

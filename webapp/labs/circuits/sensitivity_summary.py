@@ -23,9 +23,15 @@ _CURVE_POINTS = 300
 _NAMES_SHOWN = 2
 _TYPES_SHOWN = 3
 _METHOD = (
-    "A gate's share of the risk is its blame: the probability that it is the cause, given an output error. A gate "
-    "whose only reader passes every change on, as a buffer, an inverter or an XOR does, shares a row of the ranking "
-    "with that reader: flipping either changes the same outputs on every vector. Each can still fail on its own."
+    "A gate's share of the risk is its blame: the probability that it is the cause, given an output error."
+)
+_FOLDED = (
+    "A gate whose every change is passed on to one other gate, as through a buffer, an inverter or an XOR, shares a "
+    "row of the ranking with it: flipping either changes the same outputs on every vector. Each can still fail alone."
+)
+_UNFOLDED = (
+    "Equivalent gates were not folded, nor modules summed: this result is from an earlier version, or its time budget "
+    "was too short for a circuit of this size. Analyse it again with more time."
 )
 
 
@@ -49,7 +55,7 @@ def with_summary(view: View, result: CircuitResult, opening: str) -> View:
         remarks=[" ".join([_concentration(cumulative, result.exact), *_about_the_tie(sites, result)])],
         charts={"concentration": _concentration_chart(cumulative, result.exact), **view.charts},
         tables={name: table for name, table in tables.items() if table.rows} | dict(view.tables),
-        method=[*view.method, _METHOD],
+        method=[*view.method, _METHOD, _UNFOLDED if result.equivalent_gates is None else _FOLDED],
     )
 
 

@@ -66,6 +66,7 @@ def test_roll_ups_add_up_the_counted_gates():
         "u0": ("module", 47, 11.75),
         "u1": ("module", 48, 12),
         "y": ("register", 12, 12),
+        "Other gates": ("none", 12, 6),
         "NOT": ("type", 95, 23.75),
         "AND": ("type", 24, 18),
     }
@@ -88,6 +89,13 @@ def test_overlapping_intervals_do_not_chain_into_one_rank():
         for p in (0.9, 0.8, 0.7, 0.5)
     ]
     assert [(site.rank, site.tied) for site in ranked_sites(gates, ())] == [(1, 2), (1, 2), (3, 1), (4, 1)]
+
+
+def test_folding_is_left_out_where_it_would_eat_the_budget(monkeypatch):
+    monkeypatch.setattr("webapp.labs.circuits.sensitivity._GROUPED_GATES_PER_SECOND", 10)
+    view = view_of()
+    assert len(view.tables["sites"].rows) == 120
+    assert "not folded" in view.method[-1]
 
 
 def test_an_older_result_is_shown_unfolded():
