@@ -57,6 +57,9 @@ class Page:
     """The template that answers `view=panel`: a piece of the result that the page fetches when it is wanted."""
     group: TabGroup = "analyse"
     """The group that its tab stands in."""
+    suggested: Mapping[str, str] = field(default_factory=dict)
+    """Form values that a new visit starts with: the bare address, the gallery's links, and a form that waits.
+    Unlike `defaults`, they change no address that names a request, so they may change between releases."""
 
     @property
     def lab(self) -> str:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -41,6 +43,17 @@ def test_a_generated_circuit_downloads_and_opens_with_a_click(page, path):
     page.go_back()
     page.get_by_role("button", name="Compare with the original").click()
     expect(page.locator("#sentence")).to_contain_text("compute the same function")
+
+
+def test_a_new_visit_holds_the_depth_and_can_lift_the_limit(page):
+    page.goto("/circuits/resynthesis")
+    expect(page.get_by_label("Most tiers")).to_have_value("original")
+    expect(page.locator("#result")).to_contain_text(re.compile(r"limit \d+; was"))
+    page.get_by_label("Most tiers").fill("")
+    page.get_by_role("button", name="Search", exact=True).click()
+    expect(page.locator("#result")).to_contain_text("no limit; was")
+    page.reload()
+    expect(page.get_by_label("Most tiers")).to_have_value("")
 
 
 def test_cancel_keeps_the_best_circuit_so_far(page):

@@ -52,7 +52,7 @@ ADDED = {
 # For the kinds that spend whatever time they get, the fields that do not depend on how far they came.
 CLOCK_FREE = {
     "race": r"sensitivity|sensitivity_fraction|agree|methods\.\d+\.(name|word_length|paper_\w+)",
-    "resynthesize": r"equivalent|max_gates|(before|converted)\..*",
+    "resynthesize": r"equivalent|max_gates|max_depth|(before|converted)\..*",
 }
 
 

@@ -92,6 +92,9 @@ def _visit_of_query(analysis: Analysis[Any, Any]) -> tuple[Visit, bool]:
         base = (page.examples.get(example) or abort(404)).values
     else:
         base = forms.values_of_link(analysis, linked) if linked else {}
+    is_complete = bool(example or "lesson" in request.args or (linked and linked.analysis is analysis))
+    if request.args.keys() <= {"present"} or (page.waits_for_submit and not is_complete):
+        given = {**page.suggested, **given}
     filled = {
         name: text for name, text in given.items() if text.strip() or name in base or name in page.defaults
     }
@@ -102,7 +105,7 @@ def _visit_of_query(analysis: Analysis[Any, Any]) -> tuple[Visit, bool]:
         {**({"example": example} if example else {"from": source} if source else {}), **filled},
         example=example or "",
     )
-    return visit, bool(example or "lesson" in request.args or (linked and linked.analysis is analysis))
+    return visit, is_complete
 
 
 def _follow_or_compute(visit: Visit, checked: CheckedRequest) -> Status:
@@ -119,7 +122,7 @@ def _submit(analysis: Analysis[Any, Any]) -> Response:
     """A posted form, which ends at the address of its result."""
     page, values = analysis.page, forms.posted_values()
     if "switch" in request.form:
-        values = {**page.defaults, **forms.inherited(analysis, values)}
+        values = {**page.defaults, **page.suggested, **forms.inherited(analysis, values)}
     visit = Visit(analysis, page.settle(values) if page.settle else values, url_for(f"pages.{analysis.kind}"))
     if "switch" in request.form and page.waits_for_submit:
         return reply(visit)

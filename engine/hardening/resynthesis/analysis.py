@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
-from typing import NamedTuple, TypeVar
+from numbers import Integral
+from typing import Literal, NamedTuple, TypeVar
 
 from engine.budget import Budget
 from engine.circuit import Circuit, Op
@@ -21,13 +22,15 @@ from engine.hardening.measuring import measure, planned_seconds
 from engine.hardening.naming import named_circuit
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic, circuit_of, logic_of
-from engine.hardening.resynthesis.search import Score, Search
+from engine.hardening.resynthesis.search import Score, Search, excess_over
+from engine.hardening.resynthesis.timing import schedule
 from engine.results import Summarised, passes_on_doubts
 from engine.statistics import Interval
 
 T = TypeVar("T")
 
 MAX_NODES = 50_000
+DepthLimit = int | Literal["original"] | None
 
 _TWO_INPUT_OPS = {Op.AND, Op.OR, Op.NAND, Op.NOR, Op.XOR, Op.XNOR}
 _ENUMERATED_INPUTS = 20
@@ -81,6 +84,9 @@ class Resynthesis(Summarised):
     moves_tried: int
     moves_kept: int
     history: tuple[Milestone, ...]
+    max_depth: int | None = None
+    """The limit in tiers, if there was one."""
+    max_depth_met: bool = True
 
 
 @passes_on_doubts
@@ -91,6 +97,7 @@ def resynthesize(
     input_probabilities: InputProbabilities = 0.5,
     seed: int = 0,
     budget: Budget | None = None,
+    max_depth: DepthLimit = None,
 ) -> Resynthesis:
     """An equivalent circuit of inverters and two-input gates, with as low an α as the budget finds.
 
@@ -101,6 +108,10 @@ def resynthesize(
         input_probabilities: P(1) of every input, or of each by name.
         seed: fixes the random moves and vectors. The result also depends on the clock if time runs out.
         budget: the time to search. Its interim results are proved and measured like the final one.
+        max_depth: the most tiers in the result, inverters included; by default there is no limit. "original"
+            is the input's depth once it is in inverters and two-input gates, with each wide gate as a
+            balanced tree. If the limit is never met, the shallowest circuit found comes back. It outranks
+            `max_gates` where only one of them can be met.
 
     Raises:
         InputError: if the circuit is too large, or an argument is out of range.
@@ -112,14 +123,19 @@ def resynthesize(
     """
     if max_gates is not None and max_gates < 0:
         raise InputError("The most gates allowed cannot be negative.", "max_gates")
+    if max_depth not in (None, "original") and not (isinstance(max_depth, Integral) and max_depth >= 0):
+        raise InputError(
+            'The most tiers allowed must be a whole number from 0 up, or "original".', "max_depth"
+        )
     budget = _after_compiling(budget or Budget())
     seconds = planned_seconds(budget)
     deadline = time.monotonic() + min(budget.remaining(), seconds)
     p_ones = probabilities_of_inputs(circuit, input_probabilities)
     budget.report(0, "Converting to two-input gates")
-    logic, converting = _timed(lambda: _convert(circuit))
-    incumbent = _Incumbent(circuit, logic, max_gates, input_probabilities, seed, budget)
-    search, scoring = _timed(lambda: Search(logic, p_ones, incumbent.result.max_gates, seed))
+    logic, converting = _timed(lambda: _convert(circuit, balanced=max_depth is not None))
+    incumbent = _Incumbent(circuit, logic, max_gates, max_depth, input_probabilities, seed, budget)
+    start = incumbent.result
+    search, scoring = _timed(lambda: Search(logic, p_ones, start.max_gates, seed, start.max_depth))
     confirming = _CONFIRMING_SHARE * seconds
     reserved = 2 * (incumbent.seconds + scoring) + confirming + _SPARE_SECONDS + _SPARE_SHARE * seconds
     _cool(search, incumbent, deadline - reserved, budget)
@@ -145,6 +161,7 @@ def warm_up() -> None:
     search = Search(tidied(logic_of(circuit)), probabilities_of_inputs(circuit), len(circuit.gates), 0)
     with ThreadPoolExecutor(1) as thread:
         search.run_round(0, thread, lambda: None)
+    schedule(search.best, circuit.depth, 0)
 
 
 def _after_compiling(budget: Budget) -> Budget:
@@ -160,8 +177,8 @@ def _after_compiling(budget: Budget) -> Budget:
     )
 
 
-def _convert(circuit: Circuit) -> Logic:
-    logic = tidied(logic_of(circuit)) if len(circuit.gates) <= 2 * MAX_NODES else None
+def _convert(circuit: Circuit, *, balanced: bool) -> Logic:
+    logic = tidied(logic_of(circuit, balanced=balanced)) if len(circuit.gates) <= 2 * MAX_NODES else None
     if logic is None or len(logic.nodes) - logic.first > MAX_NODES:
         limit = f"Resynthesis takes circuits of up to {MAX_NODES:,} two-input gates."
         raise InputError(f"{limit} Take this one in parts.", "netlist")
@@ -209,6 +226,7 @@ class _Incumbent:
         original: Circuit,
         logic: Logic,
         max_gates: int | None,
+        max_depth: DepthLimit,
         input_probabilities: InputProbabilities,
         seed: int,
         budget: Budget,
@@ -226,7 +244,10 @@ class _Incumbent:
         self.seconds = time.monotonic() - started
         """How long it took to check and measure the last circuit."""
         limit = converted.gates if max_gates is None else max_gates
-        if _is_valid_result(original) and _score(before, limit) < _score(converted, limit):
+        is_valid = _is_valid_result(original)
+        if max_depth == "original":
+            max_depth = before.depth if is_valid else converted.depth
+        if is_valid and _score(before, limit, max_depth) < _score(converted, limit, max_depth):
             circuit, converted = original, before
         self.result = self._start = Resynthesis(
             circuit=circuit,
@@ -240,6 +261,8 @@ class _Incumbent:
             moves_tried=0,
             moves_kept=0,
             history=(),
+            max_depth=max_depth,
+            max_depth_met=not excess_over(max_depth, converted.depth),
         )
         self._offer()
 
@@ -258,7 +281,8 @@ class _Incumbent:
         if search.best is not self._first:
             circuit = self._checked(search.best)
             after = self._measured(circuit, self._seed + 1 if seed is None else seed)
-        if _score(after, start.max_gates) >= _score(start.after, start.max_gates):
+        limits = start.max_gates, start.max_depth
+        if _score(after, *limits) >= _score(start.after, *limits):
             circuit, after = start.circuit, start.after
         stride = len(search.history) // _MAX_HISTORY + 1
         history = [*search.history[:-1:stride], search.history[-1]]
@@ -267,6 +291,7 @@ class _Incumbent:
             circuit=circuit,
             after=after,
             max_gates_met=after.gates <= start.max_gates,
+            max_depth_met=not excess_over(start.max_depth, after.depth),
             moves_tried=search.tried,
             moves_kept=search.accepted,
             history=tuple(Milestone(moves, best.sensitivity, best.gates) for moves, best in history),
@@ -306,8 +331,9 @@ class _Incumbent:
         )
 
 
-def _score(measured: Measured, limit: int) -> Score:
-    return Score(max(measured.gates - limit, 0), round(measured.sensitivity, 12), measured.gates)
+def _score(measured: Measured, max_gates: int, max_depth: int | None) -> Score:
+    excesses = excess_over(max_depth, measured.depth), excess_over(max_gates, measured.gates)
+    return Score(*excesses, round(measured.sensitivity, 12), measured.gates)
 
 
 def _is_valid_result(circuit: Circuit) -> bool:

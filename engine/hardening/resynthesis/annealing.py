@@ -2,6 +2,7 @@
 
 A random move is applied to a trial copy of the logic and scored. The Metropolis rule accepts it if the cost falls,
 and otherwise with probability exp(-rise / temperature). Only then is it proved, since proof is the dearest step.
+Under a limit on depth, a move that would make the ports later than allowed is dropped before it is scored.
 """
 
 import math
@@ -26,6 +27,7 @@ from engine.hardening.resynthesis.moves import (
 from engine.hardening.resynthesis.proof import VARIABLES_PER_NODE, find_difference, store_counterexample
 from engine.hardening.resynthesis.reuse import MAX_CUT, find_origins, mark_disturbed
 from engine.hardening.resynthesis.scoring import Simulation, new_simulation, prepare, score
+from engine.hardening.resynthesis.timing import Timing, lateness, whole_timing
 from engine.logic.cdcl import SATISFIABLE, UNSATISFIABLE, Solver, new_solver
 from engine.logic.rows import is_zero, store
 from engine.logic.rows.narrow import VECTORS, WORDS, load, load_literal, new_rows
@@ -36,12 +38,14 @@ _GROWTH_CHANCE = 0.35
 """Moves that add nodes are easy to find and seldom good, so only this share of them is scored."""
 _EXCESS_PENALTY = 0.5
 """The cost of each gate beyond the limit."""
+_LATENESS_PENALTY = 2.0
+"""The cost of each unit of `lateness`, which drives logic that starts too deep toward its limit."""
 _SAMPLING_MARGIN = 0.03
 """By how much a move may miss on one block of vectors and still be scored on the next."""
 _RANDOM_PATTERNS = 256
 """So many patterns stay random. Counterexamples overwrite the others."""
 _RANDOM_ROWS = np.random.default_rng(0).integers(2**64, size=(MAX_CUT, WORDS), dtype=np.uint64)
-_COUNTERS = np.dtype([(name, np.int64) for name in "nodes gates current scored accepted".split()])
+_COUNTERS = np.dtype([(name, np.int64) for name in "nodes gates lateness current scored accepted".split()])
 
 
 class Stimulus(NamedTuple):
@@ -79,13 +83,17 @@ class _Workspace(NamedTuple):
     links: Records
     scratch: Integers
     """Three arrays by node, which each step names for its own use."""
+    timing: Timing
+    port_tiers: Integers
     counters: Records
 
 
 class Annealer:
     """A window's logic, with the memory to change it in."""
 
-    def __init__(self, logic: Logic, stimulus: Stimulus, patterns: Words) -> None:
+    def __init__(
+        self, logic: Logic, stimulus: Stimulus, patterns: Words, timing: Timing | None = None
+    ) -> None:
         """`patterns` has a row for each leaf, from `new_patterns` or an earlier annealer of the same leaves."""
         size, blocks = len(logic.nodes), len(stimulus.leaves)
         capacity = size + (size - logic.first) // 2 + 4 * MAX_NEW_NODES
@@ -103,6 +111,8 @@ class Annealer:
             random_rows=_RANDOM_ROWS,
             links=np.zeros(MAX_LINKS, LINK),
             scratch=np.zeros((3, capacity), np.int64),
+            timing=timing or whole_timing(logic, None),
+            port_tiers=np.zeros(len(logic.ports), np.int64),
             counters=np.zeros(1, _COUNTERS),
         )
         self.patterns = self._work.patterns.values[: logic.first]
@@ -140,6 +150,7 @@ def gate_cost(gates: int, settings: Settings) -> float:
 @lean
 def _start(work: _Workspace, stimulus: Stimulus) -> None:
     counters = work.counters[0]
+    counters.lateness = _lateness(work, work.logic, counters.nodes)
     prepare(work.logic, counters.nodes, work.full_masks, work.patterns)
     for block in range(len(stimulus.leaves)):
         counters.gates = _score(work, work.logic, counters.nodes, stimulus, block, counters.current)
@@ -186,6 +197,8 @@ def _make_trial(work: _Workspace, move: int, stop: int, target: int, literal: in
         touched[max(moved[number], 0) >> 1] = 1
     settle_phases(trial, new_size, touched, moved[target] >> 1 if move == _REPHASE else NONE)
     share_inverters(trial, new_size, work.scratch[1])
+    if _lateness(work, trial, new_size) > work.counters[0].lateness:
+        return NONE
     values = work.patterns.values
     same_values = move != _RESUBSTITUTE or is_zero(load(values, target) ^ load_literal(values, literal))
     rows = work.scoring.values
@@ -200,6 +213,8 @@ def _metropolis(work: _Workspace, stimulus: Stimulus, settings: Settings, size: 
     counters, blocks = work.counters[0], len(stimulus.leaves)
     current, other = counters.current, 1 - counters.current
     threshold = -settings.temperature * math.log(1 - np.random.random()) + gate_cost(counters.gates, settings)
+    if counters.lateness:
+        threshold += _LATENESS_PENALTY * (counters.lateness - _lateness(work, work.trial, size))
     counters.scored += 1
     added_errors = gates = 0
     for block in range(blocks):
@@ -224,6 +239,11 @@ def _score(work: _Workspace, logic: Logic, size: int, stimulus: Stimulus, block:
 
 
 @lean
+def _lateness(work: _Workspace, logic: Logic, size: int) -> int:
+    return lateness(logic, size, work.timing, work.scratch[1], work.scratch[2], work.port_tiers)
+
+
+@lean
 def _prove(work: _Workspace, stop: int, target: int, literal: int) -> bool:
     """Whether the move is proved to keep every port. A counterexample joins the patterns."""
     logic, patterns, size, roles = work.logic, work.patterns, work.counters[0].nodes, work.scratch[0]
@@ -243,5 +263,6 @@ def _accept(work: _Workspace, size: int, gates: int) -> None:
     for index in range(len(logic.ports)):
         logic.ports[index] = trial.ports[index]
     counters.nodes, counters.gates, counters.current = size, gates, 1 - counters.current
+    counters.lateness = _lateness(work, logic, size)
     counters.accepted += 1
     prepare(logic, size, work.full_masks, work.patterns)

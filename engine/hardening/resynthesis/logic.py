@@ -14,7 +14,7 @@ from engine.arrays import Records
 from engine.circuit import Circuit, Gate, Op
 from engine.compiled import lean
 from engine.hardening.naming import named_circuit, needs_own_net
-from engine.logic.graph import AND, FALSE, TRUE, Graph, Mode, output_literals
+from engine.logic.graph import AND, FALSE, TRUE, Decomposition, Graph, Mode, bottom_up_tree, output_literals
 
 NODE = np.dtype([("kind", np.int32), ("left", np.int32), ("right", np.int32), ("phase", np.int32)])
 """A node of the graph, with its phase."""
@@ -57,9 +57,12 @@ def port_needs_inverter(nodes: Records, port: Records) -> bool:
     return port.need != EITHER_PHASE and is_inverted(nodes, port.literal) == 1
 
 
-def logic_of(circuit: Circuit) -> Logic:
-    """The circuit's own structure, with its duplicates and as far as possible its phases and inverters."""
-    graph = Graph(len(circuit.inputs), Mode.SIMPLIFIED)
+def logic_of(circuit: Circuit, *, balanced: bool = False) -> Logic:
+    """The circuit's own structure, with its duplicates and as far as possible its phases and inverters.
+
+    A wide gate becomes a chain, or if `balanced` a balanced tree.
+    """
+    graph = Graph(len(circuit.inputs), Mode.SIMPLIFIED, Decomposition(bottom_up_tree) if balanced else None)
     nets, phases, inverted_right = [FALSE, TRUE, *graph.inputs], {}, []
     for gate in circuit.gates:
         size = len(graph.nodes)

@@ -16,8 +16,9 @@ from engine.arrays import Words
 from engine.hardening.resynthesis.annealing import Annealer, Settings, Stimulus, gate_cost, new_patterns
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic
-from engine.hardening.resynthesis.voting import max_gates_per_copy, tripled
-from engine.hardening.resynthesis.windows import assess, cut, joined, reordered
+from engine.hardening.resynthesis.timing import Timing, depth_of, schedule, whole_timing
+from engine.hardening.resynthesis.voting import VOTER_TIERS, max_gates_per_copy, tripled
+from engine.hardening.resynthesis.windows import Window, assess, cut, joined, reordered, window_timing
 from engine.logic.rows.narrow import WORDS, new_rows
 from engine.logic.vectors import random_words
 
@@ -43,29 +44,42 @@ _SHRINKING_SHARE, _SMALLEST_COPY = 0.3, 0.6
 """The share of the cooling spent on shrinking the logic until three copies fit, and the smallest copy worth
 trying for, as a share of the input."""
 _POLL_SECONDS = 0.05
+_UNREACHABLE_DEPTH = 10**9
+"""A higher limit means the same, and might not fit a machine word."""
 
 
 class Score(NamedTuple):
     """How good logic is. Less is better, in this order."""
 
+    excess_depth: int
+    """The tiers beyond the limit."""
     excess: int
     """The gates beyond the limit."""
     sensitivity: float
     gates: int
 
 
+def excess_over(limit: int | None, amount: int) -> int:
+    """By how much the amount exceeds the limit, if there is one."""
+    return 0 if limit is None else max(amount - limit, 0)
+
+
 class Search:
     """The current logic and the best so far. Setting `halted` ends a round early."""
 
-    def __init__(self, logic: Logic, p_ones: Sequence[Fraction], limit: int, seed: int) -> None:
+    def __init__(
+        self, logic: Logic, p_ones: Sequence[Fraction], limit: int, seed: int, max_depth: int | None = None
+    ) -> None:
         self._p_ones, self._limit = p_ones, limit
+        self._max_depth = None if max_depth is None else min(max_depth, _UNREACHABLE_DEPTH)
         self._rng = np.random.default_rng(seed)
         blocks = min(max(_VALIDATION_NODE_BLOCKS // len(logic.nodes), 1), _MAX_VALIDATION_BLOCKS)
         self._validation = self._draw_vectors(blocks)
         self._patterns = new_patterns(logic.first, self._rng)
         self._logic, self._score = logic, self._validate(logic)
         self._price = _MIN_PRICE
-        room = max_gates_per_copy(logic, limit)
+        voters_fit = not excess_over(max_depth, depth_of(logic) + VOTER_TIERS)
+        room = max_gates_per_copy(logic, limit) if voters_fit else 0
         self._copy_limit = room if room >= _SMALLEST_COPY * self._score.gates else 0
         """While not 0, the search aims at this many gates, in order to triple the logic."""
         self._lock = threading.Lock()
@@ -110,6 +124,11 @@ class Search:
         temperature = hot * (_COLD / hot) ** cooled * (1 + _TEMPERATURE_PER_PRICE * self._price)
         return Settings(temperature, self._price, limit)
 
+    @property
+    def _depth_limit(self) -> int | None:
+        """The depth to keep to for now, which leaves room for voters while the logic may yet be tripled."""
+        return self._max_depth - VOTER_TIERS if self._max_depth and self._copy_limit else self._max_depth
+
     def _try_tripling(self) -> None:
         self._copy_limit, self._price = 0, _MIN_PRICE
         logic = tripled(self._logic)
@@ -121,15 +140,18 @@ class Search:
         self, inputs: Words, settings: Settings, threads: Executor, poll: Callable[[], None]
     ) -> None:
         stimulus = Stimulus(inputs, ~new_rows(len(inputs), len(self._logic.ports)))
+        timing = whole_timing(self._logic, self._depth_limit)
 
         def run(_: int, rng: np.random.Generator) -> tuple[Logic, Score, Words]:
-            annealer = Annealer(self._logic, stimulus, self._patterns)
+            annealer = Annealer(self._logic, stimulus, self._patterns, timing)
             logic = tidied(self._anneal(annealer, _WHOLE_STEPS_PER_NODE, settings, rng))
             return logic, self._validate(logic), annealer.patterns
 
         runs = self._in_parallel(run, _PARALLEL_RUNS, threads, poll)
-        costs = [score.sensitivity + gate_cost(score.gates, settings) for _, score, _ in runs]
-        self._logic, self._score, self._patterns = runs[np.argmin(costs)]
+        costs = [
+            (score.excess_depth, score.sensitivity + gate_cost(score.gates, settings)) for _, score, _ in runs
+        ]
+        self._logic, self._score, self._patterns = runs[costs.index(min(costs))]
 
     def _window_round(
         self, inputs: Words, count: int, settings: Settings, threads: Executor, poll: Callable[[], None]
@@ -138,17 +160,29 @@ class Search:
         windows = cut(logic, inputs, count, self._rng)
         slack = settings.gate_limit - self._score.gates
         allowances = self._rng.permutation([(slack + index) // count for index in range(count)]).tolist()
+        timings = self._share_slack(logic, windows)
 
         def improve(index: int, rng: np.random.Generator) -> Logic:
             window = windows[index]
             if self.halted.is_set():
                 return window.logic
-            annealer = Annealer(window.logic, window.stimulus, new_patterns(window.logic.first, rng))
+            patterns = new_patterns(window.logic.first, rng)
+            annealer = Annealer(window.logic, window.stimulus, patterns, timings[index])
             own = settings._replace(gate_limit=int(annealer.counters["gates"]) + allowances[index])
             return self._anneal(annealer, _WINDOW_STEPS_PER_NODE, own, rng)
 
-        self._logic = joined(logic, windows, self._in_parallel(improve, count, threads, poll))
-        self._score = self._validate(self._logic)
+        logic = joined(logic, windows, self._in_parallel(improve, count, threads, poll))
+        score = self._validate(logic)
+        # Joining can add a tier that no window saw, as when two of them name the same net.
+        if score.excess_depth <= self._score.excess_depth:
+            self._logic, self._score = logic, score
+
+    def _share_slack(self, logic: Logic, windows: Sequence[Window]) -> Sequence[Timing | None]:
+        """Each window's timing. Chance decides which of them get the odd tiers of slack."""
+        if (limit := self._depth_limit) is None:
+            return [None] * len(windows)
+        times = schedule(logic, limit, self._rng.random())
+        return [window_timing(window, times, limit) for window in windows]
 
     def _in_parallel(
         self,
@@ -176,7 +210,8 @@ class Search:
 
     def _validate(self, logic: Logic) -> Score:
         found = assess(logic, self._validation)
-        return Score(max(found.gates - self._limit, 0), found.sensitivity, found.gates)
+        excess_depth = excess_over(self._max_depth, depth_of(logic))
+        return Score(excess_depth, excess_over(self._limit, found.gates), found.sensitivity, found.gates)
 
     def _draw_vectors(self, blocks: int) -> Words:
         words = random_words(self._p_ones, WORDS * blocks, seed=int(self._rng.integers(2**63)))

@@ -7,6 +7,7 @@ from engine.hardening.resynthesis.logic import NODE, Logic
 from engine.logic.graph import AND
 
 _VOTER_GATES = 4
+VOTER_TIERS = 3
 
 
 def max_gates_per_copy(logic: Logic, limit: int) -> int:

@@ -15,6 +15,7 @@ from engine.hardening.resynthesis.annealing import Stimulus
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import EITHER_PHASE, NODE, NONE, PORT, TRUE_PHASE, Logic
 from engine.hardening.resynthesis.scoring import new_simulation, score
+from engine.hardening.resynthesis.timing import NEVER, Timing
 from engine.logic.graph import AND, LEAF, TRUE
 from engine.logic.rows.narrow import VECTORS, WORDS, new_rows
 
@@ -72,6 +73,14 @@ def cut(logic: Logic, inputs: Words, count: int, rng: np.random.Generator) -> li
     shares = np.array([0, *(np.arange(1, count) + rng.uniform(-0.3, 0.3)), count]) / count
     ends = logic.first + np.rint(shares * (len(logic.nodes) - logic.first)).astype(int)
     return [_window(logic, whole, start, stop) for start, stop in pairwise(ends.tolist())]
+
+
+def window_timing(window: Window, times: Integers, max_depth: int) -> Timing:
+    """A window's part of a `schedule`. Later windows are timed for the phases that they read now, so those stay."""
+    deadlines = np.full((len(window.logic.ports), 2), max_depth, np.int64)
+    read_later = deadlines[: len(window.literals)]
+    read_later[:, 0], read_later[:, 1] = times[window.literals >> 1], NEVER
+    return Timing(times[window.leaves], deadlines)
 
 
 def joined(logic: Logic, windows: Sequence[Window], changed: Sequence[Logic]) -> Logic:

@@ -131,6 +131,8 @@ class ResynthesisResult(WrittenCircuit):
     moves_kept: int
     history: tuple[Milestone, ...]
     reading: NetlistReading
+    max_depth: int | None = None
+    max_depth_met: bool = True
 
 
 WithAlpha = Design | Measured | Summary | ErrorCurve

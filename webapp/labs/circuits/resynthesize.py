@@ -1,10 +1,10 @@
 """The `resynthesize` analysis: an equivalent circuit with a lower sensitivity coefficient."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
-from engine import Budget
+from engine import Budget, InputError
 from engine.hardening import Resynthesis, resynthesize, warm_up
 from engine.wording import quantity
 from webapp.analysis import Analysis, Example, Page
@@ -36,8 +36,20 @@ _METHOD = (
     "A move is kept only when a SAT solver has proved that it changes no output on any input vector, so the result "
     "is equivalent by a chain of proofs. Its α is then measured afresh, on every vector or on a sample that the "
     "search never saw.",
-    "Only single faults and the number of gates are weighed; depth may grow. Compare shows the whole error curve.",
+    "Only single faults and the number of gates are weighed. Depth may grow, up to its limit if there is one. "
+    "Compare shows the whole error curve.",
 )
+
+
+_Limit = Annotated[Count, Field(ge=0, le=10**9)]
+
+
+def _depth_limit(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    """One message in place of one for each type that the limit might have had."""
+    try:
+        return validate(value.strip().lower() if isinstance(value, str) else value)
+    except ValidationError:
+        raise InputError('Give a whole number of tiers from 0 to 10⁹, or "original".') from None
 
 
 class ResynthesizeRequest(NetlistRequest):
@@ -45,12 +57,14 @@ class ResynthesizeRequest(NetlistRequest):
 
     returns_design = True
 
-    max_gates: Annotated[Count, Field(ge=0, le=10**9)] | None = None
+    max_gates: _Limit | None = None
     """The most gates in the result; by default as many as the input takes in such gates."""
+    max_depth: Annotated[_Limit | Literal["original"] | None, WrapValidator(_depth_limit)] = None
+    """The most tiers in the result, or "original" for the input's depth in such gates; by default no limit."""
 
 
 def _options(request: ResynthesizeRequest) -> dict[str, Any]:
-    return changed_options(request, "max_gates", "input_probabilities", "seed")
+    return changed_options(request, "max_gates", "max_depth", "input_probabilities", "seed")
 
 
 def _run(request: ResynthesizeRequest, budget: Budget) -> ResynthesisResult:
@@ -97,8 +111,8 @@ def _headline(result: ResynthesisResult) -> Headline:
             else "No clear improvement was found"
         )
         sentence = f"{verdict}: the result, of {size}, is {change.than('the original')}."
-    if not result.max_gates_met:
-        sentence += f" It exceeds the limit of {quantity(result.max_gates, 'gate')}."
+    if exceeded := _exceeded_limits(result):
+        sentence += f" It exceeds the limit of {' and that of '.join(exceeded)}."
     grew = converted.gates > before.gates
     figures = [
         alpha_figure("α before", before, quantity(before.gates, "gate")),
@@ -108,6 +122,7 @@ def _headline(result: ResynthesisResult) -> Headline:
             if grew
             else []
         ),
+        _depth_figure(result),
         Figure("Moves kept", number(result.moves_kept), f"of {result.moves_tried:,} tried"),
     ]
     samples = after.samples or before.samples or 0
@@ -115,17 +130,37 @@ def _headline(result: ResynthesisResult) -> Headline:
     return Headline(sentence, exact, f"α {measured}; equivalence proved", figures)
 
 
+def _exceeded_limits(result: ResynthesisResult) -> list[str]:
+    gates = [] if result.max_gates_met else [quantity(result.max_gates, "gate")]
+    tiers = [] if result.max_depth_met else [quantity(result.max_depth or 0, "tier")]
+    return gates + tiers
+
+
+def _depth_figure(result: ResynthesisResult) -> Figure:
+    given, converted = result.before.depth, result.converted.depth
+    limit = "no limit" if result.max_depth is None else f"limit {result.max_depth:,}"
+    was = f"{given:,}" if given == converted else f"{converted:,} in two-input gates, {given:,} as given"
+    return Figure("Depth after", quantity(result.after.depth, "tier"), f"{limit}; was {was}")
+
+
 def _warnings(result: ResynthesisResult) -> list[str]:
     before, converted, after = result.before, result.converted, result.after
-    if not result.max_gates_met:
-        limit = quantity(result.max_gates, "gate")
+    if exceeded := _exceeded_limits(result):
+        if not result.max_depth_met:
+            nearest = f"the shallowest, with {quantity(after.depth, 'tier')}"
+        elif result.max_depth is not None:
+            nearest = f"the smallest within {quantity(result.max_depth, 'tier')}, with {quantity(after.gates, 'gate')}"
+        else:
+            nearest = f"the smallest, with {after.gates:,}"
         return [
-            f"No circuit within the limit of {limit} was found. This is the smallest, with {after.gates:,}."
+            f"No circuit within the limit of {' and that of '.join(exceeded)} was found. This is {nearest}."
         ]
     if change_of(before, after).direction <= 0:
         return []
     if converted.gates > result.max_gates:
         return ["α is higher than the original's. A higher gate limit leaves more room for masking."]
+    if result.max_depth is not None and converted.depth > result.max_depth:
+        return ["α is higher than the original's. A higher limit on depth leaves more room for masking."]
     return [
         "α is higher than the original's, where a wide or complex gate counts as one place for a fault. Keep the "
         "original, unless it must be built from two-input gates: the result is "
@@ -145,8 +180,8 @@ def _search_chart(result: ResynthesisResult) -> Chart:
     given = line("As given", [0, moves[-1]], [result.before.sensitivity] * 2, MUTED, dash="dash")
     return Chart(
         "The search",
-        "α of the best circuit, as the search estimated it on vectors of its own. Until the gate limit is met, the "
-        "best is the smallest.",
+        "α of the best circuit, as the search estimated it on vectors of its own. Until the limits are met, the "
+        "best is the one nearest to them.",
         [best, given],
         axis("Moves tried"),
         axis("Sensitivity coefficient α"),
@@ -184,5 +219,6 @@ ANALYSIS = Analysis(
         inherits=SHARED_FIELDS,
         waits_for_submit=True,
         button="Search",
+        suggested={"max_depth": "original"},
     ),
 )

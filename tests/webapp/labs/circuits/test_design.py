@@ -1,6 +1,7 @@
 """The five design analyses, from request to view, and ABC's verdict on the circuits that they make."""
 
 import math
+import re
 import subprocess
 
 import pytest
@@ -97,6 +98,7 @@ def test_ageing_follows_the_law():
         ("compare", {"other": "y = a &"}, "other"),
         ("protect", {"outputs": "nothing"}, "outputs"),
         ("resynthesize", {"max_gates": -1}, "max_gates"),
+        *(("resynthesize", {"max_depth": bad}, "max_depth") for bad in (-1, 2.5, True, "deep", [3])),
     ],
 )
 def test_an_error_is_put_on_its_field(kind, fields, field):
@@ -117,3 +119,43 @@ def test_a_gate_limit_that_is_not_met_is_flagged():
     result, view = shown("resynthesize", netlist="y = a & b & c", max_gates=1)
     assert (result["max_gates_met"], result["after"]["gates"]) == (False, 2)
     assert "This is the smallest" in view.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("limits", "exceeded", "nearest"),
+    [
+        ({"max_depth": 1}, "1 tier", "the shallowest, with 2 tiers"),
+        ({"max_depth": 1, "max_gates": 1}, "1 gate and that of 1 tier", "the shallowest, with 2 tiers"),
+        ({"max_depth": " Original", "max_gates": 1}, "1 gate", "the smallest within 2 tiers, with 2 gates"),
+    ],
+)
+def test_a_limit_that_is_not_met_is_named(limits, exceeded, nearest):
+    result, view = shown("resynthesize", netlist="y = a & b & c", **limits)
+    assert result["max_depth_met"] == ("tier" not in exceeded)
+    assert view.headline.sentence.endswith(f"It exceeds the limit of {exceeded}.")
+    assert view.warnings == [f"No circuit within the limit of {exceeded} was found. This is {nearest}."]
+
+
+def depth_field(page):
+    return re.search(r'name="max_depth"[^>]*value="(\w*)"', page.text)[1]
+
+
+@pytest.mark.parametrize(
+    ("query", "limit"),
+    [
+        ("", "original"),
+        ("?netlist=y=a", "original"),
+        ("?netlist=y=a&max_depth=", ""),
+        ("?example=c17", ""),
+        ("?seed=1", ""),
+    ],
+)
+def test_only_a_new_visit_holds_the_depth(client, query, limit):
+    page = client.get(f"/circuits/resynthesis{query}")
+    assert depth_field(page) == limit
+    assert "?example=c17&amp;max_depth=original" in page.text
+
+
+def test_a_circuit_brought_from_another_tab_holds_the_depth(client):
+    page = client.post("/circuits/resynthesis", data={"switch": "1", "netlist": "y = a"})
+    assert depth_field(page) == "original"
