@@ -11,5 +11,6 @@ import "./law-means.js";
 import "./charts.js";
 import "./tables.js";
 import "./toolbar.js";
+import "./report.js";
 import "./leaving.js";
 import "./lesson.js";

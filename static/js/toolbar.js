@@ -20,7 +20,6 @@ onSelect((field, name) => {
 
 on("focusin", ".sheet input", (input) => input.select());
 on("click", "#print", () => print());
-addEventListener("beforeprint", () => document.getElementById("method")?.setAttribute("open", ""));
 
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);

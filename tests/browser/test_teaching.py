@@ -1,4 +1,4 @@
-"""Lessons, the projector, pins, sharing and printing."""
+"""Lessons, the projector, pins and sharing."""
 
 import re
 
@@ -66,10 +66,3 @@ def test_share_gives_a_code_and_an_embed_view(page):
     page.goto(re.search(r'src="([^"]*)"', page.locator("#share-frame").input_value())[1])
     expect(page.locator("#sentence")).to_contain_text("N16")
     expect(page.locator("#request, .masthead")).to_have_count(0)
-
-
-def test_a_printed_page_has_the_result_and_its_link_but_no_controls(page):
-    page.goto("/circuits")
-    page.emulate_media(media="print")
-    expect(page.locator(".print-only")).to_contain_text("/r/", use_inner_text=True)
-    expect(page.locator("button:visible")).to_have_count(0)

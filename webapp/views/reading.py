@@ -41,6 +41,8 @@ class Reading:
     """Always in view, under the summary."""
     synthesised_file: str | None = None
     """If the text had to be synthesised, the name of the download that holds its gates."""
+    module: str | None = None
+    """The top module, in a format that has modules."""
 
 
 class DoubtDetails(NamedTuple):

@@ -17,7 +17,7 @@ from webapp.settings import MEGABYTE, Settings
 from webapp.store import StoreError
 from webapp.views import formatting
 from webapp.views.maths import mathml
-from webapp.web import api, assets, errors, forms, headers, lessons, pages
+from webapp.web import api, assets, errors, forms, headers, lessons, pages, report
 from webapp.web.services import Services, absolute, remember_viewer, services
 
 
@@ -46,12 +46,13 @@ def build_app(settings: Settings) -> Flask:
     jinja.undefined, jinja.trim_blocks, jinja.lstrip_blocks = StrictUndefined, True, True
     jinja.policies["json.dumps_function"] = lambda value, **_: to_json(value, inf_nan_mode="null").decode()
     jinja.globals.update(analyses=ANALYSES, labs=LABS, settings=settings, asset=assets.url, absolute=absolute)
-    jinja.globals.update(tabs_of=tabs_of)
+    jinja.globals.update(tabs_of=tabs_of, report_of=report.report_of)
     jinja.filters.update({name: getattr(formatting, name) for name in ("number", "probability", "percent")})
     jinja.filters.update(interval=formatting.interval, quantity=quantity, place=formatting.place)
     jinja.filters.update(mathml=mathml, editable=forms.editable, mean_in_words=mean_in_words)
     jinja.filters.update(editable_files=forms.editable_files)
     jinja.tests.update(
+        public=report.is_public,
         files=lambda value: isinstance(value, Files),
         asking_for_file=lambda text: ADD_THE_FILE.lower() in text.lower(),
         about_the_cut=lambda doubt: doubt.endswith("(assume next_state)."),

@@ -1,7 +1,6 @@
 """The API's OpenAPI description, generated from the request models."""
 
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from pydantic_core import core_schema
@@ -10,6 +9,7 @@ from webapp.analyses import ANALYSES
 from webapp.checked_request import ID_PATTERN
 from webapp.results import Json
 from webapp.status import State
+from webapp.version import own_version
 
 _REFERENCE = "#/components/schemas/{model}"
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
@@ -86,7 +86,7 @@ def openapi_document() -> Json:
     submit = _operation("submit", "Start an analysis", 200, 202, 413, 422, 500, 503)
     return {
         "openapi": "3.1.0",
-        "info": {"title": "faultlab", "version": _own_version()},
+        "info": {"title": "faultlab", "version": own_version()},
         "paths": {
             "/analyses": {"post": submit | {"requestBody": {"required": True, **_json("Request")}}},
             "/analyses/{id}": {
@@ -106,10 +106,3 @@ def _operation(name: str, summary: str, *codes: int) -> Json:
 
 def _json(model: str) -> Json:
     return {"content": {"application/json": {"schema": {"$ref": _REFERENCE.format(model=model)}}}}
-
-
-def _own_version() -> str:
-    try:
-        return version("faultlab")
-    except PackageNotFoundError:
-        return "unknown"

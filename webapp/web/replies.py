@@ -10,6 +10,7 @@ from flask import Response, abort, g, make_response, render_template, request
 from webapp.results import Result
 from webapp.status import State
 from webapp.web.downloads import download
+from webapp.web.report import today
 from webapp.web.visit import Visit
 
 _MAX_RENDERED_LENGTH = 250_000
@@ -76,7 +77,7 @@ def _markup(template: str, visit: Visit, context: dict[str, object]) -> str:
     result = visit.status and visit.status.state is State.DONE and visit.status.result
     if request.method != "GET" or not result:
         return render_template(template, visit=visit, **context)
-    key = (request.url, template, visit.stored)
+    key = (request.url, template, visit.stored, today())
     with _rendered_lock:
         source, markup = _rendered.get(key, (None, ""))
     if not source or source() is not result:

@@ -97,6 +97,7 @@ def shown_reading(reading: NetlistReading, field: str = "netlist", lead: str = "
         Override("Undo", {"products": None, "assume": None}),
         [*reading.notes, *(f"{cell.name}: {cell.function}" for cell in reading.cells)],
         synthesised_file=SYNTHESISED_FILES[field] if reading.synthesised else None,
+        module=reading.top,
     )
 
 
