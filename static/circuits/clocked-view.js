@@ -67,7 +67,7 @@ async function shares(drawing, site, shading, { shadings, exact }) {
       "p",
       {},
       site && html("span", {}, html("b", {}, site.name), about && `: ${about}.`),
-      html("span", {}, "Select a flip-flop or a gate to see a run in which it is struck."),
+      html("span", { class: "screen-only" }, "Select a flip-flop or a gate to see a run in which it is struck."),
     );
     return { legend: [{ label: shading.meaning + (exact ? "" : " (estimated)"), top: 1 }], account: [account] };
   };

@@ -154,7 +154,7 @@ class Panel {
         gate && { swatch: "traced", label: `${forward ? "Reach" : "History"} of ${gate.name}` },
         gate && !forward && { swatch: "source", label: "Independent source" },
       ];
-      const hint = html("p", {}, "Select a gate to see its history and its independent sources.");
+      const hint = html("p", { class: "screen-only" }, "Select a gate to see its history and its independent sources.");
       return { legend: legend.filter(Boolean), account: gate ? gateAccount(facts, settings) : [hint] };
     };
   }

@@ -3,7 +3,7 @@ import { on, whenPresent } from "./dom.js";
 import { themed } from "./figure.js";
 import { enablePins, pinnedTraces } from "./pins.js";
 import { onSelect, select, selected } from "./selection.js";
-import { onThemeChange } from "./theme.js";
+import { onThemeChange, typeAndLines } from "./theme.js";
 
 const CONFIG = {
   displaylogo: false,
@@ -72,7 +72,8 @@ function draw(chart) {
   const plot = plotOf(chart);
   const { data, layout } = themed(completeFigure(chart));
   const isNew = !plot.data;
-  plot.style.height = `${layout.height}px`;
+  // In rem, so that pages are counted right before the plot is redrawn for paper.
+  plot.style.height = `${layout.height / typeAndLines().scale / 16}rem`;
   Plotly.react(plot, data, { ...layout, width: plot.clientWidth || undefined }, CONFIG);
   if (!isNew) return;
   resizes.observe(plot);

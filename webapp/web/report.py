@@ -163,7 +163,7 @@ def _in_words(value: object) -> str:
         case bool():
             return "yes" if value else "no"
         case BaseModel():
-            return ", ".join(f"{name} {words}" for name, item in value if (words := _in_words(item)))
+            return ", ".join(f"{name}: {_in_words(item)}" for name, item in value if item)
         case list() | tuple():
             return ("\n" if any(isinstance(item, BaseModel) for item in value) else "; ").join(
                 map(_in_words, value)
