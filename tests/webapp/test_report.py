@@ -62,3 +62,9 @@ def test_settings_hold_what_was_given_and_what_the_analysis_settled():
     found = report(kind="upset", netlist=netlist, horizon=7)
     assert dict(found.settings).items() >= {"Horizon": "7", "Warm-up": "100", "P(input is 1)": "0.5"}.items()
     assert hashlib.sha256(netlist.encode()).hexdigest().startswith(found.sources[0].digest)
+
+
+def test_a_diagram_given_as_json_is_among_the_settings():
+    found = report(kind="phase", initial={"A": 1}, transitions=[["A", "B", 2], ["B", "F", 3]])
+    assert dict(found.settings) == {"Initial": "A = 1", "Transitions": "A; B; 2\nB; F; 3"}
+    assert not found.sources

@@ -145,15 +145,18 @@ def _label(field: str) -> str:
     return _LABELS.get(field, field.replace("_", " ").capitalize())
 
 
+def _is_source(field: str, value: object) -> bool:
+    """The API may give a diagram as lists and objects, which are then printed among the settings."""
+    return isinstance(value, Upload | Files) or (field in _TEXT_FIELDS and isinstance(value, str))
+
+
 def _settings(checked: CheckedRequest, result: object) -> Iterator[tuple[str, str]]:
     fields = type(checked.request).model_fields
     for field, value in checked.request:
-        if field in _TEXT_FIELDS or (field in _SILENT_DEFAULTS and value == fields[field].default):
+        if _is_source(field, value) or (field in _SILENT_DEFAULTS and value == fields[field].default):
             continue
         if value is None and field in _SETTLED_BY_THE_ANALYSIS:
             value = getattr(result, field, None) or None
-        if isinstance(value, Upload | Files):
-            continue
         if words := _in_words(value):
             yield _label(field), words
 
@@ -165,9 +168,8 @@ def _in_words(value: object) -> str:
         case BaseModel():
             return ", ".join(f"{name}: {_in_words(item)}" for name, item in value if item)
         case list() | tuple():
-            return ("\n" if any(isinstance(item, BaseModel) for item in value) else "; ").join(
-                map(_in_words, value)
-            )
+            has_rows = any(isinstance(item, BaseModel | list | tuple) for item in value)
+            return ("\n" if has_rows else "; ").join(map(_in_words, value))
     return str(form_value(value))
 
 
@@ -175,7 +177,7 @@ def _sources(checked: CheckedRequest) -> list[Source]:
     return [
         _source(_label(field), file)
         for field, value in checked.request
-        if value and (field in _TEXT_FIELDS or isinstance(value, Upload | Files))
+        if value and _is_source(field, value)
         for file in (value.uploads() if isinstance(value, Files) else [value])
     ]
 
