@@ -42,6 +42,12 @@ class Register(NamedTuple):
             return self.initial
         return next((load.value.inverted for load in self.asynchronous if load.value.name is None), None)
 
+    @property
+    def signals(self) -> list[Signal]:
+        """All that drives it, besides its data."""
+        loads = (*self.asynchronous, *filter(None, [self.scan]))
+        return [*filter(None, [self.clock]), *(signal for load in loads for signal in load)]
+
     def rewired(self, source_of: Callable[[Signal], Signal]) -> "Register":
         """The register with each signal replaced, and without the loads that then never act."""
 

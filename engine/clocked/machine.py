@@ -7,8 +7,8 @@ A cycle holds the values just before the clock's active edge.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from engine.circuit import Circuit, CircuitBuilder, Op, Output
-from engine.circuit.clocking import Register, Signal
+from engine.circuit import Circuit, CircuitBuilder, FlipFlop, Op, Output
+from engine.circuit.clocking import Clocking, Register, Signal
 from engine.circuit.model import ONE, ZERO
 from engine.clocked.clocks import Clocks, Timing, find_clocks
 from engine.doubts import Doubt
@@ -43,6 +43,16 @@ class Machine:
     def doubts_of_flip_flops(self) -> tuple[Doubt, ...]:
         """Those that remain when no gate is struck: it then does not matter which gates a synthesiser chose."""
         return tuple(doubt for doubt in self.doubts if not doubt.endswith("assume synthesis = accepted."))
+
+    def as_circuit(self) -> Circuit:
+        """The design with plain flip-flops on one clock. Cycle for cycle it behaves as the original does."""
+        next_states = (output.name for output in self.logic.outputs[len(self.outputs) :])
+        starts = zip(self.flip_flops, self.start, strict=True)
+        clocks = (self.clock.name,) if self.clock and self.clock.name else ()
+        clocking = Clocking({state: Register(start, self.clock) for state, start in starts}, clocks)
+        return replace(
+            self.logic, flip_flops=tuple(map(FlipFlop, self.flip_flops, next_states)), clocking=clocking
+        )
 
     def step(self, inputs: list[int], state: list[int], one: int = 1) -> tuple[list[int], list[int]]:
         """The outputs and the next state, on bits or on integers of many bits, whose all-true value is `one`."""

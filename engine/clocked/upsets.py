@@ -1,7 +1,8 @@
 """Which flip-flop's or gate's upset reaches an output."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -96,7 +97,7 @@ class UpsetAnalysis(Summarised):
 def analyse_upsets(
     circuit: Circuit,
     *,
-    sites: str | None = None,
+    sites: str | Sequence[str] | None = None,
     warm_up: int | None = None,
     window: int | None = None,
     horizon: int | None = None,
@@ -119,7 +120,7 @@ def analyse_upsets(
 
     Args:
         circuit: The design, with or without flip-flops.
-        sites: "flip_flops", "gates" or "all". By default the flip-flops, if there are any.
+        sites: "flip_flops", "gates", "all", or a list of names. By default the flip-flops, if there are any.
         warm_up: Cycles before the first strike: by default 100, or none with a workload.
         window: The strike is in one of so many cycles, each as likely: by default 100, or all of a workload.
         horizon: Cycles that an upset is watched for, its own included: by default 100, or half a short workload.
@@ -149,7 +150,7 @@ def analyse_upsets(
     check_options(method, samples, threads)
     machine, stimulus = driven_machine(circuit, clock, workload, input_probabilities)
     schedule = schedule_of(machine, stimulus, warm_up, window, horizon)
-    experiment = Experiment(machine, stimulus, schedule, _sites(machine, sites), alarms_of(machine, alarms))
+    experiment = Experiment(machine, stimulus, schedule, sites_of(machine, sites), alarms_of(machine, alarms))
     if fit is not None and not (0 <= fit < math.inf and experiment.sites == machine.flip_flops):
         raise InputError("A FIT rate is a number from 0 up, and needs the flip-flops as the sites.", "fit")
 
@@ -200,10 +201,23 @@ def driven_machine(
     )
 
 
-def _sites(machine: Machine, kind: str | None) -> tuple[str, ...]:
+def sites_of(machine: Machine, kind: str | Sequence[str] | None, field: str = "sites") -> tuple[str, ...]:
+    """The flip-flops and gates of a kind, or those named. A register's name stands for all its bits."""
+    if kind and not isinstance(kind, str):
+        known = defaultdict(list)
+        for site in (*machine.flip_flops, *machine.gates):
+            known[site].append(site)
+        for site in machine.flip_flops:
+            known[site.rpartition("[")[0] or site].append(site)
+        for name in kind:
+            if name not in known:
+                raise InputError(
+                    f"{quoted(name)} is not a flip-flop or a gate.{did_you_mean(name, known)}", field
+                )
+        return tuple(dict.fromkeys(site for name in kind for site in known[name]))
     if kind not in (None, *SITES):
         raise InputError(f"sites is one of {', '.join(SITES)}.", "sites")
-    kind = kind or ("flip_flops" if machine.flip_flops else "gates")
+    kind = str(kind or "") or ("flip_flops" if machine.flip_flops else "gates")
     names = machine.flip_flops * (kind != "gates") + machine.gates * (kind != "flip_flops")
     if not names:
         missing = {"flip_flops": "flip-flops", "gates": "gates", "all": "flip-flops and no gates"}[kind]

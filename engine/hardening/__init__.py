@@ -7,6 +7,7 @@ from engine.hardening.equivalence.checking import Difference, Equivalence, check
 from engine.hardening.protection import HardenedGate, Hardening, Protection, Redundancy, protect_circuit
 from engine.hardening.redundancy import Triplicated, triplicate
 from engine.hardening.resynthesis.analysis import Measured, Milestone, Resynthesis, resynthesize
+from engine.hardening.selective import Harm, Selection, Selective, triplicate_sites
 from engine.hardening.two_level.form import OutputForm, Prime, TwoLevelForm, two_level_form
 from engine.hardening.warming import warm_up
 
@@ -20,6 +21,7 @@ __all__ = [
     "ErrorCurve",
     "HardenedGate",
     "Hardening",
+    "Harm",
     "Measured",
     "Milestone",
     "OutputForm",
@@ -27,6 +29,8 @@ __all__ = [
     "Protection",
     "Redundancy",
     "Resynthesis",
+    "Selection",
+    "Selective",
     "Stretch",
     "Triplicated",
     "TwoLevelForm",
@@ -37,6 +41,7 @@ __all__ = [
     "resynthesize",
     "stretches_on_grid",
     "triplicate",
+    "triplicate_sites",
     "two_level_form",
     "warm_up",
 ]

@@ -16,7 +16,7 @@ from engine.hardening.curve.analysis import fault_profile
 from engine.hardening.curve.profile import Estimate
 from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.measuring import measure, planned_seconds
-from engine.hardening.redundancy import Triplicated, triplicate
+from engine.hardening.redundancy import Triplicated, triplicate, triplicate_cut
 from engine.results import Summarised, passes_on_doubts
 from engine.sensitivity import CircuitAnalysis
 from engine.statistics import Interval
@@ -71,6 +71,7 @@ class Protection(Summarised):
     triplicated: Triplicated
     perfect_voters: Redundancy
     fallible_voters: Redundancy
+    """These two are for faults of gates in one cycle, with any flip-flops cut and each next state voted on once."""
 
 
 @passes_on_doubts
@@ -105,7 +106,9 @@ def protect_circuit(
     if target is not None and not target >= 0:
         raise InputError("The target for α cannot be negative.", "target")
     budget = budget or Budget()
-    tripled, seconds = triplicate(circuit, outputs=outputs), planned_seconds(budget)
+    outputs = [outputs] if isinstance(outputs, str) else list(outputs)
+    tripled, seconds = triplicate_cut(circuit, outputs), planned_seconds(budget)
+    design = triplicate(circuit, outputs=outputs) if circuit.flip_flops else tripled
     analysis = measure(circuit, input_probabilities, seed, budget.part(0, 0.2, 0.2 * seconds))
     part = budget.part(0.2, 0.3, 0.2 * seconds)
     hardening = _hardening(circuit, analysis, harden, target, input_probabilities, seed, part)
@@ -122,7 +125,7 @@ def protect_circuit(
 
     perfect_voters = redundancy(tripled.voters, 0.4, Estimate.exactly(0.0) if _all_voted(tripled) else None)
     fallible_voters = redundancy((), 0.7, None)
-    return Protection(design_of(circuit, original), hardening, tripled, perfect_voters, fallible_voters)
+    return Protection(design_of(circuit, original), hardening, design, perfect_voters, fallible_voters)
 
 
 def _all_voted(tripled: Triplicated) -> bool:

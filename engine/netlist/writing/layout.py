@@ -54,6 +54,10 @@ class Layout:
         self._taken.add(name)
         return name
 
+    def name_of(self, net: int) -> str:
+        """What the file calls an input or a gate."""
+        return self._names[net]
+
     def control_inputs(self, signals: Iterable[Signal | None]) -> list[str]:
         """The clock and reset ports, which no gate reads, that are among `signals`."""
         used = {signal.name for signal in signals if signal}

@@ -1,7 +1,7 @@
 """Writing structural Verilog."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from engine.circuit import Circuit, Cover, Op
 from engine.circuit.clocking import Signal
@@ -12,12 +12,15 @@ from engine.netlist.writing.layout import Layout, Node, Store
 
 # ABC trips over brackets, commas and semicolons in an escaped name, and over one that spells a type.
 _UNSAFE = re.compile(r"[^!-~]|[`\\\"(),;]|/(?=[/*])|^(?=(?:wire|reg|signed)$)")
+_KEEP = '(* keep = "true", dont_touch = "true", preserve, dont_merge, syn_preserve = 1 *) '
+"""In the words of Yosys, Vivado, Quartus and Synplify."""
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
 
-def write_verilog(circuit: Circuit) -> Iterator[str]:
-    """The file's lines."""
+def write_verilog(circuit: Circuit, kept: Collection[str] = ()) -> Iterator[str]:
+    """The file's lines. The flip-flops and gates named in `kept` are marked so that synthesis merges none."""
     layout = Layout(circuit, _UNSAFE, shares_ports=False)
+    marked = {layout.name_of(circuit.nets[name]) for name in kept}
     registers = [store.register for store in layout.flip_flops]
     clock = layout.fresh("clock")
     controls = layout.control_inputs(
@@ -32,16 +35,33 @@ def write_verilog(circuit: Circuit) -> Iterator[str]:
     yield from (f"  input {_name(name)};" for name in (*layout.inputs, *controls))
     yield from (f"  output {_name(name)};" for name in layout.outputs)
     for state, _, register in layout.flip_flops:
-        yield f"  {'wire' if register.is_latch else 'reg'} {_name(state)};"
+        yield f"  {_KEEP * (state in marked)}{'wire' if register.is_latch else 'reg'} {_name(state)};"
     wires = [name for name, _ in layout.constants] + [gate.name for gate in layout.gates]
     yield from (f"  wire {_name(name)};" for name in wires if name not in ports)
     yield ""
     for store in layout.flip_flops:
-        yield from _latch(store, layout) if store.register.is_latch else _flip_flop(store, clock)
+        *initial, process = _latch(store, layout) if store.register.is_latch else _flip_flop(store, clock)
+        yield from (*initial, f"  {_KEEP * (store.state in marked)}{process.lstrip()}")
     yield from (f"  assign {_name(name)} = 1'b{value:d};" for name, value in layout.constants)
-    yield from map(_statement, layout.gates)
+    cells: dict[tuple[Op | Cover, int], str] = {}
+    for gate in layout.gates:
+        if gate.name in marked:
+            cell = cells.setdefault((gate.function, len(gate.sources)), f"kept_gate{len(cells) + 1}")
+            pins = ", ".join(map(_name, (gate.name, *gate.sources)))
+            yield f"  {_KEEP}{cell} {_name(layout.fresh(f'{gate.name}_gate'))} ({pins});"
+        else:
+            yield _statement(gate)
     yield from (f"  assign {_name(name)} = {_name(source)};" for name, source in layout.copies)
     yield "endmodule"
+    for (function, width), cell in cells.items():
+        yield from _kept_cell(cell, function, [f"a{pin}" for pin in range(width)])
+
+
+def _kept_cell(name: str, function: Op | Cover, pins: list[str]) -> Iterator[str]:
+    """Tools merge equal logic whatever its nets' attributes say, but not across the edge of such a module."""
+    yield from ("", "`celldefine", '(* keep_hierarchy = "yes" *)')
+    yield f"module {name} (output y, input {', '.join(pins)});"
+    yield from (_statement(Node("y", function, pins)), "endmodule", "`endcelldefine")
 
 
 def _name(name: str) -> str:

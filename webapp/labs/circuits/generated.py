@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from engine.circuit import Circuit
+from engine.clocked import machine_of
 from engine.netlist import read_netlist, write_netlist
 from webapp.fields import Files, Upload
 from webapp.labs.circuits.netlists import SHARED_FIELDS, NetlistRequest
 from webapp.labs.circuits.results import WrittenCircuit
 
+_MAX_EMBEDDED = 300_000
+"""A button holds its netlist in the page, so a longer one is only offered for download."""
 _FORMATS = {"bench": "bench", "v": "verilog", "blif": "blif"}
 
 
@@ -19,7 +23,7 @@ class Offer(NamedTuple):
 
     files: dict[str, Callable[[], str]]
     analyse: dict[str, str]
-    """The form that opens it in the circuit lab."""
+    """The form that opens it in the circuit lab. It is empty if the netlist is too long, as is `compare`."""
     compare: dict[str, str]
 
 
@@ -31,9 +35,34 @@ def written(circuit: Circuit, also_named: Sequence[str] = ()) -> WrittenCircuit:
     return WrittenCircuit(text, names_kept=names <= set(re.findall(r"[^\s(),=]+", text)))
 
 
+def written_redundant(
+    circuit: Circuit, kept: Sequence[str], voters: Sequence[str], clock: str | None
+) -> WrittenCircuit:
+    """A triplicated circuit. The formats that lack asynchronous resets and gated clocks get them as logic."""
+    verilog = write_netlist(circuit, "verilog", kept=kept)
+    if not circuit.flip_flops:
+        return replace(written(circuit, voters), verilog=verilog)
+    plain = machine_of(circuit, clock).as_circuit()
+    return replace(written(plain, voters), verilog=verilog, blif=write_netlist(plain, "blif"))
+
+
+def downloads_of(generated: WrittenCircuit, stem: str) -> dict[str, Callable[[], str]]:
+    """The circuit in each format, by file name."""
+    return {f"{stem}.{suffix}": partial(_text_of, generated, format) for suffix, format in _FORMATS.items()}
+
+
+def onward_from(generated: WrittenCircuit, files: dict[str, Callable[[], str]]) -> Offer:
+    """The offer of a design for the pages that follow many cycles. Its Verilog alone holds all of the clocking."""
+    text = generated.verilog if generated.blif and generated.verilog else generated.netlist
+    return Offer(files, {"netlist": text} if len(text) <= _MAX_EMBEDDED else {}, {})
+
+
 def offer_of(request: NetlistRequest, generated: WrittenCircuit, stem: str) -> Offer:
     """The downloads of a generated circuit, named `stem`, and the forms that open it."""
     text, kept = generated.netlist, generated.names_kept
+    files = downloads_of(generated, stem)
+    if len(text) > _MAX_EMBEDDED:
+        return Offer(files, {}, {})
     compare = {"other": text, "pair_by": "name" if kept else "position"}
     for name, value in request.to_form().items():
         if name in SHARED_FIELDS and isinstance(value, Upload | Files):
@@ -43,11 +72,9 @@ def offer_of(request: NetlistRequest, generated: WrittenCircuit, stem: str) -> O
     analyse = {"netlist": text}
     if kept or not isinstance(request.input_probabilities, dict):
         analyse["input_probabilities"] = compare["input_probabilities"]
-    files: dict[str, Callable[[], str]] = {
-        f"{stem}.{suffix}": partial(_converted, text, format) for suffix, format in _FORMATS.items()
-    }
     return Offer(files, analyse, compare)
 
 
-def _converted(bench: str, format: str) -> str:
-    return bench if format == "bench" else write_netlist(read_netlist(bench).circuit, format)
+def _text_of(generated: WrittenCircuit, format: str) -> str:
+    given = {"bench": generated.netlist, "verilog": generated.verilog, "blif": generated.blif}[format]
+    return given or write_netlist(read_netlist(generated.netlist).circuit, format)

@@ -16,8 +16,9 @@ from webapp.labs.circuits.design_charts import (
     error_format,
     ratio_chart,
 )
-from webapp.labs.circuits.generated import offer_of
+from webapp.labs.circuits.generated import offer_of, onward_from
 from webapp.labs.circuits.netlists import NetlistRequest, basis_of
+from webapp.labs.circuits.protect_selective import with_selective
 from webapp.labs.circuits.results import ProtectResult
 from webapp.labs.circuits.verdicts import Ranking, change_of, ranges_of, ranking_in
 from webapp.views import Chart, Column, Headline, Table, View
@@ -45,10 +46,12 @@ def view(request: NetlistRequest, result: ProtectResult) -> View:
     voters = {"Perfect voters": result.perfect_voters, "Fallible voters": result.fallible_voters}
     designs = {"As it is": result.original} | {name: each.design for name, each in voters.items()}
     offer = offer_of(request, tripled, "triplicated")
+    if tripled.blif:
+        offer = onward_from(tripled, offer.files)
     sampled = [] if all(design.exact for design in designs.values()) else [SAMPLING]
     rankings = {name: ranking_in(each, result.original, each.design) for name, each in voters.items()}
     ranked = dict.fromkeys(RANKING[ranking.ranking_proved] for ranking in rankings.values())
-    return View(
+    whole = View(
         _hardening_headline(result) if hardening.gates else _redundancy_headline(result),
         {"remaining": _remaining(hardening), **_redundancy_charts(designs, rankings)},
         {"gates": _gate_table(hardening), "designs": _design_table(designs)},
@@ -64,6 +67,7 @@ def view(request: NetlistRequest, result: ProtectResult) -> View:
             "curves_basis": curves_basis(designs.values()),
         },
     )
+    return with_selective(whole, result.selective) if result.selective else whole
 
 
 def _hardening_headline(result: ProtectResult) -> Headline:

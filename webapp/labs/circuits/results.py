@@ -15,6 +15,7 @@ from engine.hardening import (
     Milestone,
     OutputForm,
     Redundancy,
+    Selection,
 )
 from engine.makarov import Derivation, FaultAnalysis
 from engine.sensitivity import CircuitAnalysis, Race
@@ -82,11 +83,19 @@ class WrittenCircuit:
     netlist: str
     names_kept: bool
     """False if the format forced a port or a voter to be respelled."""
+    verilog: str | None = field(default=None, kw_only=True)
+    blif: str | None = field(default=None, kw_only=True)
+    """These two are given where they hold more than the `.bench` can: clocks, resets, marks for synthesis."""
 
 
 @dataclass(frozen=True)
 class WrittenTriplicated(WrittenCircuit):
     voters: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class WrittenSelective(WrittenCircuit, Selection):
+    """The chosen sites triplicated."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +105,7 @@ class ProtectResult(OnNetlist):
     triplicated: WrittenTriplicated
     perfect_voters: Redundancy
     fallible_voters: Redundancy
+    selective: WrittenSelective | None = None
 
 
 class Summary(NamedTuple):

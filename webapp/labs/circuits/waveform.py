@@ -8,7 +8,16 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from engine import Budget
-from engine.clocked import FoundRun, Site, StateGraph, find_failing_run, state_graph, warm_up, write_vcd
+from engine.clocked import (
+    FoundRun,
+    Site,
+    StateGraph,
+    find_breach,
+    find_failing_run,
+    state_graph,
+    warm_up,
+    write_vcd,
+)
 from webapp.analysis import Analysis, Page
 from webapp.encoding import fields_of
 from webapp.fields import Count, Name
@@ -20,9 +29,10 @@ from webapp.labs.circuits.state_diagram import draw_states
 from webapp.labs.circuits.upset_result import UpsetResult
 from webapp.labs.circuits.waveform_drawing import draw_waveform
 from webapp.views import Headline, View
+from webapp.views.snippets import call
 
-_OWN_SCRIPTS = ("circuits/waveform.js", "circuits/waveform.css")
-SCRIPTS = (*schematic.SCRIPTS, *_OWN_SCRIPTS)
+OWN_SCRIPTS = ("circuits/waveform.js", "circuits/waveform.css")
+SCRIPTS = (*schematic.SCRIPTS, *OWN_SCRIPTS)
 """What a page with this part names in `Page.scripts`."""
 
 _GRAPH_SECONDS = 3
@@ -51,6 +61,8 @@ class WaveformRequest(StrikeRequest):
     """The flip-flop or gate to strike."""
     samples: Annotated[Count, Field(ge=1)] | None = None
     """The most runs to try."""
+    by_sat: bool = False
+    """Whether SAT chooses the inputs and the strike, for a failure that random runs do not reach."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,10 +76,17 @@ def _options(request: WaveformRequest) -> dict[str, Any]:
     return changed_options(request, "samples") | request.strike_options()
 
 
+def _proof_options(request: WaveformRequest) -> dict[str, Any]:
+    return changed_options(request, "alarms", "clock")
+
+
 def _run(request: WaveformRequest, budget: Budget) -> WaveformResult:
     circuit = request.read(budget).circuit
     workload = request.read_workload(circuit, budget)
-    found = find_failing_run(circuit, request.site, **_options(request), workload=workload, budget=budget)
+    options = {**_options(request), "workload": workload}
+    if request.by_sat:
+        options |= find_breach(circuit, request.site, **_proof_options(request), budget=budget).arguments
+    found = find_failing_run(circuit, request.site, **options, budget=budget)
     driven = changed_options(request, "clock", *["input_probabilities"] * (workload is None))
     graph = state_graph(circuit, **driven, budget=budget.part(1, 1, _GRAPH_SECONDS))
     return WaveformResult(**fields_of(found), graph=graph)
@@ -86,9 +105,12 @@ def _view(_: WaveformRequest, result: WaveformResult) -> View:
 
 def _python(request: WaveformRequest) -> str:
     reading, arguments = strike_code(request)
-    search = analysis_code(
-        request, "clocked.find_failing_run", repr(request.site), *arguments, **_options(request)
-    )
+    site, options = repr(request.site), _options(request)
+    if request.by_sat:
+        options = _proof_options(request)
+        reading += f"\nbreach = {call('faultlab.clocked.find_breach', 'circuit', site, **options)}"
+        arguments = ["**breach.arguments"]
+    search = analysis_code(request, "clocked.find_failing_run", site, *arguments, **options)
     return f"{reading}\n{search}\nprint(faultlab.clocked.write_vcd(result.trace))\n"
 
 
@@ -106,6 +128,6 @@ ANALYSIS = Analysis(
         inherits=(*STRIKE_FIELDS, "samples", "seconds"),
         live=True,
         listed=False,
-        scripts=_OWN_SCRIPTS,
+        scripts=OWN_SCRIPTS,
     ),
 )
