@@ -38,11 +38,11 @@ EXAMPLES = [
 # The fields of a result that the web app adds, and that its Python therefore lacks.
 ADDED = {
     "circuit": ("netlist", "places", "equivalent_gates", "groups"),
-    **dict.fromkeys(["derivation", "fault", "race", "upset_rate"], ("netlist",)),
+    **dict.fromkeys(["derivation", "fault", "race", "upset_rate", "prove"], ("netlist",)),
     "upset": ("netlist", "workload", "outputs"),
     "waveform": ("graph",),
     "polynomial": ("netlist", "ageing"),
-    "protect": ("netlist", "triplicated.names_kept"),
+    "protect": ("netlist", "selective", "triplicated.names_kept", "triplicated.verilog", "triplicated.blif"),
     "two_level": ("netlist", "before", "after", "circuit.names_kept"),
     "resynthesize": ("reading", "names_kept"),
     "compare": ("netlist", "other"),
@@ -87,6 +87,7 @@ def as_the_page_has_it(checked, found):
     match checked.analysis.kind:
         case "protect":
             circuit, voters = found.triplicated
+            circuit = faultlab.clocked.machine_of(circuit).as_circuit() if circuit.flip_flops else circuit
             fields["triplicated"] = {"netlist": write_netlist(circuit, "bench"), "voters": voters}
         case "two_level":
             fields["circuit"] = {"netlist": write_netlist(found.circuit, "bench")}

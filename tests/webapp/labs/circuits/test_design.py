@@ -49,6 +49,11 @@ def test_abc_confirms_the_generated_circuit_in_each_format(kind, tmp_path):
     )
     for name, text in files.items():
         (tmp_path / name).write_text(text())
+        if name == "triplicated.v":  # ABC reads no attributes, so Yosys hands it over.
+            script = f"read_verilog {name}; hierarchy -top circuit; setattr -mod -unset keep_hierarchy; "
+            script += "proc; flatten; techmap; opt_clean; write_blif through_yosys.blif"
+            subprocess.run([program("yosys"), "-q", "-p", script], cwd=tmp_path, check=True)
+            name = "through_yosys.blif"
         for original in ("right.blif", "wrong.blif"):
             command = [abc, "-c", f"cec {original} {name}"]
             verdict = subprocess.run(
@@ -61,6 +66,9 @@ def test_abc_confirms_the_generated_circuit_in_each_format(kind, tmp_path):
 @pytest.mark.parametrize("netlist", ODD_NETLISTS.values(), ids=ODD_NETLISTS)
 def test_the_offered_forms_open_and_compare_as_equivalent(kind, netlist):
     offer = shown(kind, netlist=netlist, input_probabilities=0.3)[1].extra["offer"]
+    if kind == "protect" and "DFF" in netlist:  # Its flip-flops are tripled, so the cut views differ.
+        assert shown("prove", **offer.analyse)[0]["mended"] == ["q_a", "q_b", "q_c"]
+        return
     assert shown("compare", **ANALYSES["compare"].request.from_form(offer.compare))[0]["equivalent"]
     assert shown("circuit", **offer.analyse)[0]["exact"]
 
@@ -159,3 +167,19 @@ def test_only_a_new_visit_holds_the_depth(client, query, limit):
 def test_a_circuit_brought_from_another_tab_holds_the_depth(client):
     page = client.post("/circuits/resynthesis", data={"switch": "1", "netlist": "y = a"})
     assert depth_field(page) == "original"
+
+
+def test_a_selective_design_is_measured_as_it_is_returned():
+    netlist = "INPUT(d)\nOUTPUT(y)\np = DFF(d)\nq = DFF(d)\nr = AND(q, d)\ny = XOR(p, r)"
+    data, view = shown("protect", netlist=netlist, triplicate=1, horizon=3)
+    selective = data["selective"]
+    assert (selective["chosen"], selective["added_flip_flops"]) == (["p"], 2)
+    for name in ("selective.bench", "selective.v", "selective.blif"):
+        sites = shown("upset", netlist=view.files[name](), horizon=3)[0]["sites"]
+        assert sum(site["failure"] for site in sites) == pytest.approx(selective["after"]["total"])
+    assert "removes 67% of the failures" in view.headline.sentence
+    assert "worse than the original" in view.warnings[0]
+    proof = shown("prove", **view.extra["selective"].analyse)[0]
+    assert [breach["name"] for breach in proof["breaches"]] == ["q"]
+    run = shown("waveform", **view.extra["selective"].analyse, site="q", by_sat=True)[0]
+    assert run["trace"]["outcome"] == "failure"
