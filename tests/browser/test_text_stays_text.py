@@ -48,7 +48,7 @@ def saved_svg_texts(page, button):
 
 @pytest.mark.parametrize("path", CIRCUIT_PAGES)
 def test_net_names(page, path):
-    netlist = CLOCKED_BLIF if path == ANALYSES["upset_rate"].page.path else BLIF
+    netlist = CLOCKED_BLIF if path in (ANALYSES[kind].page.path for kind in ("upset_rate", "prove")) else BLIF
     page.goto(f"{path}?{urlencode({'netlist': netlist, 'other': BLIF, 'seconds': 2, 'gate': GATE})}")
     if page.locator("#result[data-state=empty]").count():
         page.locator(".submit button").click()

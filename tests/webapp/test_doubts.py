@@ -66,8 +66,8 @@ def test_a_returned_design_keeps_its_flip_flops(analyse):
 
 
 def test_every_circuit_page_shows_the_doubt_before_the_answer(analyse, open_page):
-    # Upset rate refuses these equations, which have no flip-flops.
-    for kind in (kind for kind in CIRCUIT_KINDS if kind != "upset_rate"):
+    # Two pages refuse these equations, which have no flip-flops.
+    for kind in (kind for kind in CIRCUIT_KINDS if kind not in ("upset_rate", "prove")):
         extra = {"other": "y = EN | RST"} if kind == "compare" else {}
         page = open_page(analyse(kind=kind, netlist="y = EN + RST", seconds=1, **extra).json["url"]).text
         assert page.index("2 inputs (EN, RST)") < page.index("Doubt.") < page.index('id="sentence"'), kind
