@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from engine import InputError
 from engine.circuit import Circuit
 from engine.clocked import machine_of
 from engine.netlist import read_netlist, write_netlist
@@ -42,7 +43,10 @@ def written_redundant(
     verilog = write_netlist(circuit, "verilog", kept=kept)
     if not circuit.flip_flops:
         return replace(written(circuit, voters), verilog=verilog)
-    plain = machine_of(circuit, clock).as_circuit()
+    try:
+        plain = machine_of(circuit, clock).as_circuit()
+    except InputError:  # It is no machine, having only next states for outputs, say. It can still be written.
+        plain = circuit
     return replace(written(plain, voters), verilog=verilog, blif=write_netlist(plain, "blif"))
 
 

@@ -183,3 +183,8 @@ def test_a_selective_design_is_measured_as_it_is_returned():
     assert [breach["name"] for breach in proof["breaches"]] == ["q"]
     run = shown("waveform", **view.extra["selective"].analyse, site="q", by_sat=True)[0]
     assert run["trace"]["outcome"] == "failure"
+
+
+def test_a_design_with_only_next_states_is_still_triplicated():
+    data, _ = shown("protect", netlist="INPUT(a)\nq = DFF(d)\nd = XOR(a, q)")
+    assert data["triplicated"]["netlist"].count("DFF") == 3
