@@ -48,7 +48,7 @@ pin:
 
 # Numba's cache misses a change to a function that another file calls, so any change empties it.
 .venv/.compiled: .venv/.installed $(shell find engine -name '*.py')
-	@echo "Compiling the engine. This takes about half a minute, once."
+	@echo "Compiling the engine. This takes a minute or two, once."
 	@find engine -name '*.nb[ic]' -delete
 	$(BIN)/faultlab warm --no-yosys
 	@touch $@
