@@ -9,6 +9,8 @@ from tests.support.requests import C17
 from tests.support.servers import eventually
 from webapp.checked_request import CheckedRequest
 from webapp.jobs import permalinks
+from webapp.jobs.job import Job
+from webapp.status import QUEUED
 
 TOGGLE = "INPUT(a)\nOUTPUT(y)\nq = DFF(d)\nd = XOR(a, q)\ny = AND(a, q)\n"
 HTMX = {"HX-Request": "true", "Faultlab-History": "Push"}
@@ -79,9 +81,11 @@ def test_a_design_that_is_on_the_cut_view_stays_there_while_it_is_edited(submit,
 
 @pytest.mark.usefixtures("slow_reading")
 @pytest.mark.parametrize(("netlist", "kind"), [(TOGGLE, "upset"), (C17, "circuit")])
-def test_a_slow_reading_shows_progress_and_ends_at_the_same_link(client, submit, netlist, kind):
+def test_a_slow_reading_shows_progress_and_ends_at_the_same_link(client, submit, netlist, kind, monkeypatch):
     form = {"netlist": netlist, "opening": "", "input_probabilities": "0.25"}
-    waiting = client.post("/circuits", data=form, headers=HTMX)
+    with monkeypatch.context() as patch:  # or a quick worker could finish before the reply
+        patch.setattr(Job, "wait", lambda *_: QUEUED)
+        waiting = client.post("/circuits", data=form, headers=HTMX)
     assert "HX-Push-Url" not in waiting.headers
     poll = html.unescape(re.search(r'id="progress"[^>]* hx-get="([^"]+)"', waiting.text)[1])
 

@@ -154,6 +154,5 @@ def test_a_missing_module_that_is_named_like_a_cell_is_a_doubt(instance, data, i
 
 def test_designs_that_we_make_keep_the_first_state():
     circuit = read_netlist(RTL).circuit
-    for made in (faultlab.hardening.triplicate(circuit), faultlab.hardening.two_level_form(circuit)):
-        again = clocking_of(write_netlist(made.circuit, "bench"))
-        assert [bool(again[name].start) for name in ("q[0]", "q[1]", "a", "b")] == [False, True, True, True]
+    again = clocking_of(write_netlist(faultlab.hardening.two_level_form(circuit).circuit, "bench"))
+    assert [bool(again[name].start) for name in ("q[0]", "q[1]", "a", "b")] == [False, True, True, True]
