@@ -79,6 +79,20 @@ class StrikeRequest(ClockedRequest):
         return changed_options(self, *_SCHEDULE_FIELDS, "input_probabilities", "alarms", "clock", "seed")
 
 
+class CampaignRequest(StrikeRequest):
+    """The fields of every analysis that strikes all the sites of a kind."""
+
+    sites: Literal["flip_flops", "gates", "all"] | None = None
+    """What is struck: by default the flip-flops, if there are any."""
+    method: Literal["auto", "exact", "sample"] = "auto"
+    samples: Annotated[Count, Field(ge=1)] | None = None
+    """How many runs each site has."""
+
+    def campaign_options(self) -> dict[str, Any]:
+        """The arguments of `analyse_upsets` that these fields stand for, but for the workload."""
+        return changed_options(self, "sites", "method", "samples") | self.strike_options()
+
+
 def with_workload_packed(values: FormValues) -> FormValues:
     """A posted form, with a large workload gzipped. It travels with the form from then on, and dumps pack well."""
     workload = values.get("workload", "")

@@ -1,7 +1,7 @@
 """The `protect` analysis: hardening the worst gates, and triple modular redundancy."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, TypeAdapter
 
@@ -12,7 +12,7 @@ from webapp.analysis import Analysis, Example, Page
 from webapp.encoding import fields_of
 from webapp.fields import Count, Number
 from webapp.labs.circuits.clocked_gallery import CLOCKED_GALLERY
-from webapp.labs.circuits.clocked_requests import StrikeRequest, strike_code
+from webapp.labs.circuits.clocked_requests import CampaignRequest, strike_code
 from webapp.labs.circuits.gallery import GALLERY, gallery
 from webapp.labs.circuits.generated import written_redundant
 from webapp.labs.circuits.netlists import (
@@ -40,7 +40,7 @@ def _count_or_names(value: object) -> int | tuple[str, ...]:
     return _COUNT.validate_python(value) if is_count else _NAMES.validate_python(value)
 
 
-class ProtectRequest(StrikeRequest):
+class ProtectRequest(CampaignRequest):
     """The gates to harden, and the circuit with triple modular redundancy."""
 
     returns_design = True
@@ -58,11 +58,6 @@ class ProtectRequest(StrikeRequest):
         | None
     ) = None
     """How many sites to triplicate in `selective`, the most harmful first, or their names."""
-    sites: Literal["flip_flops", "gates", "all"] | None = None
-    """What is struck to judge harm: by default the flip-flops, if there are any."""
-    method: Literal["auto", "exact", "sample"] = "auto"
-    samples: Annotated[Count, Field(ge=1)] | None = None
-    """How many runs each site has."""
 
     def reading_options(self) -> dict[str, Any]:
         """As for any cut view, since the gates are ranked on one."""
@@ -71,10 +66,6 @@ class ProtectRequest(StrikeRequest):
 
 def _options(request: ProtectRequest) -> dict[str, Any]:
     return changed_options(request, "harden", "target", "outputs", "input_probabilities", "seed")
-
-
-def _selective_options(request: ProtectRequest) -> dict[str, Any]:
-    return changed_options(request, "sites", "method", "samples") | request.strike_options()
 
 
 def _run(request: ProtectRequest, budget: Budget) -> ProtectResult:
@@ -103,7 +94,7 @@ def _run(request: ProtectRequest, budget: Budget) -> ProtectResult:
 
 
 def _selective(request: ProtectRequest, circuit: Circuit, budget: Budget) -> WrittenSelective:
-    options = {**_selective_options(request), "workload": request.read_workload(circuit, budget)}
+    options = {**request.campaign_options(), "workload": request.read_workload(circuit, budget)}
     found = triplicate_sites(circuit, request.triplicate or 0, **options, budget=budget)
     texts = written_redundant(found.circuit, [*found.copies, *found.voters], found.voters, request.clock)
     figures = {name: value for name, value in fields_of(found).items() if name != "circuit"}
@@ -121,7 +112,7 @@ def _python(request: ProtectRequest) -> str:
     if request.triplicate is not None:
         given = ("circuit", repr(request.triplicate), *arguments)
         lines += [
-            f"selective = {call('faultlab.hardening.triplicate_sites', *given, **_selective_options(request))}",
+            f"selective = {call('faultlab.hardening.triplicate_sites', *given, **request.campaign_options())}",
             'print(faultlab.write_netlist(selective.circuit, "verilog", kept=selective.copies + selective.voters))',
         ]
     return "\n".join([*lines, ""])

@@ -1,6 +1,6 @@
 """The `upset` analysis: which flip-flop's upset reaches an output."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -9,7 +9,7 @@ from engine.clocked import UpsetAnalysis, analyse_upsets, warm_up
 from webapp.analysis import Analysis, Page
 from webapp.cluster import cluster_executor
 from webapp.encoding import fields_of
-from webapp.fields import Count, Number
+from webapp.fields import Number
 from webapp.labs.circuits import waveform
 from webapp.labs.circuits.clocked_gallery import CLOCKED_GALLERY
 from webapp.labs.circuits.clocked_reading import (
@@ -20,7 +20,7 @@ from webapp.labs.circuits.clocked_reading import (
 )
 from webapp.labs.circuits.clocked_requests import (
     CLOCKED_FIELDS,
-    StrikeRequest,
+    CampaignRequest,
     strike_code,
     with_workload_packed,
 )
@@ -29,20 +29,15 @@ from webapp.labs.circuits.upset_result import UpsetResult
 from webapp.labs.circuits.upset_view import view
 
 
-class UpsetRequest(StrikeRequest):
+class UpsetRequest(CampaignRequest):
     """For each flip-flop or gate, the shares of its upsets that fail, stay latent or are masked."""
 
-    sites: Literal["flip_flops", "gates", "all"] | None = None
-    """What is struck: by default the flip-flops, if there are any."""
-    method: Literal["auto", "exact", "sample"] = "auto"
-    samples: Annotated[Count, Field(ge=1)] | None = None
-    """How many runs each site has."""
     fit: Annotated[Number, Field(ge=0)] | None = None
     """The upsets of each flip-flop in 10^9 hours, for the design's failure rate."""
 
 
 def _options(request: UpsetRequest) -> dict[str, Any]:
-    return changed_options(request, "sites", "method", "samples", "fit") | request.strike_options()
+    return changed_options(request, "fit") | request.campaign_options()
 
 
 def _run(request: UpsetRequest, budget: Budget) -> UpsetResult:
