@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 DEFAULT_MEMORY_MB = 2048
+_USUAL_SECONDS = 10.0
 
 
 class Budget:
@@ -92,3 +93,8 @@ class Budget:
         twin._on_interim = lambda result: self.offer(convert(result))
         twin._whole = self
         return twin
+
+
+def planned_seconds(budget: Budget) -> float:
+    """The time to plan work for, also when the budget sets no limit."""
+    return budget.seconds if math.isfinite(budget.seconds) else _USUAL_SECONDS

@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.circuit import Circuit
 from engine.clocked.blocks import packed
 from engine.clocked.campaign import Experiment, run_campaign
 from engine.clocked.induction import Induction
 from engine.clocked.machine import Machine, machine_of
-from engine.clocked.state_table import planned_seconds
 from engine.clocked.stimulus import Workload, random_inputs, schedule_of
 from engine.clocked.unrolling import Counterexample, failing_inputs
 from engine.clocked.upsets import alarms_of

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Integers, Words
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.clocked.blocks import packed, random_feed, slices, start_rows
 from engine.clocked.fault_free import Feed, clock, simulate_cycle
 from engine.clocked.machine import Machine
 from engine.clocked.network import Network, network_of
-from engine.clocked.state_table import planned_seconds
 from engine.clocked.stimulus import RandomInputs
 from engine.compiled import lean
 from engine.logic.rows import any_set, count_ones, store

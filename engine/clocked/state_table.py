@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from engine.arrays import Flags, Floats, Integers, Words
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.clocked.blocks import packed
 from engine.clocked.machine import Machine
 from engine.clocked.stimulus import RandomInputs
@@ -19,7 +19,6 @@ NO_GATE = -1
 
 _STEPS_PER_SECOND = 2_000_000
 """A fifth of what a slow core does, so that the count decides what fits, and not the clock."""
-_USUAL_SECONDS = 10
 _BYTES_PER_STEP = 60
 _BATCH_STEPS = 2**19
 _BATCH_BITS = 2**29
@@ -29,11 +28,6 @@ _STEPS_PER_GATE = 30
 
 class UnreachableError(Exception):
     """An exact answer is out of reach. The message is a sentence that says why."""
-
-
-def planned_seconds(budget: Budget) -> float:
-    """The time to plan work for, also when the budget sets no limit."""
-    return budget.seconds if math.isfinite(budget.seconds) else _USUAL_SECONDS
 
 
 class Allowance:

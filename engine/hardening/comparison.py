@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
 from engine.hardening.curve.analysis import Curve, curve_of, fault_profile
@@ -10,7 +10,6 @@ from engine.hardening.curve.profile import Profile
 from engine.hardening.curve.ranking import Stretch, ranking_of
 from engine.hardening.equivalence.checking import Difference, check_equivalence
 from engine.hardening.equivalence.ports import with_paired_ports
-from engine.hardening.measuring import planned_seconds
 from engine.results import Summarised, passes_on_doubts
 from engine.statistics import Interval
 

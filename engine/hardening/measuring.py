@@ -1,6 +1,5 @@
 """Measuring α as one step of a longer analysis."""
 
-import math
 from collections.abc import Iterable
 
 from engine.budget import Budget
@@ -9,13 +8,7 @@ from engine.circuit.inputs import InputProbabilities
 from engine.errors import InputError
 from engine.sensitivity import CircuitAnalysis, analyse_circuit
 
-_DEFAULT_SECONDS = 10.0
 _FEWEST_SAMPLES = 4096
-
-
-def planned_seconds(budget: Budget) -> float:
-    """The budget's length, or a default if it has no limit."""
-    return budget.seconds if math.isfinite(budget.seconds) else _DEFAULT_SECONDS
 
 
 def measure(

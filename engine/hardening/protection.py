@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities
 from engine.errors import InputError
@@ -15,7 +15,7 @@ from engine.hardening.comparison import Design, design_of
 from engine.hardening.curve.analysis import fault_profile
 from engine.hardening.curve.profile import Estimate
 from engine.hardening.curve.ranking import Stretch, ranking_of
-from engine.hardening.measuring import measure, planned_seconds
+from engine.hardening.measuring import measure
 from engine.hardening.redundancy import Triplicated, triplicate, triplicate_cut
 from engine.results import Summarised, passes_on_doubts
 from engine.sensitivity import CircuitAnalysis

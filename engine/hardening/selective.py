@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.circuit import Circuit
 from engine.clocked import Site, UpsetAnalysis, Workload, analyse_upsets, machine_of, sites_of
 from engine.doubts import Doubt
 from engine.errors import InputError
-from engine.hardening.measuring import planned_seconds
 from engine.hardening.voting import triple_sites
 from engine.results import Summarised
 from engine.statistics import Interval

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.circuit import Circuit
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
 from engine.errors import InputError
@@ -16,7 +16,7 @@ from engine.hardening.curve.exact import exact_transitions
 from engine.hardening.curve.profile import Estimate, Profile
 from engine.hardening.curve.roots import Polynomial, signs_of_difference
 from engine.hardening.curve.sampling import sample_strata
-from engine.hardening.measuring import measure, planned_seconds
+from engine.hardening.measuring import measure
 from engine.results import Summarised, passes_on_doubts
 from engine.statistics import Interval
 

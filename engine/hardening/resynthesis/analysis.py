@@ -11,14 +11,14 @@ from itertools import count
 from numbers import Integral
 from typing import Literal, NamedTuple, TypeVar
 
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.circuit import Circuit, Op
 from engine.circuit.examples import c17
 from engine.circuit.inputs import InputProbabilities, probabilities_of_inputs
 from engine.cores import available_cores
 from engine.errors import InputError
 from engine.hardening.equivalence.checking import check_equivalence
-from engine.hardening.measuring import measure, planned_seconds
+from engine.hardening.measuring import measure
 from engine.hardening.naming import named_circuit
 from engine.hardening.resynthesis.editing import tidied
 from engine.hardening.resynthesis.logic import Logic, circuit_of, logic_of

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from engine.budget import Budget
+from engine.budget import Budget, planned_seconds
 from engine.circuit import Circuit, Gate, Op
 from engine.circuit.model import FIRST_INPUT, ONE, ZERO
 from engine.errors import InputError
-from engine.hardening.measuring import planned_seconds
 from engine.hardening.naming import named_circuit
 from engine.hardening.two_level.cover import choose_cover
 from engine.logic.primes import Term, input_tables, prime_terms
